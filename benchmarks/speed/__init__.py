@@ -1,0 +1,44 @@
+"""Time and memory, as ratios to a peer in the same run.
+
+Each module named in `BENCHMARKS` has `run(folder) -> list[Comparison]`, where `folder` is an empty scratch folder.
+"""
+
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+BENCHMARKS = ("bootstrap", "conditional", "workflow", "scale")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    work: str
+    peer: str
+    ours: float
+    theirs: float
+    target: float
+    """The least `theirs / ours` that meets the goal."""
+    unit: str = "s"
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median wall time of `work`."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def r_seconds(script: str, *arguments: object) -> float:
+    """Run an R script of this folder, which times its own work, without start-up and reading, and prints it last."""
+    command = ["Rscript", str(Path(__file__).with_name(script)), *map(str, arguments)]
+    return float(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])

@@ -1,0 +1,27 @@
+"""Risks, rates and causal bounds from case-control data.
+
+Names are imported on first use, so that a workflow job or a run with nothing to do pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from casebound.api import analyse as analyse
+    from casebound.errors import EstimationError as EstimationError
+    from casebound.errors import InputError as InputError
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    "analyse": "casebound.api",
+    "EstimationError": "casebound.errors",
+    "InputError": "casebound.errors",
+}
+__all__ = list(_EXPORTS)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'casebound' has no attribute {name!r}")
+    return getattr(import_module(_EXPORTS[name]), name)

@@ -1,0 +1,3 @@
+from casebound.cli import main
+
+main(prog_name="casebound")

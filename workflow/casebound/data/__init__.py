@@ -1,0 +1,1 @@
+"""From a file to a sample: read it, code its columns, build terms."""

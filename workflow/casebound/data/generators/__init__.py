@@ -1,0 +1,1 @@
+"""Data that the workflow makes: stand-ins, reconstructed tables and simulated cohorts."""

@@ -1,0 +1,107 @@
+"""What the prepare stage hands to a method, and what it tells the reader about the data."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from casebound.study.values import DataStatus
+
+
+@dataclass(frozen=True)
+class Generated:
+    """What a generator returns: rows that are then coded as if they had been read from a file."""
+
+    frame: pd.DataFrame
+    status: DataStatus
+    description: str
+    """How the rows were made, for the report."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By-products, such as the other tables that fit. They arrive in `Sample.tables`."""
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """People left out of an analysis for one reason, each counted under the first reason that applies."""
+
+    reason: str
+    """A phrase such as "no value for"; the report adds the column's label."""
+    column: str
+    cases: float
+    controls: float
+    unknown: float = 0
+    """Those whose outcome is itself missing."""
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """One line of the table that describes cases and controls."""
+
+    variable: str
+    """A covariate's column, or `exposure`."""
+    group: str
+    """`cases` or `controls`."""
+    value: str | None = None
+    """The level, for a factor or a 0/1 column. A two-group exposure has `exposed` and `unexposed`."""
+    count: float | None = None
+    share: float | None = None
+    mean: float | None = None
+    sd: float | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What may be said about a sample in public: JSON values only, no person's row and no absolute path."""
+
+    status: DataStatus
+    origin: str
+    """The file's name, or in words what the data is."""
+    source: str = ""
+    licence: str = ""
+    description: str = ""
+    """The format as it was understood, or how the rows were generated."""
+    notice: str = ""
+    """For a stand-in: why it runs, and how to get the real data."""
+    rows_read: int = 0
+    rows_used: int = 0
+    cases: float = 0
+    controls: float = 0
+    coding: dict[str, str] = field(default_factory=dict)
+    """The values that were taken to mean `case`, `control`, `exposed` and `unexposed`."""
+    dropped: list[Dropped] = field(default_factory=list)
+    characteristics: list[Characteristic] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The complete rows of one analysis. It has no rows for `data.reported` or a method that needs no data."""
+
+    case: NDArray[np.bool_]
+    """False for a control, or for a row of the population sample."""
+    exposure: NDArray[np.float64]
+    """The position in `levels`, so 0 or 1 for two groups. For a continuous exposure, its value."""
+    levels: tuple[str, ...]
+    """The exposure's levels, the reference first. Empty for a continuous exposure."""
+    count: NDArray[np.float64]
+    """How many people each row stands for; always positive."""
+    columns: pd.DataFrame
+    """The analysis's `columns()`, named as in the study file, with a default index.
+
+    `number` is float64, `factor` is categorical with text levels in natural order, `auto` is one of those two (a
+    self-evident yes/no column is a factor), `id` is categorical, and `time` is float64 or datetime64.
+    """
+    summary: Summary
+    exact: bool = False
+    """True where `count` holds shares, which have no sampling error."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The analysis's side tables, and a generator's by-products."""
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """An analysis whose optional data set is absent."""
+
+    notice: str
+    """What is missing, and how to get it."""

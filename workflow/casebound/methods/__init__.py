@@ -1,0 +1,1 @@
+"""The papers' methods. They touch no file and know nothing of Snakemake."""

@@ -1,0 +1,1 @@
+"""Logit, conditional logit and resampling: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Figures, tables, sentences and pages. Nothing here computes a statistic."""

@@ -1,0 +1,164 @@
+"""What a method's section is made of. A section describes; the page, the figures and the exports draw.
+
+Every string is plain text, which each output escapes in its own way.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from casebound.results import Estimate
+
+Values = Sequence[float] | NDArray[np.float64]
+Role = Literal["exposed", "unexposed", "effect", "reference"]
+"""What a mark shows, which decides its colour and dashes."""
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Values
+    y: Values
+    label: str = ""
+    role: Role = "effect"
+    steps: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    """`identified` is what the data cannot narrow however large the sample; `sampling` is a confidence band."""
+
+    x: Values
+    low: Values
+    high: Values
+    kind: Literal["identified", "sampling"]
+    label: str = ""
+    role: Role = "effect"
+    steps: bool = False
+
+
+@dataclass(frozen=True)
+class Points:
+    """Estimates at numbers or at named categories, with confidence limits where given."""
+
+    x: Values | Sequence[str]
+    y: Values
+    low: Values | None = None
+    high: Values | None = None
+    label: str = ""
+    role: Role = "effect"
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    marks: Sequence[Line | Band | Points]
+    title: str = ""
+    log_x: bool = False
+    log_y: bool = False
+    percent_x: bool = False
+    percent_y: bool = False
+    null: float | None = None
+    """The value of no effect, drawn as a level line."""
+    assumed: tuple[float, float] | None = None
+    """The range of x that the study assumes, which is shaded."""
+
+
+@dataclass(frozen=True)
+class Forest:
+    """One line for each estimate: its point or identified set, inside its confidence limits."""
+
+    x_label: str
+    rows: Sequence[tuple[str, Estimate]]
+    title: str = ""
+    log_x: bool = False
+    percent_x: bool = False
+    null: float | None = None
+
+
+@dataclass(frozen=True)
+class People:
+    """1,000 people: those with the outcome at the risk's lower bound, and those who may have it up to the upper."""
+
+    title: str
+    risk: Estimate
+    role: Role = "exposed"
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """Lower case with hyphens, and unique within its section: it ends the file's name."""
+    caption: str
+    alt: str
+    panels: Sequence[Panel | Forest | People]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    """Cells as the reader sees them, already rounded."""
+    notes: Sequence[str] = ()
+    folded: bool = False
+    """Whether the table is detail that the page shows only on request."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One quantity's bounds at each prevalence of a control's grid."""
+
+    key: str
+    label: str
+    low: Values
+    high: Values
+    format: Callable[[float], str]
+
+
+@dataclass(frozen=True)
+class Control:
+    """Lets the reader move the prevalence range. The page shows the least `low` and greatest `high` inside it.
+
+    The grid must hold the study's own range and every interior extreme, so that those are the true bounds.
+    """
+
+    grid: Values
+    start: tuple[float, float]
+    readings: Sequence[Reading]
+    sentence: Sequence[str | Reading]
+    """Text, and readings that become "between A and B", or "A" where both ends print alike."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    """The heading, unless the analysis has its own `title`."""
+    finding: Sequence[str]
+    """The answer in plain words: absolute risks first, then the relative effect."""
+    assumptions: Sequence[str]
+    """What the answer rests on."""
+    methods: str
+    """A paragraph for a paper's methods section, true of what was run."""
+    references: Sequence[str] = ()
+    """Keys of `report.references.REFERENCES`."""
+    figures: Sequence[Figure] = ()
+    tables: Sequence[Table] = ()
+    diagnostics: Sequence[str] = ()
+    control: Control | None = None
+    absolute: bool = False
+    """Whether `finding` gives absolute risks. The report opens with such findings."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The end of a report: where its numbers came from, in words that need no programmer."""
+
+    facts: Sequence[tuple[str, str]] = field(default_factory=list)
+    """Pairs such as ("Random seed", "1")."""
+    files: Sequence[tuple[str, str, str]] = field(default_factory=list)
+    """Each input's name, what it is, and its SHA-256."""

@@ -1,0 +1,107 @@
+"""The keys that every analysis has, and which stage of the workflow depends on which."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from casebound.study.sources import Data
+from casebound.study.terms import Term, columns_of
+from casebound.study.values import ColumnKind, Fraction, Keys, OneOrMore, Text, Whole
+from casebound.study.variables import Exposure, Outcome, Words
+
+Design = Literal["case-control", "case-population", "nested", "random"]
+Terms = Annotated[list[Term], OneOrMore]
+
+_PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count"}
+_RENDER_KEYS = {"title", "description", "words", "purpose"}
+
+
+@dataclass(frozen=True)
+class SideTable:
+    """A second table that an analysis reads, such as population sizes, and the columns it needs."""
+
+    data: Data
+    columns: dict[str, ColumnKind]
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Resampling work, in blocks that can run apart. `seconds` is a rough one-core total, used only to shard."""
+
+    blocks: int
+    seconds: float
+
+
+class Analysis(Keys):
+    """One analysis, with the study's top-level keys filled in."""
+
+    fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "strata", "sets"})
+    """The keys, beyond those that prepare the data, on which the method's `fit` depends."""
+    needs_data: ClassVar[bool] = True
+
+    method: str
+    """Which method to run."""
+    title: Text | None = None
+    """The heading in the report."""
+    description: Text | None = None
+    """A paragraph for the report."""
+    purpose: Literal["result", "explanation"] = "result"
+    """`explanation` recomputes a paper's slip for a claim. Its rows go to `explanations.csv`, not `estimates.csv`."""
+    design: Design = "case-control"
+    """How the sample was drawn."""
+    data: Data | None = None
+    """Where the data is."""
+    outcome: Outcome | None = None
+    """Who is a case."""
+    exposure: Exposure | None = None
+    """Who is exposed."""
+    count: Text | None = None
+    """A column that says how many people each row stands for."""
+    covariates: Terms = []
+    """Terms to adjust for."""
+    strata: Annotated[list[Text], OneOrMore] = []
+    """The column or columns that form strata."""
+    sets: Text | None = None
+    """The column that names each matched set or risk set."""
+    words: Words = Words()
+    """The study's own words for its report."""
+    seed: Whole = Field(1, ge=0)
+    """Every random stream derives from this and the analysis's name."""
+    level: Fraction = Field(0.95, ge=0.5, lt=1)
+    """The confidence level."""
+    inference: Literal["recommended", "published"] = "recommended"
+    """`published` gives the paper's own intervals, `recommended` the best-calibrated ones."""
+
+    def columns(self) -> dict[str, ColumnKind]:
+        """The columns needed beyond outcome, exposure and count. A row that lacks one of them is dropped."""
+        columns = columns_of(self.covariates)
+        columns.update(dict.fromkeys(self.strata, "factor"))
+        if self.sets:
+            columns[self.sets] = "id"
+        return columns
+
+    def side_tables(self) -> dict[str, SideTable]:
+        """The other tables needed, which arrive in `Sample.tables` under the same names."""
+        return {}
+
+    def workload(self, rows: int) -> Workload | None:
+        """The resampling that a sample of about this many rows needs. `blocks` must not depend on `rows`."""
+        return None
+
+    def prepare_slice(self) -> dict[str, Any]:
+        """All that the prepared sample depends on, beside the files' contents."""
+        tables = {
+            name: [table.data.model_dump(mode="json"), table.columns] for name, table in self.side_tables().items()
+        }
+        generated = self.data is not None and any([self.data.stand_in, self.data.reconstruct, self.data.cohort])
+        keys = _PREPARE_KEYS | {"seed"} if generated else _PREPARE_KEYS
+        return {**self.model_dump(mode="json", include=keys), "columns": self.columns(), "tables": tables}
+
+    def fit_slice(self) -> dict[str, Any]:
+        """All that the fit depends on, beside the prepared sample."""
+        return self.model_dump(mode="json", include={"method", "design", *self.fit_keys})
+
+    def simulate_slice(self) -> dict[str, Any]:
+        """All that the bounds and intervals depend on, beside the fit."""
+        return self.model_dump(mode="json", exclude=_RENDER_KEYS)

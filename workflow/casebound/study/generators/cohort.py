@@ -1,0 +1,7 @@
+"""The keys of `data.cohort`."""
+
+from casebound.study.values import Keys
+
+
+class Cohort(Keys):
+    pass

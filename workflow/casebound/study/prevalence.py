@@ -1,0 +1,61 @@
+"""What is known about how common the outcome is in the population."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from casebound.study.values import Fraction, Keys, Number
+
+Kind = Literal["unknown", "rare", "known", "range", "beta"]
+
+
+class Prevalence(Keys):
+    """`unknown`, `rare`, a number, `[low, high]`, `{range: [low, high], outside: 1%}` or `{beta: [a, b]}`."""
+
+    rare: bool = False
+    """The limit as prevalence goes to zero."""
+    range: tuple[Fraction, Fraction] = (0.0, 1.0)
+    """The lowest and highest value."""
+    outside: Fraction = Field(0.0, lt=1)
+    """Prior probability that the value lies outside `range`, spread evenly over the rest of `support`."""
+    support: tuple[Fraction, Fraction] = (0.0, 1.0)
+    """Where the probability outside `range` may lie."""
+    beta: tuple[Number, Number] | None = None
+    """The two shape parameters of a Beta prior."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_short_form(cls, value: Any) -> Any:
+        if isinstance(value, dict | cls):
+            return value
+        if isinstance(value, list | tuple):
+            return {"range": value}
+        word = str(value).strip().casefold()
+        if value is None or word == "unknown":
+            return {}
+        return {"rare": True} if word == "rare" else {"range": (value, value)}
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        low, high = self.range
+        if low > high:
+            raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
+        if low == high and low in (0, 1):
+            raise ValueError(f"a value of {low:g} leaves no cases or no controls. Write `rare` for a very rare outcome")
+        if self.beta and min(self.beta) <= 0:
+            raise ValueError("both parameters of a Beta prior must be positive")
+        if sum([self.rare, self.beta is not None, self.range != (0, 1) or self.outside > 0]) > 1:
+            raise ValueError("give only one of `rare`, `range` and `beta`")
+        if not self.support[0] <= low <= high <= self.support[1] or (self.outside and self.support == self.range):
+            raise ValueError("`support` must hold `range`, with room for the probability `outside` it")
+        return self
+
+    @property
+    def kind(self) -> Kind:
+        if self.rare:
+            return "rare"
+        if self.beta:
+            return "beta"
+        if self.range == (0, 1):
+            return "unknown"
+        return "known" if self.range[0] == self.range[1] else "range"
