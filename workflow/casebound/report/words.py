@@ -1,15 +1,32 @@
-"""The study's own words, with defaults made from its column names."""
+"""The study's own words, with defaults made from its column names and their coding."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
+from casebound.report.numbers import plain
 from casebound.results import AnalysisResult
+
+_SELF_EVIDENT = {"", "0", "1", "0.0", "1.0", "yes", "no", "y", "n", "true", "false", "t", "f"}
+_SELF_EVIDENT |= {"case", "cases", "control", "controls", "exposed", "unexposed"}
+_GENERIC = re.compile(
+    r"(is )?(case|cases|cc|case ?control|caco|status|case status|group|outcome|event|diagnosis|disease|"
+    r"exposure|exposed|[a-z])",
+    re.IGNORECASE,
+)
+"""Column names that say nothing of what was studied."""
+_PERSON = re.compile(r"(.* )?(smoker|drinker|worker|carrier|driver|farmer|vegetarian)", re.IGNORECASE)
+_PARTICIPLE = re.compile(r"\w{3,}[^e]ed", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Vocabulary:
     outcome: str
+    """Completes "the risk of ..."."""
     exposure: str
+    """Completes "the effect of ..."."""
     exposed: str
+    """A plural noun phrase, which may be long: it reads well after "among" and "in"."""
     unexposed: str
     people: str
     time: str
@@ -17,22 +34,92 @@ class Vocabulary:
 
     def column(self, name: str) -> str:
         """A column's label."""
-        return self.columns.get(name) or name.replace("_", " ")
+        return self.columns.get(name) or spaced(name)
+
+    def level(self, level: str) -> "Vocabulary":
+        """The same words, with one level of an exposure of several as the exposed."""
+        return replace(self, exposed=_having(self.people, self.exposure, level))
+
+    def duration(self, time: float) -> str:
+        """ "1 day", "1,095 days"."""
+        unit, of, rest = self.time.partition(" of ")
+        return f"{plain(time)} {unit}{'' if time == 1 or unit.endswith('s') else 's'}{of}{rest}"
 
 
 def vocabulary(result: AnalysisResult) -> Vocabulary:
     settings, words = result.settings, result.settings.words
-    return Vocabulary(
-        words.outcome or (settings.outcome.column.replace("_", " ") if settings.outcome else "the outcome"),
-        words.exposure or (settings.exposure.column.replace("_", " ") if settings.exposure else "the exposure"),
-        words.exposed or f"exposed {words.people}",
-        words.unexposed or f"unexposed {words.people}",
-        words.people,
-        words.time or "unit of time",
-        words.columns,
+    bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
+    outcome = bare.column(settings.outcome.column) if settings.outcome else "outcome"
+    exposure, exposed, unexposed = _exposure(result, bare)
+    return replace(
+        bare,
+        outcome=words.outcome or _outcome(outcome, result.summary.coding.get("case", "")),
+        exposure=words.exposure or exposure,
+        exposed=words.exposed or exposed,
+        unexposed=words.unexposed or unexposed,
     )
 
 
 def capital(text: str) -> str:
-    """The text with a capital first letter, and the rest untouched."""
-    return text[:1].upper() + text[1:]
+    """The text with a capital first letter, and the rest untouched. "pH" and "mRNA" stay as they are."""
+    return text if text[1:2].isupper() else text[:1].upper() + text[1:]
+
+
+def spaced(name: str) -> str:
+    """A name from a file, with spaces between its words."""
+    return re.sub(r"_+|(?<=[a-z]{2})\.(?=[a-z]{2})|(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", name).strip() or name
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """ "a", "a and b", "a, b and c"."""
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def _says_something(value: str) -> bool:
+    return not {part.strip().casefold() for part in value.split(",")} <= _SELF_EVIDENT
+
+
+def _having(people: str, label: str, value: str) -> str:
+    if _GENERIC.fullmatch(label.removeprefix("the ")):
+        return f"{people} in the group “{value}”"
+    return f"{people} with {label} “{value}”"
+
+
+def _outcome(label: str, case: str) -> str:
+    named = _says_something(case) and any(character.isalpha() for character in case)
+    if _GENERIC.fullmatch(label):
+        if not named:
+            return "the outcome"
+        label = spaced(case)
+    elif named:
+        return f"{label} “{case}”"
+    if label.casefold() in ("died", "dead", "deceased"):
+        return "death"
+    return f"being {label}" if _PARTICIPLE.fullmatch(label) or label.casefold() in ("ill", "sick") else label
+
+
+def _exposure(result: AnalysisResult, words: Vocabulary) -> tuple[str, str, str]:
+    """The exposure, the exposed and the unexposed."""
+    exposure, people, coding = result.settings.exposure, words.people, result.summary.coding
+    label = words.column(exposure.column) if exposure else "exposure"
+    generic = _GENERIC.fullmatch(label)
+    name = "the exposure" if generic else label
+    if exposure and exposure.contrast:
+        unexposed, exposed = (f"{people} with {name} at {plain(value)}" for value in exposure.contrast)
+        return name, exposed, unexposed
+    if exposure and exposure.reference:
+        name = result.settings.words.exposure or name
+        return name, f"exposed {people}", _having(people, name, coding.get("unexposed", exposure.reference))
+    values = coding.get("exposed", ""), coding.get("unexposed", "")
+    if all(values) and any(map(_says_something, values)):
+        return name, _having(people, label, values[0]), _having(people, label, values[1])
+    if generic or values[0].casefold() in ("0", "no", "n", "false", "f"):
+        return name, f"exposed {people}", f"unexposed {people}"
+    if _PERSON.fullmatch(label):
+        return f"being {'an' if label[0] in 'aeiou' else 'a'} {label}", f"{label}s", f"{people} who are not {label}s"
+    if _PARTICIPLE.fullmatch(label):
+        return f"being {label}", f"{label} {people}", f"{people} who were not {label}"
+    if label.endswith("ing"):
+        return name, f"{people} exposed to {label}", f"{people} not exposed to {label}"
+    return name, f"{people} with {label}", f"{people} without {label}"

@@ -1,0 +1,136 @@
+"""What the reader calls each quantity, and the standard table of estimates."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from casebound.report import numbers
+from casebound.report.blocks import Table
+from casebound.report.numbers import EMPTY, Format
+from casebound.report.words import Vocabulary, capital, listed, spaced
+from casebound.results import Estimate
+
+_LABELS = {
+    "risk_exposed": "Risk among {exposed}",
+    "risk_unexposed": "Risk among {unexposed}",
+    "risk_difference": "Risk difference, percentage points",
+    "nnt": "Number needed to treat or harm",
+    "rate_exposed": "Rate among {exposed}",
+    "rate_unexposed": "Rate among {unexposed}",
+    "causal_risk_difference": "Causal risk difference, percentage points",
+    "e_value": "E-value",
+}
+_PERCENT = {"risk", "risk_exposed", "risk_unexposed", "prevalence"}
+_SET_NOTE = (
+    "A range in place of an estimate is what the data cannot narrow, however large the sample. "
+    "Its confidence limits are the outer ones, and add sampling error to it."
+)
+
+
+def label(quantity: str, words: Vocabulary) -> str:
+    """A quantity's name for a table's row, with its unit where `format_of` prints none."""
+    if quantity not in _LABELS:
+        return capital(spaced(quantity))
+    return _LABELS[quantity].format(exposed=words.exposed, unexposed=words.unexposed)
+
+
+def format_of(quantity: str) -> Format:
+    """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
+    if quantity in _PERCENT or quantity.endswith("_fraction"):
+        return numbers.percent
+    return numbers.points if quantity.endswith("risk_difference") else numbers.number
+
+
+def needed(low: float | None, high: float | None, errors: Sequence[float | None] = (None, None)) -> str:
+    """The numbers needed to harm (NNH) or treat (NNT) that go with a range of risk differences.
+
+    A range that holds zero gives two rays that meet at infinity, written in the order of the differences.
+    """
+    if low is None or high is None:
+        return EMPTY
+    first, last = (_reciprocal(end, error) for end, error in zip((low, high), errors, strict=True))
+    if low == high == 0:
+        return "∞"
+    if low >= 0:
+        return f"NNH {numbers.span(last, first)}"
+    return f"NNT {numbers.span(first, last)}" if high <= 0 else f"NNT {first} to ∞ to NNH {last}"
+
+
+def estimates_table(
+    rows: Sequence[Estimate],
+    words: Vocabulary,
+    caption: str,
+    *,
+    name: str = "estimates",
+    labels: Mapping[str, str] | None = None,
+    formats: Mapping[str, Format] | None = None,
+    stratum: str = "Stratum",
+    notes: Sequence[str] = (),
+    folded: bool = False,
+) -> Table:
+    """One line for each row, with only the columns that the rows fill.
+
+    `labels` and `formats` override those of a quantity, and `stratum` heads that column. An `nnt` row is worded from
+    the `risk_difference` row with the same key, where that is among `rows`.
+    """
+    labels, formats = labels or {}, formats or {}
+    differences = {row.key[1:]: row for row in rows if row.quantity == "risk_difference"}
+    cells = [
+        _needed_cells(differences[row.key[1:]])
+        if row.quantity == "nnt" and row.key[1:] in differences
+        else _cells(row, formats.get(row.quantity) or format_of(row.quantity))
+        for row in rows
+    ]
+    sets = [row.estimate is None and row.bound_low is not None for row in rows if row.quantity != "nnt"]
+    levels = {row.level for row in rows if row.level}
+    level = f"{numbers.share(min(levels))} confidence limits" if len(levels) == 1 else "Confidence limits"
+    columns = [
+        (stratum, [EMPTY if row.stratum is None else row.stratum for row in rows]),
+        ("Time", [EMPTY if row.time is None else words.duration(row.time) for row in rows]),
+        ("Prevalence", [EMPTY if row.prevalence is None else numbers.share(row.prevalence) for row in rows]),
+    ]
+    columns = [
+        (head, ["All" if cell == EMPTY and head == stratum else cell for cell in column])
+        for head, column in columns
+        if set(column) - {EMPTY}
+    ]
+    columns.append(("Quantity", [labels.get(row.quantity) or label(row.quantity, words) for row in rows]))
+    head = "Estimate" if not any(sets) else "Identified range" if all(sets) else "Estimate or identified range"
+    columns.append((head, [value for value, _ in cells]))
+    if any(limits != EMPTY for _, limits in cells):
+        columns.append((level, [limits for _, limits in cells]))
+    return Table(
+        name,
+        caption,
+        [head for head, _ in columns],
+        list(zip(*(column for _, column in columns), strict=True)),
+        [*_notes(rows, any(sets), [cell for pair in cells for cell in pair]), *notes],
+        folded,
+    )
+
+
+def _notes(rows: Sequence[Estimate], sets: bool, cells: Sequence[str]) -> list[str]:
+    notes = []
+    if sets:
+        sampled = any(row.conf_low is not None or row.conf_high is not None for row in rows)
+        notes.append(_SET_NOTE if sampled else _SET_NOTE.partition(" Its")[0])
+    meanings = {"NNH": "one more case (number needed to harm)", "NNT": "one case fewer (number needed to treat)"}
+    if used := [f"{key} for {text}" for key, text in meanings.items() if any(key in cell for cell in cells)]:
+        notes.append(f"How many must be exposed: {listed(used)}. Infinity (∞) is no difference.")
+    return notes
+
+
+def _cells(row: Estimate, show: Format) -> tuple[str, str]:
+    return numbers.bounds(row, show), numbers.limits(row, show)
+
+
+def _needed_cells(difference: Estimate) -> tuple[str, str]:
+    return (
+        needed(difference.bound_low, difference.bound_high, (difference.mc_error,) * 2),
+        needed(difference.conf_low, difference.conf_high, (difference.mc_error_low, difference.mc_error_high)),
+    )
+
+
+def _reciprocal(difference: float, error: float | None) -> str:
+    if difference == 0:
+        return numbers.number(math.inf)
+    return numbers.number(1 / abs(difference), error and error / abs(difference) / abs(difference))
