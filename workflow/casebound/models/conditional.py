@@ -1,0 +1,133 @@
+"""Conditional logistic regression for matched sets and risk sets, with the exact likelihood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from casebound.errors import EstimationError
+from casebound.models.matched_sets import Array, MatchedSets, Terms
+
+_ITERATIONS = 100
+_SINGULAR = 1e-11  # an eigenvalue of the information, scaled to a unit diagonal
+
+
+@dataclass(frozen=True)
+class Conditional:
+    coefficients: Array
+    covariance: Array
+    """The inverse of the information matrix."""
+    log_likelihood: float
+    sets_used: int
+    sets_without_case: int
+    sets_without_control: int
+
+    @property
+    def sets_dropped(self) -> int:
+        return self.sets_without_case + self.sets_without_control
+
+
+def fit_conditional(
+    design: Array, case: NDArray[np.bool_], sets: NDArray[np.integer], names: Sequence[str], count: Array | None = None
+) -> Conditional:
+    """Maximise the probability that each set's cases are the ones observed, given their number.
+
+    `design` has no intercept, and `names` has one entry for each of its columns. `sets` holds integer codes, in any
+    row order. `count` is the whole number of people of that set for whom each row stands. Sets with no case or no
+    control say nothing, and are dropped and counted.
+
+    Raises `EstimationError`, naming the columns, for a column that is constant within every set, collinearity,
+    separation or no convergence.
+    """
+    design, case = np.ascontiguousarray(design, float), np.asarray(case, bool)
+    if not np.isfinite(design).all():
+        raise EstimationError(f"Infinite values in {_listed(names, ~np.isfinite(design).all(axis=0))}. Mend them.")
+    if count is None:
+        count = np.ones(len(case))
+    elif np.any((count < 1) | (count != np.round(count))):
+        raise EstimationError("Matched sets need counts that are whole numbers of people, not weights or shares.")
+    matched = MatchedSets(design, case, np.asarray(sets), count) if len(case) else None
+    if matched is None or not matched.used:
+        raise EstimationError(
+            "No set holds both a case and a control. Check that `sets` names the column that a case shares with "
+            "its controls."
+        )
+    at_zero = matched.terms(np.zeros(len(names)))
+    _check_identified(matched.reach <= 1e-14 * np.abs(design[case.argmax()]), at_zero[2], names)
+    coefficients, log_likelihood, covariance = _maximise(matched, at_zero, names)
+    return Conditional(
+        coefficients, covariance, log_likelihood, matched.used, matched.without_case, matched.without_control
+    )
+
+
+def _check_identified(constant: NDArray[np.bool_], information: Array, names: Sequence[str]) -> None:
+    if constant.any():
+        raise EstimationError(
+            f"Constant within every set: {_listed(names, constant)}. Matching already adjusts for such a variable and "
+            "leaves no way to estimate its effect. Remove it from `covariates`; if it is the exposure, these sets "
+            "cannot answer the question."
+        )
+    spread = np.sqrt(np.diag(information))
+    values, vectors = np.linalg.eigh(information / np.outer(spread, spread))
+    if values[0] < _SINGULAR:
+        involved = np.abs(vectors[:, values < _SINGULAR]).max(axis=1) > 1e-4
+        raise EstimationError(
+            f"Collinear within sets: {_listed(names, involved)}. Among the people of a set, one of these follows "
+            "from the others. Remove one of them."
+        )
+
+
+def _maximise(matched: MatchedSets, at_zero: Terms, names: Sequence[str]) -> tuple[Array, float, Array]:
+    """Newton's method with step halving.
+
+    Under separation the likelihood levels off while the steps stay long, so the test of convergence is on the step.
+    """
+    log_likelihood, score, information = at_zero
+    coefficients, step = np.zeros(len(names)), np.ones(len(names))
+    for _ in range(_ITERATIONS):
+        if (covariance := _inverse(information)) is None:
+            break
+        step = covariance @ score
+        if np.all(np.abs(step) <= 1e-9 * (1 / matched.reach + np.abs(coefficients))):
+            return coefficients + step, log_likelihood, covariance
+        if step @ score < 1e-6 and np.max(np.abs(step) * matched.reach) > 0.1:
+            _check_separation(matched, [step, coefficients], names)
+        step = step * min(1, (10 + np.max(np.abs(coefficients) * matched.reach)) / np.max(np.abs(step) * matched.reach))
+        while (trial := matched.terms(coefficients + step))[0] < log_likelihood - 1e-9 * (1 - log_likelihood):
+            step = step / 2
+        coefficients = coefficients + step
+        log_likelihood, score, information = trial
+    _check_separation(matched, [step, coefficients], names)
+    moving = np.abs(step) * matched.reach
+    raise EstimationError(
+        f"The conditional logit did not converge: the coefficients of {_listed(names, moving >= moving.max() / 100)} "
+        "kept moving. They come close to separating cases from controls, or to being collinear. Remove a covariate or "
+        "merge rare levels."
+    )
+
+
+def _inverse(information: Array) -> Array | None:
+    """The inverse, whatever the columns' units, or None where the matrix is singular."""
+    if np.any(np.diag(information) <= 0):
+        return None
+    spread = np.sqrt(np.diag(information))
+    values, vectors = np.linalg.eigh(information / np.outer(spread, spread))
+    return None if values[0] < _SINGULAR / 100 else (vectors / values) @ vectors.T / np.outer(spread, spread)
+
+
+def _check_separation(matched: MatchedSets, directions: Sequence[Array], names: Sequence[str]) -> None:
+    """Raise if the likelihood rises without end along one of these directions, naming as few columns as will do."""
+    for direction in directions:
+        size = np.abs(direction) * matched.reach
+        for chosen in (size == size.max(), size > 1e-5 * size.max()):
+            if size.any() and matched.separated_by(direction * chosen):
+                raise EstimationError(
+                    f"Separation by {_listed(names, chosen)}: wherever a set's cases and controls differ in this, "
+                    "they differ in the same direction, so the estimate is zero or infinite. Merge rare levels or "
+                    "remove the covariate; if it is the exposure, these sets are too few to give its effect."
+                )
+
+
+def _listed(names: Sequence[str], chosen: NDArray[np.bool_]) -> str:
+    return ", ".join(name for name, flag in zip(names, chosen, strict=True) if flag)

@@ -1,0 +1,185 @@
+"""Matched sets laid out in blocks of like size, and the exact conditional likelihood of each block.
+
+Every column is measured from the first case of its set. That leaves the likelihood as it is, and makes it blind to
+how far a covariate lies from zero.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from casebound.errors import EstimationError
+
+Array = NDArray[np.float64]
+Index = NDArray[np.int64]
+Terms = tuple[float, Array, Array]
+"""A log likelihood, its score and its information."""
+
+MAX_WORK = 5e9
+"""The most that people x cases x columns squared may come to, over the sets with several cases."""
+_BLOCK = 50_000  # numbers in one block, so that its temporaries stay in the cache
+
+
+@dataclass(frozen=True)
+class SingleCase:
+    """Sets with one case each."""
+
+    controls: Array
+    """Each control minus its case, by column, place in the set, and set. Unused places hold zero."""
+    log_count: Array
+    """By place and set; minus infinity in unused places."""
+
+    def terms(self, coefficients: Array) -> Terms:
+        """King & Zeng's Eq. 7, summed over the sets."""
+        flat = self.controls.reshape(len(coefficients), -1)
+        log_rate = (coefficients @ flat).reshape(self.log_count.shape) + self.log_count
+        peak = log_rate.max(axis=0, initial=0.0)
+        share = np.exp(log_rate - peak)
+        total = share.sum(axis=0) + np.exp(-peak)
+        share /= total
+        weighted = self.controls * share
+        mean = weighted.sum(axis=1)
+        information = weighted.reshape(flat.shape) @ flat.T - mean @ mean.T
+        return -float(np.sum(peak + np.log(total))), -mean.sum(axis=1), information
+
+
+@dataclass(frozen=True)
+class SeveralCases:
+    """Sets with several cases each, one place for each person."""
+
+    people: Array
+    """By place, set and column."""
+    log_count: Array
+    """By place and set: zero, or minus infinity in unused places."""
+    cases: Index
+    observed: Array
+    """The sum of the columns over all the cases."""
+
+    def terms(self, coefficients: Array) -> Terms:
+        """The exact likelihood, whose denominator sums over every way to choose the cases.
+
+        People join one at a time. For each number k of cases among those so far, we keep the log of that sum, and
+        the mean and covariance of the chosen people's total. Each is a mixture of "the newcomer is a case" and
+        "is not", so nothing overflows and nothing cancels.
+        """
+        (_, sets, width), most = self.people.shape, int(self.cases.max())
+        log_sum = np.full((most + 1, sets), -np.inf)
+        log_sum[0] = 0
+        mean = np.zeros((most + 1, sets, width))
+        covariance = np.zeros((most + 1, sets, width, width))
+        for place, log_rate in enumerate(self.people @ coefficients + self.log_count):
+            top = min(place + 1, most)
+            now, fewer = slice(1, top + 1), slice(0, top)
+            as_case = log_sum[fewer] + log_rate
+            log_sum[now] = np.logaddexp(log_sum[now], as_case)
+            share = np.exp(as_case - np.maximum(log_sum[now], -np.finfo(float).max))[..., None]
+            gap = mean[fewer] + self.people[place] - mean[now]
+            spread = ((1 - share) * gap)[..., None] * gap[..., None, :]
+            covariance[now] += share[..., None] * (covariance[fewer] - covariance[now] + spread)
+            mean[now] += share * gap
+        own = self.cases, np.arange(sets)
+        log_likelihood = float(self.observed @ coefficients - log_sum[own].sum())
+        return log_likelihood, self.observed - mean[own].sum(axis=0), covariance[own].sum(axis=0)
+
+
+class MatchedSets:
+    """The sets that hold both a case and a control."""
+
+    def __init__(self, design: Array, case: NDArray[np.bool_], sets: NDArray[np.integer], count: Array) -> None:
+        self._design = design
+        self._order, self._start = _cases_first(sets, case)
+        self._case, self._count = case[self._order], count[self._order]
+        self._rows = np.diff(self._start, append=len(case))
+        people = np.add.reduceat(self._count, self._start)
+        cases = np.add.reduceat(self._count * self._case, self._start)
+        self.without_case, self.without_control = int(np.sum(cases == 0)), int(np.sum(cases == people))
+        self._used = (cases > 0) & (cases < people)
+        self.used = int(self._used.sum())
+        self.reach = np.zeros(design.shape[1])
+        """How far, in each column, anyone lies from the first case of their set."""
+        self.blocks = [
+            *self._single_case(np.flatnonzero(self._used & (cases == 1))),
+            *self._several_cases(np.flatnonzero(self._used & (cases > 1)), people, cases),
+        ]
+
+    def terms(self, coefficients: Array) -> Terms:
+        log_likelihood, score, information = zip(*(block.terms(coefficients) for block in self.blocks), strict=True)
+        return sum(log_likelihood), np.sum(score, axis=0), np.sum(information, axis=0)
+
+    def separated_by(self, direction: Array) -> bool:
+        """Whether, along this direction, no control of any set lies above one of its cases."""
+        columns = np.flatnonzero(direction)
+        values = self._design[:, columns][self._order]
+        parts = (values - np.repeat(values[self._start], self._rows, axis=0)) * direction[columns]
+        height, slack = parts.sum(axis=1), 1e-6 * np.abs(parts).sum(axis=1)
+        lowest_case = np.minimum.reduceat(np.where(self._case, height + slack, np.inf), self._start)
+        highest_control = np.maximum.reduceat(np.where(self._case, -np.inf, height - slack), self._start)
+        return bool(np.all(lowest_case >= highest_control))
+
+    def _from_first(self, places: Index, first: Index) -> Array:
+        """The sorted rows at `places`, less the row `first` of each set: by column, place and set."""
+        values = self._design.take(self._order[places], axis=0) - self._design.take(self._order[first], axis=0)
+        values = np.ascontiguousarray(values.transpose(2, 0, 1))
+        self.reach = np.maximum(self.reach, np.abs(values).max(axis=(1, 2)))
+        return values
+
+    def _single_case(self, chosen: Index) -> Iterator[SingleCase]:
+        size = _padded(self._rows[chosen] - 1)
+        for members in _alike(chosen, size, size * len(self.reach)):
+            first, rows = self._start[members], self._rows[members]
+            place = np.arange(1, rows.max())[:, None]
+            places = np.where(place < rows, first + place, first)
+            yield SingleCase(
+                self._from_first(places, first), np.where(place < rows, np.log(self._count[places]), -np.inf)
+            )
+
+    def _several_cases(self, chosen: Index, people: Array, cases: Array) -> Iterator[SeveralCases]:
+        """Choosing the cases is choosing the controls, so a set with more cases than controls swaps the two."""
+        if not len(chosen):
+            return
+        fewer, width = np.minimum(cases, people - cases).astype(np.int64), len(self.reach)
+        if np.sum(people[chosen] * np.maximum(fewer[chosen] * width**2, 200)) > MAX_WORK:
+            largest = chosen[np.argmax(people[chosen] * fewer[chosen])]
+            raise EstimationError(
+                f"The sets are too large for the exact conditional likelihood: one has {cases[largest]:,.0f} cases "
+                f"among {people[largest]:,.0f} people. Sets this large need no conditioning: use `association` with "
+                "their column under `strata` or `covariates`, or split them."
+            )
+        size, depth = _padded(people[chosen].astype(np.int64)), _padded(fewer[chosen])
+        for members in _alike(chosen, size * (depth.max() + 1) + depth, depth * width**2):
+            first, rows = self._start[members], self._rows[members]
+            own = np.repeat(first - np.cumsum(rows) + rows, rows) + np.arange(rows.sum())
+            persons = np.repeat(own, self._count[own].astype(np.int64))
+            filled = np.arange(people[members].max())[:, None] < people[members]
+            places = np.tile(first, (len(filled), 1))
+            places.T[filled.T] = persons
+            swapped = fewer[members] < cases[members]
+            values = self._from_first(places, first) * np.where(swapped, -1, 1)
+            observed = values[:, filled & (self._case[places] != swapped)].sum(axis=1)
+            yield SeveralCases(values.transpose(1, 2, 0).copy(), np.where(filled, 0, -np.inf), fewer[members], observed)
+
+
+def _cases_first(sets: NDArray[np.integer], case: NDArray[np.bool_]) -> tuple[Index, Index]:
+    """The order that gathers each set with its cases first, and where each set starts in it."""
+    bits = len(sets).bit_length()
+    if sets.min() < 0 or int(sets.max()) >> (62 - bits):
+        sets = np.unique(sets, return_inverse=True)[1]
+    # With the row number in its low bits, a plain sort does the work of a stable argsort several times faster.
+    keys = np.sort((2 * sets.astype(np.int64) + ~case) << bits | np.arange(len(sets)))
+    return keys & ((1 << bits) - 1), np.flatnonzero(np.diff(keys >> (bits + 1), prepend=-1))
+
+
+def _padded(size: Index) -> Index:
+    """Sizes rounded up by less than a quarter, so that sets of many sizes fall into few blocks."""
+    step = 1 << np.maximum(np.frexp(size)[1].astype(np.int64) - 3, 0)
+    return (size + step - 1) & -step
+
+
+def _alike(chosen: Index, kind: Index, numbers: Index) -> Iterator[Index]:
+    """The chosen sets in groups of one kind, each of about `_BLOCK` numbers."""
+    for value in np.unique(kind):
+        alike = kind == value
+        members = chosen[alike]
+        yield from np.array_split(members, min(len(members), -(-int(numbers[alike].sum()) // _BLOCK)))
