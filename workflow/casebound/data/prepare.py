@@ -1,74 +1,121 @@
 """The prepare stage: from a study and its files to one sample for each analysis."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from casebound import registry
-from casebound.data.locate import locate
+from casebound.data.groups import TWO_GROUPS
+from casebound.data.obtain import Source, Sources
 from casebound.data.sample import Sample, Skipped, Summary
-from casebound.streams import stream
-from casebound.study.analyses.base import Analysis
+from casebound.data.select import Gatherer, select
+from casebound.data.terms import Basis
+from casebound.errors import InputError, Problem
+from casebound.study.analyses.base import Analysis, SideTable
 from casebound.study.model import Study
+from casebound.study.spelling import find_label, label_key
+from casebound.study.terms import Term, columns_of
 
 
 def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, Sample | Skipped]:
     """Read and code every analysis's data, or raise one `InputError` with all the problems found.
 
-    `data` replaces the study's own data.
+    `data` replaces the study's main data. Analyses that name other data keep it.
     """
-    return {name: _sample(analysis, study.folder, data) for name, analysis in study.analyses.items()}
+    if not (data is None or isinstance(data, pd.DataFrame | Path)):
+        raise InputError(f"`data` must be a pandas DataFrame or the path of a file, not a {type(data).__name__}.")
+    sources, samples = Sources(study, data), {}
+    if data is not None and not any(sources.replaces(one.data) for one in study.analyses.values() if one.needs_data):
+        raise InputError(
+            Problem("no analysis reads the study's main data, so there is nothing to replace.", study.name)
+        )
+    failures: dict[Problem, list[str]] = {}
+    kinds: set[type[InputError]] = set()
+    for name, analysis in study.analyses.items():
+        try:
+            samples[name] = _sample(sources, analysis)
+        except InputError as error:
+            kinds.add(type(error))
+            for problem in error.problems:
+                failures.setdefault(problem, []).append(f"'{name}'")
+    if failures:
+        kind = kinds.pop() if len(kinds) == 1 else InputError
+        raise kind(replace(problem, place=problem.place or _place(study, names)) for problem, names in failures.items())
+    return samples
 
 
-def _sample(analysis: Analysis, folder: Path, given: pd.DataFrame | Path | None) -> Sample | Skipped:
-    spec = analysis.data
-    if not analysis.needs_data or (spec and spec.reported):
-        summary = Summary("published" if analysis.needs_data else "simulated", "no rows")
-        return Sample(np.zeros(0, bool), np.zeros(0), ("unexposed", "exposed"), np.zeros(0), pd.DataFrame(), summary)
-    status, tables = (spec.status if spec else None) or "real", {}
-    y, t, n = "case", "exposed", "count"
-    if given is None and spec and (spec.table or spec.shares):
-        if spec.table:
-            cells = [*dict(spec.table.cases).values(), *dict(spec.table.controls).values()]
-        elif spec.shares:
-            cells = [spec.shares.cases, 1 - spec.shares.cases, spec.shares.controls, 1 - spec.shares.controls]
-        frame = pd.DataFrame({y: [1, 1, 0, 0], t: [1, 0, 1, 0], n: cells})
-    else:
-        file = locate(spec, folder) if spec else None
-        if given is not None:
-            frame = given if isinstance(given, pd.DataFrame) else pd.read_csv(given)
-        elif file and file.path:
-            frame = pd.read_csv(file.path)
-        elif kind := next((kind for kind in registry.GENERATORS if getattr(spec, kind)), None):
-            made = registry.generator(kind)(getattr(spec, kind), stream(analysis.seed, kind))
-            frame, status, tables = made.frame, made.status, dict(made.tables)
-        else:
-            return Skipped("The data set is absent.")
-        y = analysis.outcome.column if analysis.outcome else y
-        t = analysis.exposure.column if analysis.exposure else t
-        n = analysis.count or (n if spec and spec.reconstruct else "")
-    frame = (frame[frame[n] > 0] if n else frame).reset_index(drop=True)
-    case = frame[y].astype(str).isin((analysis.outcome and analysis.outcome.case) or ["1", "1.0"]).to_numpy()
-    exposure, levels = frame[t], ("unexposed", "exposed")
-    if analysis.exposure and analysis.exposure.contrast:
-        levels = ()
-    elif analysis.exposure and (first := analysis.exposure.reference):
-        levels = (first, *sorted(set(exposure.astype(str)) - {first}))
-        exposure = exposure.astype(str).map(levels.index)
-    else:
-        exposure = exposure.astype(str).isin((analysis.exposure and analysis.exposure.exposed) or ["1", "Yes"])
-    for name, table in analysis.side_tables().items():
-        tables[name] = _coded(pd.read_csv(folder / str(table.data.path)), table.columns)
-    count = frame[n].to_numpy(float) if n else np.ones(len(frame))
-    summary = Summary(status, "data", cases=count[case].sum(), controls=count[~case].sum())
-    columns = _coded(frame, analysis.columns())
-    return Sample(case, exposure.to_numpy(float), levels, count, columns, summary, bool(spec and spec.shares), tables)
+def check_terms(analysis: Analysis, sample: Sample) -> None:
+    """Raise what the terms and `at` would raise in a later job: a constant, too many levels, a bad profile."""
+    at = getattr(analysis, "at", None)
+    if not len(sample.case) or not (analysis.covariates or isinstance(at, dict)):
+        return
+    basis = Basis(analysis.covariates, sample.columns, sample.count)
+    if isinstance(at, dict) and at:
+        strata = [Term(factor=name) for name in analysis.strata if name not in columns_of(analysis.covariates)]
+        if any(label_key(name) in map(label_key, analysis.strata) for name in at):
+            basis = Basis([*analysis.covariates, *strata], sample.columns, sample.count)
+        steps = Gatherer()
+        for name, value in at.items():
+            steps.attempt(basis.checked, {name: value})
+        if steps.problems:
+            raise InputError(steps.problems)
 
 
-def _coded(frame: pd.DataFrame, kinds: dict) -> pd.DataFrame:
-    coded = {}
-    for name, kind in kinds.items():
-        numeric = kind not in ("factor", "id") and pd.api.types.is_numeric_dtype(frame[name])
-        coded[name] = frame[name].astype(float) if numeric else frame[name].astype(str).astype("category")
-    return pd.DataFrame(coded, index=frame.index)
+def _place(study: Study, analyses: list[str]) -> str:
+    return f"{study.path or study.name}, {'analysis' if len(analyses) == 1 else 'analyses'} {', '.join(analyses)}"
+
+
+def _sample(sources: Sources, analysis: Analysis) -> Sample | Skipped:
+    data = analysis.data
+    if not analysis.needs_data:
+        return _without_rows(Summary("simulated", "simulated samples"))
+    if data and data.reported and not sources.replaces(data):
+        return _without_rows(Summary(data.status or "published", "a published odds ratio", data.source or ""))
+    source = sources.sample(analysis)
+    if isinstance(source, Skipped):
+        return source
+    steps, sample = Gatherer(), None
+    try:
+        sample = select(source, analysis)
+        check_terms(analysis, sample)
+    except InputError as error:
+        if not analysis.side_tables():
+            raise
+        steps.problems += error.problems
+    for name, wanted in analysis.side_tables().items():
+        side = steps.attempt(sources.side_table, wanted.data, list(wanted.columns))
+        if isinstance(side, Skipped):
+            return side
+        frame = steps.attempt(_side_table, side, wanted, source, bool(sample)) if side else None
+        if sample and frame is not None:
+            sample.tables[name] = frame
+    if steps.problems or sample is None:
+        raise InputError(steps.problems)
+    return sample
+
+
+def _without_rows(summary: Summary) -> Sample:
+    return Sample(np.zeros(0, bool), np.zeros(0), TWO_GROUPS, np.zeros(0), pd.DataFrame(), summary)
+
+
+def _side_table(side: Source, wanted: SideTable, main: Source, respell: bool) -> pd.DataFrame:
+    """A complete table, whose labels are spelt as the sample's where they mean the same."""
+    coder, steps, columns = side.coder, Gatherer(), {}
+    for name, kind in wanted.columns.items():
+        if (coded := steps.attempt(coder.code, name, kind)) is None:
+            continue
+        absent, fix = coded.blank | coded.declared, "Every row of this table needs a value."
+        steps.attempt(coder.table.refuse, coder.table.column(name), absent, "is a missing value", fix)
+        columns[name] = coded.values
+        if coded.is_factor and respell and not steps.problems and main.coder.table.matches(name):
+            theirs = main.coder.code(name, kind)
+            levels = list(theirs.values.categories)
+            by_code = {label_key(code): levels[level] for code, level in theirs.aliases.items()}
+            own = list(coded.values.categories)
+            spelt = [find_label(level, levels) or by_code.get(label_key(level), level) for level in own]
+            order = [level for level in levels if level in spelt] + [level for level in spelt if level not in levels]
+            columns[name] = pd.Categorical(np.array(spelt, object)[coded.values.codes], pd.Index(order, dtype="str"))
+    if steps.problems:
+        raise InputError(steps.problems)
+    return pd.DataFrame(columns, pd.RangeIndex(len(coder.table.lines)))

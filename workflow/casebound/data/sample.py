@@ -26,7 +26,7 @@ class Dropped:
     """People left out of an analysis for one reason, each counted under the first reason that applies."""
 
     reason: str
-    """A phrase such as "no value for"; the report adds the column's label."""
+    """"no value for", "a missing-value code in" or "another value of". The column's label completes it."""
     column: str
     cases: float
     controls: float
@@ -72,6 +72,8 @@ class Summary:
     dropped: list[Dropped] = field(default_factory=list)
     characteristics: list[Characteristic] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    exact: bool = False
+    """True for shares: `cases` and `controls` are then 1, and no number of people."""
 
 
 @dataclass(frozen=True)

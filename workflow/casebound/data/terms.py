@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from casebound.errors import EstimationError, InputError, nearest
+from casebound.study import limits
+from casebound.study.spelling import find_label, fold
 from casebound.study.terms import Term, columns_of
+from casebound.study.values import as_number
 
 Array = NDArray[np.float64]
 Profile = dict[str, float | str]
-MAX_COLUMNS = 500
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Basis:
         self._parts = list({tuple(block.names): block for block in blocks}.values())
         self.names = [name for block in self._parts for name in block.names]
         _check_width(len(self.names), "The covariates make")
+        if len(frame) * len(self.names) > limits.CELLS:
+            raise InputError(
+                f"The model would have {len(frame):,} rows and {len(self.names):,} columns, and the limit is "
+                f"{limits.CELLS:,} cells. Merge levels, drop terms, or collapse equal rows into counts."
+            )
 
     def matrix(self, frame: pd.DataFrame | None = None) -> Array:
         """One row for each row of `frame`, by default the sample."""
@@ -55,14 +62,20 @@ class Basis:
 
         A number defaults to its mean; a factor or a 0/1 column to its commonest value.
         """
-        by_folded = {name.casefold(): name for name in self.variables}
+        profile = self.checked(at)
+        return {name: profile[name] if name in profile else self._typical(name, among) for name in self.variables}
+
+    def checked(self, at: Mapping[str, float | str]) -> Profile:
+        """The values in `at`, under the covariates' own names and in their own spellings."""
+        by_folded = {fold(name): name for name in self.variables}
         profile: Profile = {}
         for name, value in at.items():
-            if name.casefold() not in by_folded:
+            if fold(name) not in by_folded:
                 hint = nearest(name, self.variables) if self.variables else "The analysis has no covariates."
                 raise InputError(f"`at` names '{name}', which is not a covariate. {hint}")
-            profile[by_folded[name.casefold()]] = self._checked(by_folded[name.casefold()], value)
-        return {name: profile[name] if name in profile else self._typical(name, among) for name in self.variables}
+            variable = name if name in self.variables else by_folded[fold(name)]
+            profile[variable] = self._checked(variable, value)
+        return profile
 
     def _typical(self, name: str, among: NDArray[np.bool_]) -> float | str:
         column, count = self._frame[name][among], self._count[among]
@@ -74,10 +87,11 @@ class Basis:
     def _checked(self, name: str, value: float | str) -> float | str:
         if self._is_factor(name):
             return self._level(name, str(value), "`at`")
-        try:
-            number = float(value)
-        except ValueError:
-            raise InputError(f"`at` gives '{value}' for {name}, which holds numbers. Give a number.") from None
+        number = as_number(value) if isinstance(value, str) else float(value)
+        if isinstance(number, str) and self._frame[name].isin([0, 1]).all():
+            number = as_number(find_label(number, ["0", "1"]) or number)
+        if isinstance(number, str):
+            raise InputError(f"`at` gives '{value}' for {name}, which holds numbers. Give a number.")
         low, high = self._frame[name].min(), self._frame[name].max()
         if not low <= number <= high:
             raise InputError(
@@ -90,13 +104,15 @@ class Basis:
         return isinstance(self._frame[name].dtype, pd.CategoricalDtype)
 
     def _levels(self, name: str) -> list[str]:
-        return [str(level) for level in self._frame[name].cat.remove_unused_categories().cat.categories]
+        column = self._frame[name].cat
+        return [
+            str(level) for level in column.categories[np.bincount(column.codes, minlength=len(column.categories)) > 0]
+        ]
 
     def _level(self, name: str, value: str, key: str) -> str:
         levels = self._levels(name)
-        for level in levels:
-            if level.casefold() == value.strip().casefold():
-                return level
+        if (level := find_label(value, levels)) is not None:
+            return level
         raise InputError(f"{key} gives '{value}' for {name}, a level that the data lacks. {nearest(value, levels)}")
 
     def _blocks(self, term: Term) -> list[_Block]:
@@ -118,7 +134,8 @@ class Basis:
         return [self._log(name) if term.log else self._plain(name, term.reference)]
 
     def _plain(self, name: str, reference: str | None = None) -> _Block:
-        if self._frame[name].nunique() < 2:
+        values = self._frame[name].cat.codes if self._is_factor(name) else self._frame[name]
+        if not values.min() < values.max():
             raise EstimationError(f"The covariate {name} is constant in the rows analysed. Remove it.")
         if not self._is_factor(name):
             return _Block([name], lambda frame: frame[[name]].to_numpy(float))
@@ -142,8 +159,6 @@ class Basis:
 
     def _spline(self, name: str, df: int) -> _Block:
         """R's `bs(x, df)`: cubic, inner knots at equally spaced quantiles, without the first basis function."""
-        from scipy.interpolate import BSpline
-
         values = self._frame[name].to_numpy(float)
         low, *inner, high = quantiles(values, self._count, np.linspace(0, 1, df - 1))
         if len(np.unique(values)) <= df or any(knot in (low, high) for knot in inner):
@@ -151,8 +166,14 @@ class Basis:
         knots = np.array([low] * 4 + inner + [high] * 4)
         return _Block(
             [f"{name} (spline {index + 1} of {df})" for index in range(df)],
-            lambda frame: BSpline.design_matrix(frame[name].to_numpy(float), knots, 3).toarray()[:, 1:],
+            lambda frame: _cubic_b_splines(frame[name].to_numpy(float), knots)[:, 1:],
         )
+
+
+def _cubic_b_splines(values: Array, knots: Array) -> Array:
+    from scipy.interpolate import BSpline
+
+    return BSpline.design_matrix(values, knots, 3).toarray()
 
 
 def quantiles(values: Array, count: Array, probabilities: Array) -> Array:
@@ -173,8 +194,8 @@ def _product(left: _Block, right: _Block) -> _Block:
 
 
 def _check_width(columns: int, subject: str) -> None:
-    if columns > MAX_COLUMNS:
+    if columns > limits.MODEL_COLUMNS:
         raise InputError(
-            f"{subject} {columns:,} model columns, and the limit is {MAX_COLUMNS}. "
+            f"{subject} {columns:,} model columns, and the limit is {limits.MODEL_COLUMNS}. "
             "Merge levels or drop terms; a column that names matched sets belongs under `sets`."
         )

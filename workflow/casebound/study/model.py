@@ -6,6 +6,19 @@ from typing import Any
 
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
+from casebound.study.sources import Data
+from casebound.study.values import Keys, Text
+
+
+class Heading(Keys):
+    """The keys that describe the study as a whole."""
+
+    title: Text | None = None
+    """The report's title. Default: the study's name."""
+    description: Text = ""
+    """A paragraph for the report."""
+    reference: Text = ""
+    """The paper that the study reruns, if any."""
 
 
 @dataclass(frozen=True)
@@ -16,11 +29,21 @@ class Study:
     """In the file's order. The first one that runs gives the report's opening answer."""
     folder: Path
     """What the study's paths are relative to."""
-    path: Path | None = None
+    path: Path | None = field(default=None, compare=False)
     description: str = ""
     reference: str = ""
     """The paper that the study reruns, if any."""
     claims: list[Claim] = field(default_factory=list)
+    data: Data | None = None
+    """The top-level data, which `--data` replaces."""
+    unused: dict[str, Any] = field(default_factory=dict)
+    """Top-level keys that none of the analyses has, as they were written."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sentences about the study file itself, for the console and the report."""
+        methods = ", ".join(dict.fromkeys(analysis.method for analysis in self.analyses.values()))
+        return [f"`{key}` changes nothing: no method that this study runs ({methods}) uses it." for key in self.unused]
 
     def resolved(self) -> dict[str, Any]:
         """Every setting with its default filled in, as JSON values. `load_study` takes it back."""
@@ -28,6 +51,8 @@ class Study:
             "title": self.title,
             "description": self.description,
             "reference": self.reference,
+            **self.unused,
+            "data": self.data.model_dump(mode="json") if self.data else None,
             "analyses": {name: analysis.model_dump(mode="json") for name, analysis in self.analyses.items()},
             "claims": [claim.model_dump(mode="json", exclude_unset=True) for claim in self.claims],
         }

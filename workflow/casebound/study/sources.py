@@ -1,22 +1,25 @@
 """Where an analysis gets its data."""
 
+import codecs
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from casebound.study import limits
 from casebound.study.generators.cohort import Cohort
 from casebound.study.generators.reconstruct import Reconstruct
 from casebound.study.generators.stand_in import StandIn
-from casebound.study.values import DataStatus, Fraction, Keys, Number, Text, Whole
+from casebound.study.values import DataStatus, Fraction, Keys, Labels, Number, Text, Whole
 
 _KINDS = ("path", "dataset", "table", "shares", "reported", "reconstruct", "cohort")
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
 class Counts(Keys):
-    exposed: Whole = Field(ge=0)
+    exposed: Whole = Field(ge=0, le=limits.PEOPLE)
     """How many were exposed."""
-    unexposed: Whole = Field(ge=0)
+    unexposed: Whole = Field(ge=0, le=limits.PEOPLE)
     """How many were not."""
 
 
@@ -25,6 +28,13 @@ class Table(Keys):
     """The cases."""
     controls: Counts
     """The controls, or the population sample."""
+
+    @model_validator(mode="after")
+    def _has_both_groups(self) -> Self:
+        for group, counts in (("cases", self.cases), ("controls", self.controls)):
+            if counts.exposed + counts.unexposed == 0:
+                raise ValueError(f"the table has no {group}")
+        return self
 
 
 class Shares(Keys):
@@ -46,8 +56,61 @@ class Reported(Keys):
     controls: Whole | None = Field(None, gt=0)
     """The number of controls. Without it their exposed share counts as exact."""
 
+    @model_validator(mode="after")
+    def _is_an_interval(self) -> Self:
+        low, high = self.interval
+        if not 0 < low < high:
+            raise ValueError(f"the interval [{low:g}, {high:g}] must hold two positive numbers, the lower first")
+        if self.odds_ratio is not None and not low < self.odds_ratio < high:
+            raise ValueError(f"the odds ratio {self.odds_ratio:g} lies outside its interval [{low:g}, {high:g}]")
+        return self
 
-class Data(Keys):
+
+class Reading(Keys):
+    """How to read a file, where the file itself does not say."""
+
+    sheet: Text | None = None
+    """The sheet of a workbook, by name or number, or the data frame of an R file. Default: the one with the columns."""
+    header: Whole | None = Field(None, ge=1, le=1000)
+    """The line or row that holds the column names. Default: detected."""
+    delimiter: Text | None = None
+    """The character between cells, or `comma`, `semicolon`, `tab` or `space`. Default: detected."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where numbers such as 1.234 leave it in doubt."""
+    dates: Literal["day-first", "month-first"] | None = None
+    """How to read dates such as 01/02/2024, where no date in the column settles it."""
+    encoding: Text | None = None
+    """The encoding of the file's text, such as `cp1250`. Default: detected."""
+    catalog: Text | None = None
+    """A SAS catalog (`.sas7bcat`) that holds the value labels."""
+    rename: dict[Text, Text] = {}
+    """New names for columns: `{name in the file: name in the study}`."""
+    missing: dict[Text, Labels] | Labels = []
+    """More values that mean missing: `{age: [99], income: [-9, refused]}`, or one list for all but counts and sets."""
+    not_missing: Labels = []
+    """Usual spellings of missing that are real labels here, such as `NA` for North America."""
+    exact_labels: bool = False
+    """Keep labels apart that differ only in letter case or spelling of a number: `Aa` and `aa`, `1.1` and `1.10`."""
+
+    @field_validator("delimiter")
+    @classmethod
+    def _is_one_character(cls, delimiter: str | None) -> str | None:
+        delimiter = delimiter and _DELIMITERS.get(delimiter.casefold(), delimiter)
+        if delimiter is not None and (len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n'):
+            raise ValueError(f"'{delimiter}' cannot separate cells. Give one character, or `tab` or `space`")
+        return delimiter
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "".encode(encoding or "utf-8")
+            return encoding and codecs.lookup(encoding).name
+        except (LookupError, ValueError):
+            raise ValueError(f"'{encoding}' is not an encoding. Usual ones are utf-8, cp1252 and cp1250") from None
+
+
+class Data(Reading):
     """A file name, or a mapping with one of `path`, `dataset`, `table`, `shares`, `reported` and the generators."""
 
     path: Text | None = None
@@ -65,9 +128,9 @@ class Data(Keys):
     cohort: Cohort | None = None
     """A simulated cohort, sampled by risk set."""
     stand_in: StandIn | None = None
-    """Synthetic data to use while `dataset` is absent."""
+    """Synthetic data to use while the file is absent."""
     optional: bool = False
-    """Skip the analysis while `dataset` is absent."""
+    """Skip the analysis while the file is absent."""
     status: DataStatus | None = None
     """What kind of data this is. Default: `real`."""
     source: Text | None = None
@@ -84,9 +147,17 @@ class Data(Keys):
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
-        if sum(getattr(self, kind) is not None for kind in _KINDS) != 1:
-            raise ValueError(f"`data` needs exactly one of: {', '.join(_KINDS)}")
+        if sum(getattr(self, kind) is not None for kind in _KINDS) != 1 or "" in (self.path, self.dataset):
+            raise ValueError(f"give exactly one of: {', '.join(_KINDS)}")
+        if not self.is_file:
+            for key in (*Reading.model_fields, "stand_in", "optional"):
+                if getattr(self, key):
+                    raise ValueError(f"`{key}` goes with `path` or `dataset`, not with `{self.kind}`")
         return self
+
+    @property
+    def is_file(self) -> bool:
+        return self.kind in ("path", "dataset")
 
     @property
     def kind(self) -> str:

@@ -1,11 +1,20 @@
 """The kinds of single value in a study file. YAML scalars arrive as text, and these types give them meaning."""
 
-from typing import Annotated, Any, Literal
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from casebound.study.spelling import loose
 
 DataStatus = Literal["real", "published", "reconstructed", "stand-in", "simulated"]
 ColumnKind = Literal["auto", "number", "factor", "id", "time"]
+
+_DIGITS = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_GROUPED = r"[1-9]\d{0,2}(?:[, _]\d{3})+(?:\.\d+)?"
 
 
 class Keys(BaseModel):
@@ -15,6 +24,41 @@ class Keys(BaseModel):
         extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_letter_case(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        keys = respell_keys(value, cls.model_fields)
+        for key, item in keys.items():
+            if isinstance(item, str) and key in cls.model_fields:
+                keys[key] = respell(item, keywords(cls.model_fields[key].annotation))
+        return keys
+
+
+def respell(word: str, known: Iterable[str]) -> str:
+    """The known word that this one spells in another way, or else the word itself."""
+    known = list(known)
+    return word if word in known else next((other for other in known if loose(other) == loose(word)), word)
+
+
+def respell_keys(mapping: dict[Any, Any], known: Iterable[str]) -> dict[Any, Any]:
+    """The mapping with its keys in their known spellings. A key given in two spellings keeps the stray one."""
+    known, keys = list(known), {}
+    for key, value in mapping.items():
+        proper = respell(key, known) if isinstance(key, str) else key
+        keys[key if proper in mapping or proper in keys else proper] = value
+    return keys
+
+
+def keywords(annotation: Any) -> Iterator[str]:
+    """The fixed words that a type allows."""
+    for part in get_args(annotation):
+        if get_origin(annotation) is not Literal:
+            yield from keywords(part)
+        elif isinstance(part, str):
+            yield part
+
 
 def _as_text(value: Any) -> Any:
     if isinstance(value, bool):
@@ -22,10 +66,39 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) else value
 
 
+def _decimal(text: str) -> Decimal | None:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    if re.fullmatch(_GROUPED, text):
+        text = re.sub("[, _]", "", text)
+    elif re.fullmatch(r"-?\d+,\d+", text):
+        text = text.replace(",", ".")
+    return Decimal(text) if re.fullmatch(_DIGITS, text) else None
+
+
+def as_number(value: Any) -> Any:
+    """The number that text spells. Anything else comes back as it is."""
+    if isinstance(value, bool):
+        raise ValueError(f"{value} is not a number")
+    number = _decimal(value) if isinstance(value, str) else None
+    return value if number is None else float(number)
+
+
+def _as_whole(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):
+        raise ValueError(f"'{value}' can be read in two ways. Write a whole number without a point")
+    number = _decimal(value) if isinstance(value, str) else None
+    return int(number) if number is not None and number == int(number) else as_number(value)
+
+
 def _as_fraction(value: Any) -> Any:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        return float(value.strip()[:-1]) / 100
-    return value
+    if not isinstance(value, str):
+        return as_number(value)
+    if re.fullmatch(r"\d+ *: *\d+", value):
+        raise ValueError(f"'{value}' could be odds or a proportion. Write a proportion, such as 0.2, 20% or 1/5")
+    parts = re.split(r"/| in | per ", re.sub(r"[%％]\s*$", "/100", value))
+    if len(parts) == 2 and (top := _decimal(parts[0])) is not None and (bottom := _decimal(parts[1])):
+        return float(top / bottom)
+    return as_number(value)
 
 
 def _as_list(value: Any) -> Any:
@@ -33,7 +106,8 @@ def _as_list(value: Any) -> Any:
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Number = float
-Whole = int
-Fraction = Annotated[float, BeforeValidator(_as_fraction), Field(ge=0, le=1)]
+Number = Annotated[float, BeforeValidator(as_number)]
+Whole = Annotated[int, BeforeValidator(_as_whole)]
+Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_fraction)]
 OneOrMore = BeforeValidator(_as_list)
+Labels = Annotated[list[Text], OneOrMore]

@@ -1,12 +1,12 @@
 """Who is a case, who is exposed, and what the report calls them."""
 
-from typing import Annotated, Any
+from typing import Any, Self
 
 from pydantic import model_validator
 
-from casebound.study.values import Keys, OneOrMore, Text
-
-Labels = Annotated[list[Text], OneOrMore]
+from casebound.study.document import UNANSWERED
+from casebound.study.spelling import fold
+from casebound.study.values import Keys, Labels, Number, Text
 
 
 class Variable(Keys):
@@ -22,10 +22,29 @@ class Variable(Keys):
 class Outcome(Variable):
     """0/1, yes/no, true/false and case/control are self-evident. Any other coding needs `case`."""
 
+    column: Text = ""
+    """The column's name. It may stand alone where the coding is self-evident."""
     case: Labels = []
     """The value or values that mark a case."""
     control: Labels = []
     """The value or values that mark a control. Default: the only other value."""
+    cases: Text | None = None
+    """In place of `column`, for a table with cases and controls side by side: the column that counts the cases."""
+    controls: Text | None = None
+    """With `cases`: the column that counts the controls."""
+
+    @model_validator(mode="after")
+    def _has_one_layout(self) -> Self:
+        if self.column and (self.cases or self.controls):
+            raise ValueError(
+                "`cases` and `controls` name columns of counts. For values of `column` write `case`, `control`"
+            )
+        if not self.column and (self.case or self.control or not (self.cases and self.controls)):
+            raise ValueError("give `column`, or for a table of counts both `cases` and `controls`")
+        if self.cases and fold(self.cases) == fold(self.controls or ""):
+            raise ValueError("`cases` and `controls` name the same column")
+        _check_apart(self.case, self.control, "`case` and `control`")
+        return self
 
 
 class Exposure(Variable):
@@ -37,8 +56,22 @@ class Exposure(Variable):
     """The value or values that mark the unexposed. Default: the only other value."""
     reference: Text | None = None
     """Compare every other level with this one."""
-    contrast: tuple[float, float] | None = None
+    contrast: tuple[Number, Number] | None = None
     """For a continuous exposure: `[from, to]`, the values that stand for unexposed and exposed."""
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if sum([bool(self.exposed or self.unexposed), self.reference is not None, self.contrast is not None]) > 1:
+            raise ValueError("give only one of `exposed` with `unexposed`, `reference` and `contrast`")
+        if self.contrast and self.contrast[0] == self.contrast[1]:
+            raise ValueError("`contrast` needs two different values")
+        _check_apart(self.exposed, self.unexposed, "`exposed` and `unexposed`")
+        return self
+
+
+def _check_apart(first: list[str], second: list[str], keys: str) -> None:
+    if both := sorted(set(first) & set(second) - {UNANSWERED}):
+        raise ValueError(f"'{both[0]}' is under both {keys}")
 
 
 class Words(Keys):

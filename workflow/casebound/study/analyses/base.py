@@ -1,9 +1,9 @@
 """The keys that every analysis has, and which stage of the workflow depends on which."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from casebound.study.sources import Data
 from casebound.study.terms import Term, columns_of
@@ -66,12 +66,27 @@ class Analysis(Keys):
     """The column that names each matched set or risk set."""
     words: Words = Words()
     """The study's own words for its report."""
-    seed: Whole = Field(1, ge=0)
+    seed: Whole = Field(1, ge=0, le=2**63 - 1)
     """Every random stream derives from this and the analysis's name."""
     level: Fraction = Field(0.95, ge=0.5, lt=1)
     """The confidence level."""
     inference: Literal["recommended", "published"] = "recommended"
     """`published` gives the paper's own intervals, `recommended` the best-calibrated ones."""
+
+    @model_validator(mode="after")
+    def _gives_each_column_one_role(self) -> Self:
+        if self.outcome and self.outcome.cases and self.count:
+            raise ValueError("`outcome` already names the columns of counts. Remove `count`")
+        outcomes = (self.outcome.column, self.outcome.cases, self.outcome.controls) if self.outcome else ()
+        roles = [("the outcome", name) for name in outcomes]
+        roles += [("the exposure", self.exposure.column if self.exposure else None), ("`count`", self.count)]
+        others = [("in `covariates`", name) for name in columns_of(self.covariates)]
+        others += [("in `strata`", name) for name in self.strata] + [("`sets`", self.sets or "")]
+        for index, (role, name) in enumerate(roles):
+            for other_role, other in roles[index + 1 :] + others:
+                if name and name == other:
+                    raise ValueError(f"the column '{name}' is {role}, and also {other_role}. Give it one role")
+        return self
 
     def columns(self) -> dict[str, ColumnKind]:
         """The columns needed beyond outcome, exposure and count. A row that lacks one of them is dropped."""

@@ -1,0 +1,167 @@
+"""Code a table's columns as numbers, factors, sets, times or counts. Each is coded once, however often it is used."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from casebound.data import labels, numbers, suspects
+from casebound.data.labels import BLANK, DECLARED, Levels
+from casebound.data.table import Array, Column, Mask, Table, as_text
+from casebound.errors import InputError
+from casebound.study import limits
+from casebound.study.sources import Reading
+from casebound.study.spelling import is_yes_no, label_key, listed
+from casebound.study.values import ColumnKind
+
+_GLANCE = 2000
+"""How many rows are looked at to tell dates from other text."""
+
+
+@dataclass(frozen=True)
+class Coded:
+    values: Any
+    """An array of float64 or datetime64, or a `Categorical`."""
+    blank: Mask
+    declared: Mask
+    """The cells that hold one of the study's missing-value codes."""
+    warnings: list[str] = field(default_factory=list)
+    aliases: dict[str, int] = field(default_factory=dict)
+    """For a factor with value labels, the level of each code."""
+
+    @property
+    def is_factor(self) -> bool:
+        return isinstance(self.values, pd.Categorical)
+
+
+class Coder:
+    def __init__(self, table: Table, options: Reading) -> None:
+        self.table, self.options = table, options
+        self._done: dict[tuple[int, str], Coded] = {}
+
+    def code(self, name: str, kind: ColumnKind) -> Coded:
+        column = self.table.column(name)
+        if (id(column), kind) not in self._done:
+            ways = {
+                "auto": self._auto,
+                "number": self._number,
+                "factor": self._factor,
+                "id": self._id,
+                "time": self._time,
+            }
+            self._done[id(column), kind] = ways[kind](column)
+        return self._done[id(column), kind]
+
+    def counts(self, name: str) -> Array:
+        """A count is never missing: nobody could say how many people were dropped with it."""
+        column = self.table.column(name)
+        parsed = numbers.parse(self._undated(column), self.table, whole=True)
+        values = self._checked(column, parsed, general=False, fix="Correct it.").values
+        self.table.refuse(column, np.isnan(values), "is not a count", "Write 0 where there is nobody.")
+        fix = "A count is a whole number of people, and sampling weights are not supported."
+        if self.table.decimal != ",":
+            fix += " If points separate thousands, set `decimal: comma` under `data`."
+        self.table.refuse(column, values % 1 != 0, "is not a whole number", fix)
+        self.table.refuse(
+            column, (values < 0) | (values > limits.PEOPLE), f"is not between 0 and {limits.PEOPLE:,}", ""
+        )
+        return values
+
+    def _auto(self, column: Column) -> Coded:
+        """Numbers with a few words among them are a numeric column with typos, and never a factor."""
+        if column.categorical:
+            return self._factor(column)
+        parsed = numbers.parse(self._undated(column), self.table)
+        declared = self._declared(column, parsed)
+        numeric, worded = ~np.isnan(parsed.values) & ~declared, parsed.faulty & ~declared
+        if column.labels and np.isin(parsed.values[numeric], _as_numbers(list(column.labels), self.table)).all():
+            return self._factor(column)
+        if worded.any() and column.is_text:
+            words = {label_key(text) for text in column.cells.filter(worded).unique()[:_GLANCE].to_pylist()}
+            figures = np.unique(parsed.values[numeric])
+            if not numeric.any() and self._holds_dates(column):
+                raise self._dates_are_no_covariate(column)
+            if is_yes_no(words | {f"{figure:g}" for figure in figures[:3]}):
+                return self._factor(column)
+            if numeric.sum() < worded.sum() and len(figures) <= max(len(words), 2):
+                return self._factor(column)
+        return self._number(column, parsed, f" If the column holds labels, write `{{factor: {column.name}}}`.")
+
+    def _number(self, column: Column, parsed: numbers.Parsed | None = None, advice: str = "") -> Coded:
+        parsed = parsed or numbers.parse(self._undated(column), self.table)
+        coded = self._checked(column, parsed, True, f"Correct it, or list it under `missing` in `data`.{advice}")
+        return Coded(coded.values, coded.blank, coded.declared, suspects.about_numbers(column, coded.values))
+
+    def _checked(self, column: Column, parsed: numbers.Parsed, general: bool, fix: str) -> Coded:
+        declared = self._declared(column, parsed, general)
+        self.table.refuse(column, parsed.faulty & ~declared, "is not a number", fix)
+        first_doubtful = parsed.doubtful & (np.cumsum(parsed.doubtful) == 1)
+        fix = "Say which is the decimal mark under `data`: `decimal: point` or `decimal: comma`."
+        self.table.refuse(column, first_doubtful, "may have a decimal mark or a thousands separator", fix)
+        values = np.where(declared, np.nan, parsed.values) if declared.any() else parsed.values
+        return Coded(values, np.isnan(values) & ~declared, declared)
+
+    def _declared(self, column: Column, parsed: numbers.Parsed, general: bool = True) -> Mask:
+        codes = labels.declared_missing(self.options, self.table, column, general)
+        keys = {label_key(code) for code in codes}
+        codes = codes + [code for code, label in column.labels.items() if label_key(label) in keys]
+        declared = np.zeros(len(parsed.values), bool)
+        for code in _as_numbers(codes, self.table):
+            declared |= (parsed.values == code) | (parsed.values == np.float32(code).item()) & (code % 1 != 0)
+        if keys and column.is_text and parsed.faulty.any():
+            positions, texts = Column(column.name, column.cells.filter(parsed.faulty)).distinct()
+            declared[parsed.faulty] = np.array([label_key(text) in keys for text in texts])[positions]
+        return declared
+
+    def _factor(self, column: Column) -> Coded:
+        found = labels.levels(self.table, column, self.options)
+        rows = np.bincount(found.codes[found.codes >= 0], minlength=len(found.names)).tolist()
+        warnings = suspects.about_levels(column, found.names, rows) + suspects.about_encoding(self.table, found.names)
+        return _categorical(found, warnings)
+
+    def _id(self, column: Column) -> Coded:
+        return _categorical(labels.identifiers(self.table, column, self.options), [])
+
+    def _time(self, column: Column) -> Coded:
+        if not self._holds_dates(column):
+            return self._checked(
+                column, numbers.parse(column, self.table), True, "Write a number, or a date as 2024-01-31."
+            )
+        from casebound.data import dates
+
+        positions, values = labels.distinct_values(self.table, column, self.options, most=None)
+        texts = [None if value.missing else value.text for value in values]
+        missing = np.array([value.missing for value in values])[positions]
+        moments = dates.parse(self.table, column, positions, texts, self.options.dates)
+        return Coded(moments, missing == BLANK, missing == DECLARED)
+
+    def _holds_dates(self, column: Column) -> bool:
+        from casebound.data.dates import looks_like_date
+
+        if not column.is_text and column.cells.dtype.kind == "M":
+            return True
+        texts = Column(column.name, column.cells[:_GLANCE]).distinct()[1]
+        present = [text for text in texts if text.strip() not in numbers.MISSING]
+        return 2 * sum(map(looks_like_date, present)) > len(present)
+
+    def _undated(self, column: Column) -> Column:
+        if not column.is_text and column.cells.dtype.kind == "M":
+            raise self._dates_are_no_covariate(column)
+        return column
+
+    def _dates_are_no_covariate(self, column: Column) -> InputError:
+        message = f"the column holds dates, such as {listed([column.text(0)])}, where numbers or labels are needed."
+        return InputError(self.table.fault(column, message, "Compute an age or a year from it in the data file."))
+
+
+def _as_numbers(codes: list[str], table: Table) -> Array:
+    """Those of a study's or a format's codes that are numbers."""
+    plain = Table(table.name, [], table.lines[:0], "", comma_groups=True)
+    values = numbers.parse(Column("", as_text(codes)), plain).values if codes else np.zeros(0)
+    return values[~np.isnan(values)]
+
+
+def _categorical(found: Levels, warnings: list[str]) -> Coded:
+    values = pd.Categorical.from_codes(np.maximum(found.codes, BLANK), pd.Index(found.names, dtype="str"))
+    return Coded(values, found.codes == BLANK, found.codes == DECLARED, found.warnings + warnings, found.aliases)

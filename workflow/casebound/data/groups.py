@@ -1,0 +1,266 @@
+"""Who is a case and who is exposed. The direction of an effect is never guessed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from casebound.data import labels
+from casebound.data.columns import Coder
+from casebound.data.labels import BLANK, DECLARED, Value
+from casebound.data.table import Array, Column, Mask
+from casebound.errors import InputError, Problem, nearest
+from casebound.study import limits
+from casebound.study.spelling import NO, YES, find_label, is_yes_no, label_key, listed, natural
+from casebound.study.variables import Exposure, Outcome
+
+OTHER = -3
+"""The code of a value that the study puts in neither group."""
+TWO_GROUPS = ("unexposed", "exposed")
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The two groups of a variable: the study file's keys for them, and the labels that need no key."""
+
+    variable: str
+    first: str
+    second: str
+    first_labels: frozenset[str]
+    second_labels: frozenset[str]
+
+
+OUTCOME = Roles(
+    "outcome",
+    "case",
+    "control",
+    frozenset({"case", "cases"}),
+    frozenset({"control", "controls", "referent", "referents", "non-case", "noncase", "population"}),
+)
+EXPOSURE = Roles(
+    "exposure",
+    "exposed",
+    "unexposed",
+    frozenset({"exposed"}),
+    frozenset({"unexposed", "not exposed", "non-exposed", "nonexposed"}),
+)
+
+
+@dataclass(frozen=True)
+class Grouped:
+    values: Array
+    """1 for the first group and 0 for the second, a level's position, or a continuous exposure's value."""
+    absent: dict[int, Mask]
+    """The rows that have no group, by the code of the reason."""
+    levels: tuple[str, ...]
+    coding: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def code_outcome(coder: Coder, outcome: Outcome, blank_is_population: bool) -> Grouped:
+    column = coder.table.column(outcome.column)
+    positions, values = labels.distinct_values(coder.table, column, coder.options)
+    groups = _two_groups(coder, column, values, OUTCOME, outcome.case, outcome.control)
+    if OTHER in groups:
+        fix = "Correct it, list it under `case` or `control`, or declare it under `missing` in `data`."
+        raise InputError(_strays(coder, column, positions, values, groups, "is neither a case nor a control", fix))
+    coding, warnings = _coding(values, groups, OUTCOME), []
+    if blank_is_population and BLANK in groups:
+        if 0 in groups:
+            warnings.append(
+                f"Rows with no {column.name} are in the population sample, beside those with {coding['control']}."
+            )
+        coding["control"] = ", ".join(filter(None, [coding["control"], "empty"]))
+        groups = [0 if group == BLANK else group for group in groups]
+    return _grouped(np.array(groups)[positions], TWO_GROUPS, coding, warnings)
+
+
+def code_exposure(coder: Coder, exposure: Exposure) -> Grouped:
+    if exposure.contrast:
+        coded = coder.code(exposure.column, "number")
+        coding = dict(zip(TWO_GROUPS, (f"{value:g}" for value in exposure.contrast), strict=True))
+        return Grouped(coded.values, {BLANK: coded.blank, DECLARED: coded.declared}, (), coding, coded.warnings)
+    if exposure.reference is not None:
+        return _against_reference(coder, exposure.column, exposure.reference)
+    column = coder.table.column(exposure.column)
+    positions, values = labels.distinct_values(coder.table, column, coder.options)
+    groups = _two_groups(coder, column, values, EXPOSURE, exposure.exposed, exposure.unexposed)
+    others = [value for value, group in zip(values, groups, strict=True) if group == OTHER]
+    if others and not (exposure.exposed and exposure.unexposed):
+        fix = (
+            "Correct it, declare it under `missing` in `data`, or list both `exposed` and `unexposed` to leave it out."
+        )
+        raise InputError(_strays(coder, column, positions, values, groups, "is neither exposed nor unexposed", fix))
+    warning = (
+        f"Rows with {listed(_names(others))} in {column.name} are neither exposed nor unexposed, and are left out."
+    )
+    return _grouped(
+        np.array(groups)[positions], TWO_GROUPS, _coding(values, groups, EXPOSURE), [warning] * bool(others)
+    )
+
+
+def self_evident(values: list[Value], roles: Roles) -> list[int] | None:
+    """The group of each value, where the labels or else the codes need no explaining. Rare strays are `OTHER`."""
+    for spelling in (lambda value: value.name, lambda value: value.text):
+        keys = [label_key(spelling(value)) for value in values]
+        plain = {key for key, value in zip(keys, values, strict=True) if not value.missing} & (YES | NO)
+        first = roles.first_labels | (YES if is_yes_no(plain) else frozenset())
+        second = roles.second_labels | (NO if is_yes_no(plain) else frozenset())
+        groups = [
+            value.missing or (1 if key in first else 0 if key in second else OTHER)
+            for key, value in zip(keys, values, strict=True)
+        ]
+        rows = _rows_by_group(values, groups)
+        if not rows[OTHER] or (rows[0] and rows[1] and 4 * rows[OTHER] < rows[0] + rows[1]):
+            return groups
+    return None
+
+
+def _two_groups(
+    coder: Coder, column: Column, values: list[Value], roles: Roles, first: list[str], second: list[str]
+) -> list[int]:
+    """The group of each distinct value: 1, 0, or the reason why it has none."""
+    real = [value for value in values if not value.missing]
+    if not real:
+        raise InputError(
+            coder.table.fault(column, "the column has no values.", f"Name another as the `{roles.variable}`.")
+        )
+    if not first and not second:
+        if (evident := self_evident(values, roles)) is None:
+            raise InputError(_unexplained(coder, column, real, roles))
+        return evident
+    chosen: dict[str, int] = {}
+    problems = []
+    for group, key, wanted in ((1, roles.first, first), (0, roles.second, second)):
+        for label in wanted:
+            if not (found := _matching(coder, label, real)) and not _is_unused_label(column, label):
+                problems.append(_absent(coder, column, key, label, real))
+            if any(chosen.setdefault(value.text, group) != group for value in found):
+                problems.append(
+                    coder.table.fault(column, f"'{label}' is under both `{roles.first}` and `{roles.second}`.")
+                )
+    if problems:
+        raise InputError(problems)
+    if not (first and second) and (rest := [value for value in real if value.text not in chosen]):
+        commonest = _commonest(coder, column, rest, roles, named=roles.first if first else roles.second)
+        chosen |= dict.fromkeys((value.text for value in commonest), 0 if first else 1)
+    return [value.missing or chosen.get(value.text, OTHER) for value in values]
+
+
+def _matching(coder: Coder, label: str, real: list[Value]) -> list[Value]:
+    """The values that a study file's label means: a code or a value label, in any spelling of yes and no."""
+    key = labels.comparison(coder.options)
+    if any(value.label for value in real) and (coded := [value for value in real if key(value.text) == key(label)]):
+        return coded
+    keys = [key(value.name) for value in real]
+    alike = {key(label)}
+    if is_yes_no(set(keys)) and not coder.options.exact_labels:
+        alike = {*(YES if key(label) in YES else NO if key(label) in NO else alike)}
+    return [value for value, found in zip(real, keys, strict=True) if found in alike]
+
+
+def _is_unused_label(column: Column, label: str) -> bool:
+    return label_key(label) in map(label_key, [*column.labels, *column.labels.values()])
+
+
+def _commonest(coder: Coder, column: Column, rest: list[Value], roles: Roles, named: str) -> list[Value]:
+    """The group that the study leaves unsaid. It is one value; a few rows with others are then reported as strays."""
+    leader = max(rest, key=lambda value: value.rows)
+    key = labels.comparison(coder.options)
+    alike = is_yes_no({key(value.name) for value in rest}) and len({key(value.name) in YES for value in rest}) == 1
+    same = [value for value in rest if alike or key(value.name) == key(leader.name)]
+    if 4 * sum(value.rows for value in rest) > 5 * sum(value.rows for value in same):
+        unsaid = roles.second if named == roles.first else roles.first
+        message = f"besides `{named}` there is more than one value: {listed(_names(rest))}."
+        raise InputError(coder.table.fault(column, message, f"List under `{unsaid}` those that belong there."))
+    return same
+
+
+def _unexplained(coder: Coder, column: Column, real: list[Value], roles: Roles) -> Problem:
+    names = _names(real)
+    example = f"`{roles.variable}: {{column: {column.name}, {roles.first}: VALUE, {roles.second}: VALUE}}`"
+    fix = f"Say which is which: {example}."
+    if roles is EXPOSURE and len(names) > 2:
+        fix += " Or give `reference` to compare each level with one, or `contrast: [from, to]` for a number."
+    return coder.table.fault(
+        column, f"the values {listed(names)} do not say who is {'a case' if roles is OUTCOME else 'exposed'}.", fix
+    )
+
+
+def _absent(coder: Coder, column: Column, key: str, label: str, real: list[Value]) -> Problem:
+    fix = f"The values are {listed(_names(real), 12)}."
+    if (hint := nearest(label, _names(real))).startswith("Did"):
+        fix += f" {hint}"
+    elif label in ("NA", "N/A", "."):
+        fix += f" To read it as a label, add `not_missing: [{label}]` under `data`."
+    return coder.table.fault(column, f"`{key}` is '{label}', which no row has.", fix)
+
+
+def _strays(
+    coder: Coder,
+    column: Column,
+    positions: np.ndarray,
+    values: list[Value],
+    groups: list[int],
+    complaint: str,
+    fix: str,
+) -> list[Problem]:
+    strays = [index for index, group in enumerate(groups) if group == OTHER]
+    known = listed(_names([value for value, group in zip(values, groups, strict=True) if group >= 0]))
+    problems = [
+        coder.table.fault(
+            column, f"{listed(_names([values[index]]))} {complaint}, beside {known}.", fix, positions == index
+        )
+        for index in strays[: limits.PROBLEMS]
+    ]
+    if more := len(strays[limits.PROBLEMS :]):
+        problems.append(coder.table.fault(column, f"{more:,} more values have the same fault."))
+    return problems
+
+
+def _against_reference(coder: Coder, name: str, reference: str) -> Grouped:
+    column, coded = coder.table.column(name), coder.code(name, "factor")
+    names = list(coded.values.categories)
+    if len(names) > limits.EXPOSURE_LEVELS:
+        message = f"the exposure has {len(names):,} levels, and the limit is {limits.EXPOSURE_LEVELS}."
+        raise InputError(coder.table.fault(column, message, "Group them, or give `contrast: [from, to]` for a number."))
+    by_code = coded.aliases.get(label_key(reference))
+    found = names[by_code] if by_code is not None else find_label(reference, names)
+    if found is None:
+        message = f"`reference` is '{reference}', which no row has."
+        raise InputError(coder.table.fault(column, message, nearest(reference, names)))
+    levels = (found, *(level for level in names if level != found))
+    positions = np.array([levels.index(level) for level in names], float)[coded.values.codes]
+    coding = {"exposed": ", ".join(levels[1:]), "unexposed": found}
+    return Grouped(positions, {BLANK: coded.blank, DECLARED: coded.declared}, levels, coding, coded.warnings)
+
+
+def _grouped(groups: np.ndarray, levels: tuple[str, ...], coding: dict[str, str], warnings: list[str]) -> Grouped:
+    absent = {reason: groups == reason for reason in (BLANK, DECLARED, OTHER)}
+    return Grouped(groups.astype(float), absent, levels, coding, warnings)
+
+
+def _coding(values: list[Value], groups: list[int], roles: Roles) -> dict[str, str]:
+    def members(wanted: int) -> str:
+        return ", ".join(
+            _names([value for value, group in zip(values, groups, strict=True) if group == wanted], codes=False)
+        )
+
+    return {roles.first: members(1), roles.second: members(0)}
+
+
+def _rows_by_group(values: list[Value], groups: list[int]) -> dict[int, int]:
+    rows = dict.fromkeys((1, 0, OTHER, BLANK, DECLARED), 0)
+    for value, group in zip(values, groups, strict=True):
+        rows[group] += value.rows
+    return rows
+
+
+def _names(values: list[Value], codes: bool = True) -> list[str]:
+    """Each value once, in its commonest spelling."""
+    names = {
+        label_key(value.text if codes else value.name): f"{value.text} = {value.label}"
+        if value.label and codes
+        else value.name
+        for value in sorted(values, key=lambda value: (value.rows, value.text))
+    }
+    return sorted(set(names.values()), key=natural)

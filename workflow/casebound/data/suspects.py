@@ -1,0 +1,99 @@
+"""Values that are legal but probably not meant: undeclared missing codes, misspelt levels, unnoticed counts."""
+
+import re
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from casebound.data.table import Array, Column, Table, number_text
+from casebound.study.spelling import fold, listed, loose, plain_number
+
+_CODES = np.array(
+    [9, *(int(digit * size) for digit in "789" for size in range(2, 9)), 97, 98, 997, 998, 9997, 9998, 99.9, 999.9]
+    + [-code for code in (1, 2, 3, 4, 7, 8, 9, 77, 88, 98, 99, 888, 999, 9999, 99999)]
+)
+_NO_ANSWER = re.compile(
+    r"missing.*|unknown|unk|refused|declined|don'?t know|do not know|dk|no answer|no data|\?+|--+|#\w.*[!?]"
+    r"|not (known|stated|recorded|reported|available|applicable|answered|asked)"
+)
+_TOTALS = re.compile(r"(grand |sub-?)?totals?|all ages|overall")
+COUNT_NAMES = frozenset({"n", "count", "counts", "freq", "frequency", "_freq", "number_of_people"})
+_TYPO_ROWS = 3
+
+
+def means_no_answer(label: str) -> bool:
+    return bool(_NO_ANSWER.fullmatch(fold(label)))
+
+
+def missing_codes(values: Array) -> list[float]:
+    """The usual missing-value codes that lie apart from the other values, or pile up at their edge."""
+    coded = np.isin(values, _CODES)
+    if not coded.any():
+        return []
+    rest, counts = np.unique(values[~coded & ~np.isnan(values)], return_counts=True)
+    if len(rest) < 2:
+        return []
+    gap = max(0.1 * (rest[-1] - rest[0]), 2.5 * float(np.median(np.diff(rest))))
+    found = []
+    for code, count in zip(*np.unique(values[coded], return_counts=True), strict=True):
+        heaped = code > rest[-1] and count >= 5 * max(counts[-3:].max(), 1) and len(rest) > 10
+        only_negative = code < 0 <= rest[0] and not np.isin([code - 1, code + 1], values[values < 0]).any()
+        if code > rest[-1] + gap or code < rest[0] - gap or heaped or only_negative:
+            found.append(float(code))
+    return found
+
+
+def about_numbers(column: Column, values: Array) -> list[str]:
+    labelled = [float(code) for code, label in column.labels.items() if plain_number(code) and means_no_answer(label)]
+    codes = sorted({*missing_codes(values), *(code for code in labelled if (values == code).any())})
+    rows = int(np.isin(values, codes).sum()) if codes else 0
+    return _undeclared(column, [number_text(code) for code in codes], rows, "a number")
+
+
+def about_levels(column: Column, names: list[str], rows: list[int]) -> list[str]:
+    """`rows` says how many rows have each level."""
+    counts = dict(zip(names, rows, strict=True))
+    suspect = [name for name in names if means_no_answer(name)]
+    if all(map(plain_number, names)):
+        suspect = [number_text(code) for code in missing_codes(np.array(names, float)) if number_text(code) in counts]
+    warnings = _undeclared(column, suspect, sum(counts[name] for name in suspect), "a level")
+    for name in filter(lambda name: _TOTALS.fullmatch(fold(name)), names):
+        warnings.append(f"In {column.name}, '{name}' is a level like the others. If its rows are sums, remove them.")
+    common = sorted(names, key=lambda name: -counts[name])[:50]
+    for name in [name for name in names if counts[name] <= _TYPO_ROWS and not re.search(r"\d", name)][:50]:
+        for other in common:
+            if counts[other] >= 5 * counts[name] and SequenceMatcher(None, fold(name), fold(other)).ratio() >= 0.75:
+                warnings.append(f"In {column.name}, the rare level '{name}' may be a misspelling of '{other}'.")
+                break
+    return warnings
+
+
+def about_counts(table: Table, used: list[Column]) -> list[str]:
+    """For a study that names no `count`."""
+    spare = [column for column in table.columns if not any(column is other for other in used)]
+    return [
+        f"Each row counts as one person. If {column.name} says how many people a row stands for, add "
+        f"`count: {column.name}`."
+        for column in spare
+        if loose(column.name) in COUNT_NAMES
+    ]
+
+
+def about_encoding(table: Table, names: list[str]) -> list[str]:
+    foreign = [name for name in names if not name.isascii()]
+    if not (table.guessed_encoding and foreign):
+        return []
+    return [
+        f"The file does not state its encoding, and was read as {table.guessed_encoding}. If {listed(foreign[:1])} is "
+        "misspelt, give `encoding` under `data`."
+    ]
+
+
+def _undeclared(column: Column, codes: list[str], rows: int, taken_as: str) -> list[str]:
+    if not codes:
+        return []
+    written = ", ".join(code if plain_number(code) else f'"{code}"' for code in codes)
+    return [
+        f"In {column.name}, {listed(codes)} ({rows:,} row{'s' * (rows != 1)}) may mean missing, but is analysed as "
+        f"{taken_as}. If it does, add `missing: {{{column.name}: [{written}]}}` under `data`."
+    ]

@@ -1,0 +1,61 @@
+"""What an analysis inherits from the top of its study, and the analyses of a study that lists none."""
+
+from typing import Any
+
+from casebound import registry
+from casebound.study.spelling import fold
+from casebound.study.values import respell, respell_keys
+
+Mapping = dict[str, Any]
+_WORDS_OF = {"exposure": ("exposure", "exposed", "unexposed"), "outcome": ("outcome",)}
+
+
+def methods_with(key: str) -> list[str]:
+    return [method for method in registry.METHODS if key in registry.settings_class(method).model_fields]
+
+
+def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
+    """The analyses that suit the design and the keys given, the most informative first.
+
+    The first gives the report's answer. Matched sets stay matched, even in `crude`.
+    """
+    if method := shared.get("method"):
+        return {respell(str(method), registry.METHODS): {}}
+    design = respell(str(shared.get("design") or "case-control"), ("case-control", "nested"))
+    if design == "nested":
+        return {"density": {"method": "density"}}
+    matched = bool(shared.get("sets"))
+    causal = design != "case-control" or any(methods_with(key) == ["causal"] for key in shared)
+    analyses: dict[str, Mapping] = {}
+    if shared.get("population"):
+        analyses["incidence"] = {"method": "incidence"}
+    elif design == "case-control" and not matched:
+        analyses["risk"] = {"method": "risk"}
+    if causal:
+        analyses["causal"] = {"method": "causal"}
+    if shared.get("covariates") or shared.get("strata") or matched:
+        analyses["adjusted"] = {"method": "association"}
+    if shared.get("covariates") or not matched:
+        analyses["crude"] = {"method": "association", "covariates": [], **({} if matched else {"strata": []})}
+    return analyses
+
+
+def inherit(shared: Mapping, own: Mapping, keys: list[str]) -> Mapping:
+    """An analysis's keys over those of the top level that its method has. `words` are inherited one by one."""
+    merged = {key: value for key, value in shared.items() if key in keys} | own
+    if isinstance(shared.get("words"), dict) and isinstance(own.get("words", {}), dict):
+        changed = [variable for variable in _WORDS_OF if _is_another_column(shared, own, variable)]
+        stale = {word for variable in changed for word in _WORDS_OF[variable]}
+        words = {key: value for key, value in shared["words"].items() if fold(key) not in stale}
+        merged["words"] = words | own.get("words", {})
+    return merged
+
+
+def _is_another_column(shared: Mapping, own: Mapping, variable: str) -> bool:
+    """Whether the analysis studies another column of the same data, which the study's words do not describe."""
+
+    def column(keys: Mapping) -> str:
+        value = keys.get(variable)
+        return fold(str((respell_keys(value, ["column"]).get("column") if isinstance(value, dict) else value) or ""))
+
+    return "data" not in own and bool(column(own) and column(shared)) and column(own) != column(shared)

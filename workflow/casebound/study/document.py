@@ -1,0 +1,198 @@
+"""Parse a study file's YAML, keeping every scalar as text and the line of every key.
+
+YAML's own typing would turn `no` into false, `1:4` into 64 and `0.50` into 0.5. The schema gives the types here.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+from typing import Any
+
+import yaml
+
+from casebound.errors import InputError, Problem
+from casebound.study import limits
+from casebound.study.encoding import decode
+from casebound.study.spelling import loose
+
+Route = tuple[str | int, ...]
+UNANSWERED = "FILL_IN"
+"""What `casebound new` writes where only the researcher knows the answer."""
+
+_HINTS = {
+    "\t": "Indent with spaces, not tabs.",
+    "\\": "Write a path with / between its folders, or put it in single quotes.",
+}
+_GENERAL_HINT = (
+    "Check the indentation and the brackets, and put quotes around text that holds ': ' or starts with a sign."
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    keys: dict[str, Any]
+    name: str
+    """What to call it in a message."""
+    lines: dict[Route, int] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    """Faults that leave the rest readable."""
+
+    def place(self, route: Sequence[str | int] = ()) -> str:
+        """The file, and the line of the deepest key on this route that it holds."""
+        known: Route = ()
+        for step in route:
+            if (longer := (*known, loose(step) if isinstance(step, str) else step)) in self.lines:
+                known = longer
+        return f"{self.name}, line {self.lines[known]}" if known else self.name
+
+
+def from_mapping(keys: Mapping[str, Any], name: str) -> Document:
+    return Document(_plain(keys, 0), name)
+
+
+def _plain(value: Any, depth: int) -> Any:
+    """Python's and NumPy's containers and scalars as the few types that YAML has."""
+    if depth > limits.STUDY_DEPTH:
+        raise InputError(f"The study is nested more than {limits.STUDY_DEPTH} levels deep.")
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    if isinstance(value, PurePath):
+        return str(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def from_file(path: Path) -> Document:
+    name = str(path)
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.STUDY_BYTES + 1)
+        if len(data) > limits.STUDY_BYTES:
+            fix = "If this is the data, `casebound new` writes a study file for it."
+            raise InputError(Problem(f"a study file may hold at most {limits.STUDY_BYTES:,} bytes.", name, fix))
+        text = _as_typed(decode(data)[0])
+        builder = _Builder(name, yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
+        keys = builder.document()
+    except OSError as error:
+        raise InputError(Problem(f"the study file cannot be read: {error.strerror}.", name)) from None
+    except yaml.YAMLError as error:
+        raise InputError(_syntax_problem(error, text, name)) from None
+    except InputError as error:
+        raise error.at(name) from None
+    if not isinstance(keys, dict):
+        found = "is empty" if keys is None else "does not hold `key: value` lines"
+        raise InputError(Problem(f"the study file {found}.", name, "`casebound new DATA` writes one from your data."))
+    return Document(keys, name, builder.lines, builder.problems)
+
+
+def _as_typed(text: str) -> str:
+    """Undo what copying from a web page adds: a code fence, and no-break spaces where YAML needs plain ones."""
+    text = re.sub(r"\r\n?", "\n", text)
+    text = re.sub(r"(?m)^```\w*[ \t]*$|^[ \t]+$", "", text)
+    return re.sub(r"(?m)(?:^|(?<=[:,-]))[ \u00a0]+", lambda spaces: " " * len(spaces[0]), text)
+
+
+def _syntax_problem(error: yaml.YAMLError, text: str, name: str) -> Problem:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        return Problem(
+            "this is not a text file.", name, "If it is the data, `casebound new` writes a study file for it."
+        )
+    context, opened = getattr(error, "context", None) or "", getattr(error, "context_mark", None)
+    number = opened.line if opened and re.search("flow|quoted|simple key", context) else mark.line
+    line = "".join(text.split("\n")[number : number + 1])
+    fix = next((hint for sign, hint in _HINTS.items() if sign in line), _GENERAL_HINT)
+    message = f"'{line.strip()[:80]}' is not valid YAML ({getattr(error, 'problem', '')})."
+    return Problem(message, f"{name}, line {number + 1}", fix)
+
+
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
+class _Builder:
+    """Builds values from the parser's events, and counts what aliases would expand to before anything expands them."""
+
+    def __init__(self, name: str, events: Iterator[Any]) -> None:
+        self._name, self._events, self._size = name, events, 0
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self.lines: dict[Route, int] = {}
+        self.problems: list[Problem] = []
+
+    def document(self) -> Any:
+        documents = []
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, ())) is not None:
+                documents.append(value)
+                if len(documents) > 1:
+                    raise InputError(self._problem(event, "a second study starts here.", "Give each its own file."))
+        return documents[0] if documents else None
+
+    def _problem(self, event: Any, message: str, fix: str = "") -> Problem:
+        return Problem(message, f"{self._name}, line {_line(event)}", fix)
+
+    def _value(self, event: Any, route: Route) -> Any:
+        if len(route) > limits.STUDY_DEPTH:
+            raise InputError(self._problem(event, f"the nesting is deeper than the limit of {limits.STUDY_DEPTH}."))
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                message = f"the alias *{event.anchor} refers to nothing complete above it."
+                raise InputError(self._problem(event, message, "Put quotes around text that starts with *."))
+            value, size = self._anchors[event.anchor]
+            self._grow(event, size)
+            return value
+        if event.tag not in (None, "tag:yaml.org,2002:str"):
+            fix = "Remove it, or put quotes around text that starts with !."
+            raise InputError(self._problem(event, f"the YAML tag '{event.tag}' is not allowed.", fix))
+        before = self._size
+        self._grow(event, 1)
+        if isinstance(event, yaml.ScalarEvent):
+            self._grow(event, len(event.value) // 100)
+            value = None if not event.style and event.value in ("", "~", "null") else event.value.strip() or event.value
+        else:
+            value = self._mapping(route) if isinstance(event, yaml.MappingStartEvent) else self._sequence(route)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._size - before
+        return value
+
+    def _grow(self, event: Any, size: int) -> None:
+        self._size += size
+        if self._size > limits.STUDY_VALUES:
+            message = f"with its aliases written out, the file is over the limit of {limits.STUDY_VALUES:,} values."
+            raise InputError(self._problem(event, message))
+
+    def _sequence(self, route: Route) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            self.lines[*route, len(items)] = _line(event)
+            items.append(self._value(event, (*route, len(items))))
+        return items
+
+    def _mapping(self, route: Route) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        first: dict[str, int] = {}
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise InputError(self._problem(event, "a key must be plain text.", "Put quotes around it."))
+            key = event.value.strip()
+            self.lines[*route, loose(key)] = _line(event)
+            value = self._value(next(self._events), (*route, loose(key)))
+            if key == "<<":
+                for other in value if isinstance(value, list) else [value]:
+                    if not isinstance(other, dict):
+                        raise InputError(self._problem(event, "`<<` merges only mappings."))
+                    merged = other | merged
+                continue
+            if key in first:
+                self.problems.append(
+                    self._problem(event, f"`{key}` is already given on line {first[key]}.", "Keep one.")
+                )
+            if value == UNANSWERED:
+                fix = f"Replace {UNANSWERED} as the comment beside it says."
+                self.problems.append(self._problem(event, f"`{key}` still needs your answer.", fix))
+            own[key] = value
+            first.setdefault(key, _line(event))
+        return merged | own

@@ -1,0 +1,150 @@
+"""Pydantic's errors as problems that name the line, the key, the value found and the fix."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from casebound.errors import Problem, nearest
+from casebound.study.document import Route
+from casebound.study.sources import Data
+from casebound.study.spelling import listed, loose
+from casebound.study.values import keywords
+
+_NEEDS = {
+    "float": "a number",
+    "finite": "a finite number",
+    "int": "a whole number",
+    "bool": "`true` or `false`",
+    "string": "a single value",
+    "list": "a list, such as [a, b]",
+    "tuple": "a list, such as [a, b]",
+    "dict": "keys with values",
+    "model": "keys with values",
+}
+_BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+def explain(
+    error: ValidationError, model: type[BaseModel], place: Callable[[Route], str], only: str | None = None
+) -> list[Problem]:
+    """One problem for each faulty value, or for those under the key `only`.
+
+    Of the forms that a value could take, the one that it came closest to speaks.
+    """
+    details = [(detail, *_follow(model, detail["loc"])) for detail in error.errors(include_url=False)]
+    by_route: dict[Route, list[tuple[ErrorDetails, type[BaseModel]]]] = {}
+    for detail, route, owner in details:
+        stem = route[:-1] if route[-1:] == (0,) else route  # a single value counts as a list of one
+        deeper = any(
+            len(other) > len(stem)
+            and other[: len(stem)] == stem
+            and other != route
+            and isinstance(other[len(stem)], str)
+            for _, other, _ in details
+        )
+        if not (deeper and _is_wrong_form(detail)) and (only is None or route[:1] == (only,)):
+            by_route.setdefault(route, []).append((detail, owner))
+    problems = []
+    for route, candidates in by_route.items():
+        detail, owner = min(candidates, key=lambda candidate: _is_wrong_form(candidate[0]))
+        message, fix = _sentences(detail, route, owner)
+        problems.append(Problem(message, place(route), fix))
+    return problems
+
+
+def unknown_key(key: str, known: Iterable[str]) -> tuple[str, str]:
+    """The message and the fix for a key that is not among those known."""
+    known = list(known)
+    if loose(key) in known:
+        return f"`{key}` repeats `{loose(key)}`.", "Keep one."
+    if key.isdigit():
+        return f"`{key}` is not a key.", "Inside { } a comma ends a value, so write numbers without one."
+    if ":" in key:
+        return f"`{key}` is not a key.", "Put a space after the colon."
+    if key in Data.model_fields and "data" in known:
+        return f"`{key}` belongs under `data`.", f"Write `data: {{path: FILE, {key}: ...}}`."
+    return f"unknown key `{key}`.", nearest(key, known)
+
+
+def _is_wrong_form(detail: ErrorDetails) -> bool:
+    return detail["type"].endswith("_type") or detail["type"] == "literal_error"
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _models(part)
+
+
+def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseModel]]:
+    """The route without Pydantic's names for the members of a union, and the model that holds its last key."""
+    route: list[str | int] = []
+    owner, inner = model, [model]
+    for step in location:
+        if isinstance(step, str) and (
+            "[" in step or step in ("float", "int", "str", "bool") or step.startswith("constr")
+        ):
+            inner = [other for other in inner if other.__name__ in step] or inner
+        elif named := [other for other in inner if other.__name__ == step]:
+            inner = named
+        else:
+            route.append(step)
+            if isinstance(step, str) and inner:
+                owner = inner[0]
+                if step in owner.model_fields:
+                    inner = list(_models(owner.model_fields[step].annotation))
+    return tuple(route), owner
+
+
+def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tuple[str, str]:
+    kind, found, context = detail["type"], detail["input"], detail.get("ctx", {})
+    names = [step for step in route if isinstance(step, str)]
+    key = f"`{'.'.join(names)}`" if names else "this entry"
+    if kind == "extra_forbidden":
+        return unknown_key(str(route[-1]), owner.model_fields)
+    if kind == "missing":
+        if isinstance(route[-1], int):
+            return f"{key} has too few values: {_shown(found)}.", "Write two, as [low, high]."
+        field = owner.model_fields.get(names[-1])
+        return f"{key} is missing.", f"Add it. {' '.join(((field and field.description) or '').split())}".strip()
+    if kind in ("value_error", "assertion_error"):
+        text = str(context.get("error", detail["msg"])).rstrip(".")
+        text = text if text.endswith("?") else f"{text}."
+        return f"{key}: {text}" if names and not text.startswith(key) else text, ""
+    if found is None:
+        return f"{key} has no value.", "Give it one, or remove the key."
+    start = f"{key} is {_shown(found)}"
+    if kind == "literal_error":
+        field = owner.model_fields.get(names[-1]) if names else None
+        words = list(keywords(field.annotation)) if field else []
+        return f"{start}, but must be {context['expected']}.", _close_word(str(found), words)
+    if bound := next((name for name in _BOUNDS if name in context), None):
+        limit = context[bound]
+        per_cent = limit == 1 and bound in ("le", "lt") and isinstance(found, int | float) and 1 < found < 100
+        fix = f"For a percentage write {found:g}%." if per_cent else ""
+        return f"{start}, but must be {_BOUNDS[bound]} {limit:,.12g}.", fix
+    if kind in ("too_long", "too_short"):
+        size = f"at most {context['max_length']}" if kind == "too_long" else f"at least {context['min_length']}"
+        return f"{start}, but must hold {size} values.", "Decimals take a point." if context.get(
+            "max_length"
+        ) == 2 else ""
+    needs = _NEEDS.get(kind.split("_")[0])
+    return (f"{start}, but must be {needs}.", "") if needs else (f"{start}. {detail['msg']}.", "")
+
+
+def _close_word(word: str, words: list[str]) -> str:
+    hint = nearest(word, words)
+    return hint if hint.startswith("Did") else ""
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(str(item)[:30] for item in value[:6])}{', ...' if len(value) > 6 else ''}]"
+    if isinstance(value, dict):
+        return f"a mapping with {listed(value, quote='`') or 'no keys'}"
+    if isinstance(value, float):
+        return f"{value:,.12g}"
+    return f"{value:,}" if type(value) is int else listed([value])
