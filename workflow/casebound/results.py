@@ -147,7 +147,7 @@ class StudyResult:
             if result.settings.purpose == "result":
                 for text in filter(None, [result.summary.notice, *result.summary.warnings, *result.findings.warnings]):
                     concerns.setdefault(text, []).append(name)
-        return [f"{', '.join(names)}: {text}" for text, names in concerns.items()]
+        return [*self.study.warnings, *(f"{', '.join(names)}: {text}" for text, names in concerns.items())]
 
     def _table(self, purpose: str) -> pd.DataFrame:
         rows = [

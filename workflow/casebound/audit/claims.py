@@ -104,6 +104,8 @@ def _select(selector: Selector, analysis: AnalysisResult) -> _Computed:
     elif selector.transform == "sqrt":
         value = math.sqrt(found.value)
         slope = 0.5 / value if value else 0.0
+    elif selector.transform == "square":
+        value, slope = found.value**2, 2 * abs(found.value)
     return _Computed(value * selector.scale, found.mc_error * slope * selector.scale, found.draws)
 
 

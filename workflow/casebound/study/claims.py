@@ -30,7 +30,7 @@ class Selector(Keys):
     """For `count`, `share` and `mean`: a covariate's column, or `exposure`. Without it, `count` counts everyone."""
     value: Text | None = None
     """For `count` and `share`: the variable's level. The exposure's are `exposed` and `unexposed`."""
-    transform: Literal["exp", "sqrt"] | None = None
+    transform: Literal["exp", "sqrt", "square"] | None = None
     """A function that the paper applied before printing."""
     scale: Number = Field(1.0, gt=0)
     """The paper's unit: 100 for per cent, 100000 for a rate per 100,000."""
