@@ -14,9 +14,13 @@ from casebound.methods.needed import number_needed
 from casebound.methods.tables import Tables, count_tables, mantel_haenszel, mantel_haenszel_test, stratum_codes
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.incidence import Settings
+from casebound.study.spelling import NO, YES, label_key
 
 MAX_STRATA = 250
-_YES, _NO = {"1", "1.0", "yes", "y", "true"}, {"0", "0.0", "no", "n", "false"}
+_NO_SPLIT = (
+    "A zero cell makes the rate ratio 0 or infinite, so only its mid-P limits are given, and no rates, risks or "
+    "fractions for the exposed and the unexposed."
+)
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
@@ -69,17 +73,11 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     return Findings(estimates, facts=facts, warnings=warnings + (_doubts(tables, rates) if rates else []))
 
 
-_NO_SPLIT = (
-    "A zero cell makes the rate ratio 0 or infinite, so only its mid-P limits are given, and no rates, risks or "
-    "fractions for the exposed and the unexposed."
-)
-
-
 def _prevalent(sample: Sample, column: str) -> np.ndarray:
-    values = sample.columns[column].astype(str).str.casefold()
-    if others := sorted(set(values) - _YES - _NO):
+    values = sample.columns[column].map(label_key)
+    if others := sorted(set(values) - YES - NO):
         raise InputError(f"The `prevalent` column {column} holds '{others[0]}'. Use yes and no, or 1 and 0.")
-    ill = values.isin(_YES).to_numpy()
+    ill = values.isin(YES).to_numpy()
     if (ill & sample.case).any():
         raise InputError(f"The `prevalent` column {column} marks some cases. It marks referents; cases must be new.")
     return ill
@@ -87,7 +85,7 @@ def _prevalent(sample: Sample, column: str) -> np.ndarray:
 
 def _refuse_strata_without_candidates(tables: Tables, prevalent: np.ndarray) -> None:
     if (lacking := (prevalent > 0) & (tables.exposed_controls + tables.unexposed_controls == 0)).any():
-        label = tables.labels[lacking.argmax()]
+        label = tables.labels[int(lacking.argmax())]
         raise EstimationError(
             f"Every referent{f' in stratum {label!r}' if label else ''} already had the illness, so nobody stands for "
             "those at risk. Use wider strata."
@@ -126,6 +124,6 @@ def _doubts(tables: Tables, rates: Rates) -> list[str]:
     if rates.cases is None or rates.person_years is None:
         return rates.warnings
     excess = tables.exposed_cases + tables.unexposed_cases > rates.cases
-    where = f" in stratum '{tables.labels[excess.argmax()]}'" if tables.labels[0] else ""
+    where = f" in stratum '{tables.labels[int(excess.argmax())]}'" if tables.labels[0] else ""
     text = f"The study has more cases{where} than `population` counts. Check that `cases` holds all the new cases."
     return rates.warnings + [text] * bool(excess.any())
