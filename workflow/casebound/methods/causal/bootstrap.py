@@ -1,0 +1,92 @@
+"""Step 3 of Algorithm 2: resample the people, refit both models, and evaluate the risks at each prevalence."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from casebound.data.sample import Sample
+from casebound.methods.base import Array, Fit, Run
+from casebound.methods.causal.curves import Curves
+from casebound.methods.causal.identification import CACHE, Risks
+from casebound.methods.causal.regressions import Coefficients, regressions
+from casebound.models.refits import CONVERGED, FAILED, SEPARATED, Refitter
+from casebound.models.resampling import Resampler, batches, run_blocks
+from casebound.study.analyses.causal import BLOCK, Settings
+
+
+class Bootstrap:
+    """Turns resampled tables into rows: the worst status of the fits, then each curve at each point of the grid."""
+
+    def __init__(self, sample: Sample, fitted: Fit, settings: Settings) -> None:
+        self.curves = Curves(sample, fitted, settings)
+        self._grid = self.curves.grid
+        self._regressions = regressions(self.curves.patterns, settings.interaction)
+        counts = self.curves.patterns.counts[None]
+        self._refitters = [
+            Refitter(regression.design, regression.split(counts)[1][0], np.asarray(coefficients, float))
+            for regression, coefficients in zip(self._regressions, fitted["coefficients"], strict=True)
+        ]
+
+    def rows(self, tables: Array) -> Array:
+        settings = self.curves.settings
+        fits = [
+            refitter.fit(*regression.split(tables))
+            for regression, refitter in zip(self._regressions, self._refitters, strict=True)
+        ]
+        status = np.max([fit.status for fit in fits], axis=0)
+        coefficients = Coefficients.of([fit.coefficients for fit in fits])
+        with np.errstate(invalid="ignore", divide="ignore"):  # a resample may lack a whole group
+            risks = Risks(self.curves.target, coefficients, tables, settings.design)
+            prevalence = risks.case_share if settings.design == "random" else self._grid.points[None]
+            if self._grid.ceiling is not None:
+                prevalence = np.repeat(prevalence, len(tables), axis=0)
+                prevalence[:, self._grid.ceiling] = risks.highest_prevalence[:, 0]
+            by_exposure = risks.by_exposure(prevalence)
+            ratio = [risks.log_ratio(prevalence)] if resamples_ratio(settings) else []
+        rows = np.column_stack([status, by_exposure[:, :, 0], by_exposure[:, :, 1], *ratio])
+        failed = (status == FAILED) | ~np.isfinite(rows).all(axis=1)
+        rows[failed, 0], rows[failed, 1:] = FAILED, np.nan
+        return rows
+
+
+def resamples_ratio(settings: Settings) -> bool:
+    """Whether the causal risk ratio is Gamma(x, p) at p > 0, and not the odds ratio, whose variance is known."""
+    if settings.design == "case-control":
+        return settings.assume == "ignorable" and not settings.prevalence.rare
+    return settings.design == "random"
+
+
+def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks: range) -> Array:
+    bootstrap = Bootstrap(sample, fitted, settings)
+    counts = bootstrap.curves.patterns.counts
+    resampler = Resampler(counts)
+    draw = resampler.draw_twice if settings.resampling == "twice" else resampler.draw
+
+    def block(number: int) -> Array:
+        rng = run.stream("bootstrap", number)
+        sizes = batches(min(BLOCK, settings.replicates - number * BLOCK), CACHE // counts.shape[2])
+        return np.concatenate([bootstrap.rows(draw(rng, size)) for size in sizes])
+
+    return run_blocks(block, blocks, run.threads, run.advance)
+
+
+@dataclass(frozen=True)
+class Replicates:
+    """The rows of every block, read back as curves."""
+
+    rows: Array
+    points: int
+
+    def count(self, status: int) -> int:
+        return int((self.rows[:, 0] == status).sum())
+
+    def risk(self, t: int) -> Array:
+        """Separation leaves risks at their limits, which are kept."""
+        return self._curve(t, SEPARATED)
+
+    def log_ratio(self) -> Array:
+        """Separation sends this to infinity, so only fits that converged are kept."""
+        return self._curve(2, CONVERGED)
+
+    def _curve(self, position: int, worst: int) -> Array:
+        return self.rows[self.rows[:, 0] <= worst, 1 + position * self.points : 1 + (position + 1) * self.points]

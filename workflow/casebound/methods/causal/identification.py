@@ -1,0 +1,114 @@
+"""What the data identifies at each prevalence: the risks of Lemma A.2, averaged over the population (Eq. 21).
+
+Under ignorability they are the risks with and without exposure (Theorems 1 and 5). Under the monotone assumptions
+their ratio and their difference bound the causal ones (Theorems 3 and 7).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from casebound.data.terms import Profile
+from casebound.methods.base import Array
+from casebound.methods.causal.patterns import Designs, Patterns
+from casebound.methods.causal.regressions import Coefficients
+from casebound.study.analyses.causal import Settings
+
+CACHE = 40_000
+"""How many numbers an array may hold and still be worked on within the processor's cache."""
+_LOG_ODDS_LIMIT = 150.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """Whose risks are wanted: everyone's, averaged over the patterns, or those at one profile."""
+
+    designs: Designs
+    profile: Profile | None
+
+    @classmethod
+    def of(cls, patterns: Patterns, settings: Settings) -> "Target":
+        if not isinstance(settings.at, dict):
+            return cls(patterns.designs, None)
+        profile, designs = patterns.at(settings.at)
+        return cls(designs, profile) if profile else cls(patterns.designs, None)
+
+    def weights(self, people: Array) -> Array:
+        """Each target's share of its group, from people by group and pattern."""
+        return np.ones((*people.shape[:-1], 1)) if self.profile else people / people.sum(axis=-1, keepdims=True)
+
+
+class Risks:
+    """The risks that a batch of fits implies. `prevalence` has a row for each fit, or one row for all of them."""
+
+    def __init__(self, target: Target, coefficients: Coefficients, tables: Array, design: str) -> None:
+        people = tables[:, :, 0] + tables[:, :, 1]
+        sizes = people.sum(axis=2)
+        self.case_share: Array = sizes[:, 1:] / sizes.sum(axis=1, keepdims=True)
+        """The h of the paper, which in a random sample is the prevalence."""
+        self._weights = target.weights(people).transpose(0, 2, 1)
+        self._against = _likelihood_ratios(target.designs, coefficients, sizes[:, 1:] / sizes[:, :1])
+        self._population_sample = design == "case-population"
+
+    @property
+    def relative(self) -> Array:
+        """In a case-population sample: each exposure group's risk over the prevalence. Their difference is Eq. 23."""
+        return ((1 / self._against) @ self._weights)[:, :, 0]
+
+    @property
+    def highest_prevalence(self) -> Array:
+        """In a case-population sample: the prevalence at which the risk of one exposure group reaches 1."""
+        return np.minimum(1 / self.relative.max(axis=1, keepdims=True), 1)
+
+    def share_impossible(self, prevalence: float) -> float:
+        """In a case-population sample: the share of people with a risk above 1, exposed or not, at this prevalence."""
+        return float((self._against[0].min(axis=0) < prevalence * (1 - 1e-9)) @ self._weights[0, :, 0])
+
+    def by_exposure(self, prevalence: Array) -> Array:
+        """The mean of P(Y* = 1 | T* = t, X*), by fit, prevalence and t."""
+        if self._population_sample:
+            return prevalence[:, :, None] * self.relative[:, None, :]
+        fits, _, targets = self._against.shape
+        means = []
+        for odds in self._odds_in_slabs(prevalence):
+            terms = self._against.reshape(fits, 1, -1) + odds
+            np.divide(odds, terms, out=terms)
+            means.append((terms.reshape(fits, -1, targets) @ self._weights).reshape(fits, -1, 2, 2))
+        risks = _over_population(np.concatenate(means, axis=1), prevalence[:, :, None])
+        return np.where(prevalence[:, :, None] == 1, 1.0, risks)
+
+    def log_ratio(self, prevalence: Array) -> Array:
+        """The mean of log Gamma(X*, p) in a case-control or random sample, by fit and prevalence."""
+        means = [
+            np.log((self._against[:, :1] + odds) / (self._against[:, 1:] + odds)) @ self._weights
+            for odds in self._odds_in_slabs(prevalence)
+        ]
+        return _over_population(np.concatenate(means, axis=1), prevalence)
+
+    def _odds_in_slabs(self, prevalence: Array) -> list[Array]:
+        odds = (prevalence / np.maximum(1 - prevalence, 1e-250))[:, :, None]
+        width = max(1, 2 * CACHE // self._against.size)
+        return [odds[:, start : start + width] for start in range(0, odds.shape[1], width)]
+
+
+def _likelihood_ratios(designs: Designs, coefficients: Coefficients, sample_odds: Array) -> Array:
+    """f(t, x | y = 0) / f(t, x | y = 1), by fit, t and target: w(x) of Eq. 13 times Pi(t | 0, x) / Pi(t | 1, x).
+
+    With it as b, Lemma A.2 reads: the risk is p / b in a case-population sample, and otherwise o / (o + b), where o is
+    the odds of the prevalence p.
+    """
+    fits, _, terms = coefficients.exposure.shape
+    exposure_odds = _exp(coefficients.exposure.reshape(-1, terms) @ designs.exposure.T).reshape(fits, 2, -1)
+    controls, cases = exposure_odds[:, 0], exposure_odds[:, 1]
+    unexposed = _exp(-coefficients.outcome @ designs.outcome.T) * sample_odds * (1 + cases) / (1 + controls)
+    return np.stack([unexposed, unexposed * (controls / cases)], axis=1)
+
+
+def _exp(log_odds: Array) -> Array:
+    """Separation sends log odds towards infinity, and the limit keeps their products finite."""
+    return np.exp(np.clip(log_odds, -_LOG_ODDS_LIMIT, _LOG_ODDS_LIMIT, out=log_odds), out=log_odds)
+
+
+def _over_population(by_group: Array, prevalence: Array) -> Array:
+    """Eqs. 10 and 21: the population is a mixture of controls and cases."""
+    return (1 - prevalence) * by_group[..., 0] + prevalence * by_group[..., 1]
