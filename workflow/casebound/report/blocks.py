@@ -65,6 +65,8 @@ class Panel:
     """The value of no effect, drawn as a level line."""
     assumed: tuple[float, float] | None = None
     """The range of x that the study assumes, which is shaded."""
+    y_range: tuple[float, float] | None = None
+    """Where to cut a curve that runs off to huge values. By default the axis holds every finite value."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ class Forest:
     log_x: bool = False
     percent_x: bool = False
     null: float | None = None
+    """The value of no effect, or the truth, drawn as an upright line."""
 
 
 @dataclass(frozen=True)

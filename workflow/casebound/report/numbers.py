@@ -75,8 +75,8 @@ def people(risk: float | None, out_of: int) -> str:
     """A risk as so many people: whole ones where there are a few, and never everyone unless it is."""
     if risk is None:
         return EMPTY
-    few = abs(risk) * out_of
-    return _rounded(risk * out_of, None, 2 if 1 <= few < _FEWEST_PEOPLE - 0.05 else 1, landmark=out_of)
+    digits = 2 if 1 <= abs(risk) * out_of < 2 else 1
+    return _rounded(risk * out_of, None, digits, landmark=out_of).removesuffix(".0")
 
 
 def in_people(row: Estimate, out_of: int) -> str:

@@ -49,7 +49,7 @@ class Vocabulary:
 def vocabulary(result: AnalysisResult) -> Vocabulary:
     settings, words = result.settings, result.settings.words
     bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
-    outcome = bare.column(settings.outcome.column) if settings.outcome else "outcome"
+    outcome = (settings.outcome and bare.column(settings.outcome.column)) or "outcome"
     exposure, exposed, unexposed = _exposure(result, bare)
     return replace(
         bare,

@@ -1,0 +1,36 @@
+"""A risk as a picture of 1,000 people."""
+
+from dataclasses import replace
+
+from casebound.report import numbers
+from casebound.report.blocks import People
+from casebound.report.figures import marks, style
+from casebound.report.figures.shapes import Dots, Drawing
+
+_PEOPLE, _ABREAST = 1000, 50
+_UNAFFECTED = "#d5d9e0"
+
+
+def people_summary(people: People) -> str:
+    """ "Between 61 and 178 in 1,000", with the confidence limits, which the picture leaves out."""
+    risk = people.risk
+    text = numbers.in_people(risk, _PEOPLE)
+    if risk.conf_low is None or risk.conf_high is None:
+        return text
+    low, high = (numbers.people(limit, _PEOPLE) for limit in (risk.conf_low, risk.conf_high))
+    return f"{text} (confidence limits {low} to {high})"
+
+
+def draw_people(people: People, width: float) -> Drawing:
+    """Filled dots up to the risk's lower bound, and rings from there to its upper bound."""
+    pitch = min(width - 14, 450) / _ABREAST
+    places = [((index % _ABREAST + 0.5) * pitch, (index // _ABREAST + 0.5) * pitch + 6) for index in range(_PEOPLE)]
+    least, most = (round((bound or 0) * _PEOPLE) for bound in (people.risk.bound_low, people.risk.bound_high))
+    look, size = replace(style.look(people.role), square=False, hollow=False), 0.84 * pitch
+    shapes = [
+        *marks.dots(places[:least], look, size),
+        Dots(places[least:most], look.colour, size),
+        Dots(places[least:most], style.WHITE, 0.62 * size),
+        Dots(places[most:], _UNAFFECTED, 0.7 * size),
+    ]
+    return Drawing(width, _PEOPLE / _ABREAST * pitch + 6, shapes)

@@ -1,0 +1,45 @@
+"""A drawing as compact SVG whose text is text, so that it can be searched, edited and shown in any script."""
+
+from collections.abc import Sequence
+from html import escape
+
+from casebound.report.figures.shapes import Area, Dots, Drawing, Point, Shape, Stroke
+from casebound.report.text import printable
+
+_FONTS = "Helvetica Neue,Helvetica,Arial,Liberation Sans,DejaVu Sans,sans-serif"
+
+
+def to_svg(drawing: Drawing, alt: str) -> str:
+    width, height, name = drawing.width, drawing.height, escape(printable(alt))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '
+        f'viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{name}" font-family="{_FONTS}" '
+        f'fill="none" stroke-linejoin="round"><desc>{name}</desc><rect width="100%" height="100%" fill="#fff"/>\n'
+        + "\n".join(_element(shape) for shape in drawing.shapes if shape.points)
+        + "\n</svg>\n"
+    )
+
+
+def _element(shape: Shape) -> str:
+    if isinstance(shape, Stroke):
+        dashes = f' stroke-dasharray="{" ".join(map(_number, shape.dashes))}"' if shape.dashes else ""
+        return f'<path d="{_path(shape.points)}" stroke="{shape.colour}" stroke-width="{shape.width:g}"{dashes}/>'
+    if isinstance(shape, Area):
+        return f'<path d="{_path(shape.points)}z" fill="{shape.colour}" fill-opacity="{shape.opacity:g}"/>'
+    if isinstance(shape, Dots):  # each dot is the cap of a line that has almost no length
+        path = "".join(f"{_path([point])}h.01" for point in shape.points)
+        cap = "square" if shape.square else "round"
+        return f'<path d="{path}" stroke="{shape.colour}" stroke-width="{shape.size:.3g}" stroke-linecap="{cap}"/>'
+    x, y = map(_number, shape.points[0])
+    options = f' text-anchor="{shape.anchor}"' * (shape.anchor != "start") + ' font-weight="bold"' * shape.bold
+    return (
+        f'<text x="{x}" y="{y}" font-size="{shape.size:g}" fill="{shape.colour}"{options}>{escape(shape.text)}</text>'
+    )
+
+
+def _path(points: Sequence[Point]) -> str:
+    return "M" + " ".join(f"{_number(x)},{_number(y)}" for x, y in points)
+
+
+def _number(value: float) -> str:
+    return f"{value:.1f}".removesuffix(".0")

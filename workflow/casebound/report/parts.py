@@ -1,0 +1,102 @@
+"""A study's analyses as the reader meets them: in order, with what they share said once."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from casebound import registry
+from casebound.report.blocks import Section
+from casebound.report.words import capital, listed, spaced
+from casebound.results import AnalysisResult, StudyResult
+from casebound.study.analyses.base import Analysis
+
+_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z])")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One analysis and its section."""
+
+    result: AnalysisResult
+    section: Section
+    title: str
+    crude: bool
+    """Whether it adjusts for nothing, in a study where another analysis does."""
+
+    @property
+    def status(self) -> str:
+        return self.result.summary.status
+
+
+@dataclass(frozen=True)
+class Group:
+    """Texts that hold for the same analyses. `scope` names those, and is empty where they are all there are."""
+
+    scope: str
+    texts: list[str]
+
+
+def parts_of(result: StudyResult) -> list[Part]:
+    """The analyses that give results: real before stand-in, adjusted before crude, then absolute risks first."""
+    adjusted = any(_adjusts(settings) for settings in result.study.analyses.values() if settings.purpose == "result")
+    parts = []
+    for analysis in result.analyses.values():
+        settings = analysis.settings
+        if settings.purpose == "result":
+            section = registry.section(settings.method)(analysis, result)
+            crude = adjusted and settings.needs_data and not _adjusts(settings)
+            parts.append(Part(analysis, section, settings.title or section.title, crude))
+    titles = Counter(part.title for part in parts)
+    parts = [
+        replace(part, title=f"{part.title} ({spaced(part.result.name)})") if titles[part.title] > 1 else part
+        for part in parts
+    ]
+    return sorted(parts, key=lambda part: (part.status == "stand-in", part.crude, not part.section.absolute))
+
+
+def skipped(result: StudyResult) -> list[Group]:
+    """How to get the data of the analyses that did not run."""
+    titles: dict[str, list[str]] = {}
+    for name, notice in result.skipped.items():
+        if (settings := result.study.analyses[name]).purpose == "result":
+            titles.setdefault(notice, []).append(settings.title or capital(spaced(name)))
+    return [Group(scope_of(names), [notice]) for notice, names in titles.items()]
+
+
+def scope_of(titles: Sequence[str]) -> str:
+    """Several titles as one heading."""
+    return "; ".join(titles) if any("," in title or " and " in title for title in titles) else listed(titles)
+
+
+def grouped(parts: Sequence[Part], texts_of: Callable[[Part], Iterable[str]]) -> list[Group]:
+    """Each text once, under the analyses that it holds for. Those that hold for all come first."""
+    holders: dict[str, list[str]] = {}
+    for part in parts:
+        for text in dict.fromkeys(filter(None, texts_of(part))):
+            holders.setdefault(text, []).append(part.title)
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for text, titles in holders.items():
+        groups.setdefault(tuple(titles), []).append(text)
+    return [
+        Group("" if len(titles) == len(parts) else scope_of(titles), texts)
+        for titles, texts in sorted(groups.items(), key=lambda group: -len(group[0]))
+    ]
+
+
+def methods(parts: Sequence[Part]) -> list[Group]:
+    """A paragraph for each analysis. Those of one method that are mostly alike share one, and add their own lines."""
+    paragraphs = []
+    for method in dict.fromkeys(part.result.settings.method for part in parts):
+        alike = [part for part in parts if part.result.settings.method == method]
+        groups = grouped(alike, lambda part: _SENTENCE_END.split(part.section.methods))
+        shared = sum(len(text) for group in groups if not group.scope for text in group.texts)
+        if 2 * shared < min(len(part.section.methods) for part in alike):
+            groups = grouped(alike, lambda part: [part.section.methods])
+        everyone = "" if len(alike) == len(parts) else scope_of([part.title for part in alike])
+        paragraphs += [Group(group.scope or everyone, [" ".join(group.texts)]) for group in groups]
+    return paragraphs
+
+
+def _adjusts(settings: Analysis) -> bool:
+    return bool(settings.covariates or settings.strata or settings.sets)

@@ -1,0 +1,16 @@
+"""Keep a user's text harmless in every kind of file."""
+
+import re
+
+_BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """The text on one line, with a visible mark for each character that XML forbids or that reorders its neighbours."""
+    return _UNPRINTABLE.sub("\ufffd", _BREAKS.sub(" ", text))
+
+
+def slug(text: str) -> str:
+    """A short part of a file's name that every file system takes."""
+    return re.sub(r"[^a-z0-9]+", "-", text.lower())[:40].strip("-")
