@@ -1,9 +1,170 @@
 """The keys of the `density` method."""
 
-from typing import Literal
+import re
+from datetime import date
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from casebound.study.analyses.base import Analysis
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from casebound.study.analyses.base import Analysis, Design
+from casebound.study.terms import columns_of
+from casebound.study.values import ColumnKind, Fraction, Keys, Number, OneOrMore, Text, Whole
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_NUMERIC = re.compile(r"[\d\s.,%/:+-]+|\d[\d.,]*([eE][+-]?\d+| (in|per) [\d\s.,]+)")
+
+
+def _as_moment(value: Any) -> Any:
+    """A date becomes its ISO text, and any other text must be a number."""
+    if isinstance(value, date) or (isinstance(value, str) and _DATE.fullmatch(value.strip())):
+        return date.fromisoformat(str(value).strip()[:10]).isoformat()
+    if isinstance(value, str) and not re.fullmatch(r"\s*[+-]?\d[\d, _]*(\.\d*)?([eE][+-]?\d+)?\s*|\.\d+", value):
+        raise ValueError(f"'{value}' is neither a number nor a date. Write a number without its unit, or 2020-12-31")
+    return value
+
+
+Moment = Annotated[Number | str, Field(union_mode="left_to_right"), BeforeValidator(_as_moment)]
+Moments = Annotated[list[Moment], OneOrMore]
+
+
+class SamplingFraction(Keys):
+    """`unknown`, a number, `[low, high]`, a column, two columns, or `{range: [low, high], outside: 1%}`."""
+
+    range: tuple[Fraction, Fraction] = (0.0, 1.0)
+    """The lowest and highest fraction, for every set."""
+    columns: tuple[Text, Text] | None = None
+    """The columns that hold each set's lowest and highest fraction."""
+    outside: Fraction = Field(0.0, lt=1)
+    """Prior probability that the fraction lies outside `range`, spread evenly over the rest of `support`."""
+    support: tuple[Fraction, Fraction] = (0.0, 1.0)
+    """Where the probability outside `range` may lie."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_short_form(cls, value: Any) -> Any:
+        if isinstance(value, dict | cls):
+            return value
+        if value is None or str(value).strip().casefold() == "unknown":
+            return {}
+        ends = list(value) if isinstance(value, list | tuple) else [value, value]
+        named = [isinstance(end, str) and not _NUMERIC.fullmatch(end.strip()) for end in ends]
+        if any(named) and not all(named):
+            raise ValueError("give two numbers or two columns, not one of each")
+        return {"columns" if any(named) else "range": ends}
+
+    @model_validator(mode="after")
+    def _is_coherent(self) -> Self:
+        low, high = self.range
+        if low > high:
+            raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
+        if high == 0:
+            raise ValueError("a sampling fraction of 0 leaves no one in the set. Give a fraction above 0")
+        if self.columns and (self.range != (0, 1) or self.outside):
+            raise ValueError("`columns` goes without `range` and `outside`")
+        if not self.support[0] <= low <= high <= self.support[1] or (self.outside and self.support == self.range):
+            raise ValueError("`support` must hold `range`, with room for the probability `outside` it")
+        return self
 
 
 class Settings(Analysis):
+    fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "sets"})
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("at_risk", "sampling_fraction"),)
+
     method: Literal["density"] = "density"
+    """Rates and risks from risk sets (King & Zeng)."""
+    design: Design = "nested"
+    """How the sample was drawn. This method needs `nested`."""
+    strata: Annotated[list[Text], OneOrMore] = []
+    """The columns on which sets were also matched. Each stratum gets its own baseline and its own risks."""
+    matched_on: Annotated[list[Text], OneOrMore] = []
+    """What sets were also matched on that forms no strata, such as age within a year. Only the rate ratio is given."""
+    time: Text | None = None
+    """The column that holds the time at which each set's case occurred: numbers or dates."""
+    origin: Text | None = None
+    """For dates: the date that is time 0, or the column of each person's entry date. Default: the first case's date."""
+    time_unit: Literal["day", "week", "month", "year"] | None = None
+    """For dates: the unit of times and rates. Default: `day`."""
+    start: Moment | None = None
+    """Risks are for people free of the outcome at this time, such as age 40. Default: 0."""
+    horizon: Moments = Field([], max_length=50)
+    """The time or times by which to give risks. Default: a round time by which about 90% of cases had occurred."""
+    periods: Moments = Field([], max_length=100)
+    """The times that divide follow-up into periods for average rates. Default: up to five of a round length."""
+    at: dict[Text, Text] = {}
+    """The covariate values at which to give risks. Default: the controls' means and commonest levels."""
+    at_risk: Text | None = None
+    """The column that holds the size of each full risk set, its cases included, within its matching stratum."""
+    sampling_fraction: SamplingFraction | None = None
+    """In place of `at_risk`: the people in a set, its cases included, over those at risk. Default: `unknown`."""
+    draws: Whole = Field(20_000, ge=1_000, le=200_000)
+    """Draws for simulated limits: those of `inference: published`, and of a fraction with probability `outside`."""
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _is_a_profile(cls, at: Any) -> Any:
+        if isinstance(at, str):
+            raise ValueError(
+                f"`density` gives risks at covariate values, and cannot use `at: {at}`. Write `at: {{age: 50}}`, "
+                "or `at: {}` for the controls' means"
+            )
+        return at or {}
+
+    @field_validator("at_risk", "time")
+    @classmethod
+    def _is_a_column(cls, name: str | None) -> str | None:
+        if name and re.fullmatch(r"\d[\d.,]*", name):
+            raise ValueError(f"this key names a column with a value for each set, and cannot be the number {name}")
+        return name
+
+    @field_validator("origin", mode="before")
+    @classmethod
+    def _is_a_date_or_column(cls, origin: Any) -> Any:
+        if isinstance(origin, date) or _DATE.fullmatch(str(origin).strip()):
+            return _as_moment(origin)
+        if _NUMERIC.fullmatch(str(origin)):
+            raise ValueError(f"'{origin}' is neither a date such as 2020-12-31 nor a column. For numbers, use `start`")
+        return origin
+
+    @model_validator(mode="after")
+    def _has_risk_sets(self) -> Self:
+        if self.design != "nested":
+            raise ValueError(
+                f"`density` needs controls drawn from those at risk when each case occurred, and the design is "
+                f"`{self.design}`. Write `design: nested` if they were; otherwise use `association`"
+            )
+        if self.data and self.data.kind in ("table", "shares", "reported", "reconstruct"):
+            raise ValueError(f"`density` needs rows with their sets, which `{self.data.kind}` does not have")
+        if not self.sets:
+            raise ValueError("`density` needs `sets`: the column that a case shares with its controls")
+        if self.at_risk and self.sampling_fraction:
+            raise ValueError("`at_risk` fixes the sampling fractions. Give it or `sampling_fraction`, not both")
+        for name in columns_of(self.covariates):
+            if name in (self.time, self.sets, *self.strata):
+                raise ValueError(f"the sets are matched on '{name}', so it cannot be in `covariates`. Remove it there")
+        return self
+
+    @model_validator(mode="after")
+    def _has_a_clock(self) -> Self:
+        for key in ("horizon", "periods", "start", "origin", "time_unit"):
+            if not self.time and getattr(self, key) not in (None, []):
+                raise ValueError(f"`{key}` needs `time`: the column that says when each set's case occurred")
+        start = self.start or 0.0
+        for moment in (*self.horizon, *self.periods):
+            if isinstance(moment, float) and isinstance(start, float) and moment <= start:
+                raise ValueError(f"`horizon` and `periods` must come after the start, {start:g}, but one is {moment:g}")
+        return self
+
+    @property
+    def origin_column(self) -> str | None:
+        return None if self.origin is None or _DATE.fullmatch(self.origin) else self.origin
+
+    @property
+    def fraction(self) -> SamplingFraction:
+        """What is assumed of the sampling fractions where `at_risk` does not give them."""
+        return self.sampling_fraction or SamplingFraction()
+
+    def columns(self) -> dict[str, ColumnKind]:
+        columns = super().columns()
+        columns.update(dict.fromkeys(filter(None, [self.at_risk, *(self.fraction.columns or ())]), "number"))
+        columns.update(dict.fromkeys(filter(None, [self.time, self.origin_column]), "time"))
+        return columns

@@ -1,0 +1,123 @@
+"""When absolute risks must be withheld, and what a reader must be told of those that are given."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from casebound.methods.density.clock import Clock, Schedule
+from casebound.methods.density.follow_up import FollowUp
+from casebound.methods.density.risk_sets import RiskSets
+from casebound.study.analyses.density import Settings
+
+MAX_STRATA = 100
+_FEW_CASES = 10
+_HEAVY_TIES = 0.05
+
+
+def withheld_by_settings(settings: Settings) -> str | None:
+    if settings.matched_on:
+        return (
+            f"The sets were also matched on {', '.join(settings.matched_on)}, so each has a baseline rate of its own, "
+            "and one set cannot show how that rate runs over time."
+        )
+    if not settings.time:
+        return "The study does not say when each case occurred. Name that column under `time` to get them."
+    return None
+
+
+def withheld_by_sets(sets: RiskSets, settings: Settings) -> str | None:
+    if len(sets.strata) > MAX_STRATA:
+        return (
+            f"Each of the {len(sets.strata):,} matching strata has its own baseline rate, and the limit is "
+            f"{MAX_STRATA}. Analyse the strata that matter on their own."
+        )
+    if settings.at_risk:
+        change = np.diff(np.log(sets.sampled / sets.fraction_high)) * (np.diff(sets.stratum) == 0)
+        turns = (change[1:] * change[:-1] < 0) & (np.minimum(np.abs(change[1:]), np.abs(change[:-1])) > 0.1)
+        if turns.sum() >= max(5, 0.08 * len(turns)):
+            return (
+                "The number at risk jumps up and down from one case to the next, as it does when sets are matched on "
+                "more than time. Adding up the baseline rates of different strata would overstate every risk. Name "
+                "the columns on which the sets were matched under `strata`."
+            )
+    return None
+
+
+def about_losses(sets: RiskSets) -> Iterator[str]:
+    losses = sets.losses
+    if losses.cases:
+        yield (
+            f"Cases dropped for a missing value ({losses.cases:,.0f}) still count in the rates and risks, on the "
+            "assumption that they were like the other cases."
+        )
+    if losses.outside_cases or losses.outside_controls:
+        yield (
+            "People who are neither exposed nor unexposed were dropped, and the numbers at risk were reduced by their "
+            "share of each set. Keeping them as a level, with `reference`, uses more of the data."
+        )
+    if np.sum(sets.cases == 0) > losses.cases + losses.unknown + losses.outside_cases:
+        yield (
+            "Some sets have no case in the data. If their cases did occur, every rate and risk is too low: put their "
+            "rows back, even with values missing."
+        )
+
+
+def about_sizes(sets: RiskSets, settings: Settings) -> Iterator[str]:
+    at_risk = sets.sampled / sets.fraction_high
+    if settings.at_risk:
+        order = np.lexsort((-at_risk, sets.time, sets.stratum))
+        step = (at_risk[order][1:] / at_risk[order][:-1]) ** (np.diff(sets.stratum) == 0)
+        if np.any((step > 1 + 1e-9) | ((step < 0.8) & (np.diff(sets.time) == 0))):
+            yield (
+                "The number at risk sometimes rises, or differs between sets of one time. That is right if people "
+                "entered late. If instead the sets were matched on more than time, the risks are too high: name the "
+                "matching columns under `strata`."
+            )
+        order = np.lexsort((-at_risk, sets.time))
+        if np.count_nonzero(np.diff(sets.stratum[order])) >= 10 and np.all(np.diff(at_risk[order]) < 1e-6):
+            yield (
+                "The numbers at risk run on from one stratum to another, as if they counted the whole cohort. They "
+                "must count the set's own stratum alone; if they do not, every rate and risk is too low."
+            )
+    if sets.known and np.average((sets.cases - 1) / at_risk, weights=sets.cases) > _HEAVY_TIES:
+        yield (
+            "Many of those at risk become cases at one recorded time. The rate ratio is then an odds ratio for such a "
+            "time, which lies further from 1, and the risks are approximate. Use finer times if you have them."
+        )
+
+
+def about_times(clock: Clock, schedule: Schedule, first: float, last: float, settings: Settings) -> Iterator[str]:
+    if clock.origin is not None and not settings.origin and settings.start is None:
+        yield (
+            f"Time is counted in {clock.unit}s from {clock.origin:%Y-%m-%d}, the date of the first case, because the "
+            "study gives no `origin`. Give the date on which follow-up began, or the column of entry dates."
+        )
+    if settings.start is None and first > 0.4 * last and first < last:
+        yield (
+            f"Risks and average rates run from time 0, but the first case occurs at {first:g}. If follow-up began "
+            "later than 0, as when time is age or calendar year, say when with `start`."
+        )
+    if (end := schedule.period_ends[-1]) > last:
+        yield (
+            f"Results run to time {end:g}, but the last case occurs at {last:g}. They hold only if people were "
+            "followed that long without another case; if not, they are too low. Choose an earlier `horizon`."
+        )
+
+
+def about_cases(follow_ups: list[FollowUp], strata: list[str | None]) -> Iterator[str]:
+    schedule = follow_ups[0].schedule
+    cases = dict.fromkeys(strata, 0.0)
+    cases |= {each.stratum: each.cases((schedule.start, schedule.horizons[0])) for each in follow_ups}
+    empty = [name for name, count in cases.items() if not count]
+    few = [name for name, count in cases.items() if 0 < count < _FEW_CASES]
+    when = f"by time {schedule.horizons[0]:g}"
+    if empty:
+        yield f"No case occurs {when}{_within(empty)}, so no risk is given there."
+    if few:
+        yield f"Fewer than {_FEW_CASES} cases occur {when}{_within(few)}, so the confidence limits there are rough."
+
+
+def _within(strata: list[str | None]) -> str:
+    names = [f"“{name}”" for name in strata if name is not None]
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+    return f" in the {'strata' if len(names) > 1 else 'stratum'} {', '.join(names[:5])}{more}" if names else ""

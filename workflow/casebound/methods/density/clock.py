@@ -1,0 +1,112 @@
+"""The time scale: numbers or dates, the start of the risk period, horizons, and periods for average rates."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from casebound.errors import InputError
+from casebound.methods.base import Array
+from casebound.study.analyses.density import Settings
+
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+_CASES_IN_A_PERIOD = 20
+
+
+@dataclass(frozen=True)
+class Clock:
+    times: Array
+    """Of each row."""
+    unit: str | None = None
+    """For dates."""
+    origin: pd.Timestamp | None = None
+    """For dates on a calendar that everyone shares."""
+
+    def read(self, moment: float | str, key: str) -> float:
+        """A number or a date of the study file, as a time."""
+        if not isinstance(moment, str):
+            return moment
+        if self.origin is None or self.unit is None:
+            why = "time runs from each person's own entry" if self.unit else "the `time` column holds numbers"
+            raise InputError(f"`{key}` gives the date {moment}, but {why}. Give a number.")
+        return (pd.Timestamp(moment) - self.origin) / pd.Timedelta(days=1) / _DAYS[self.unit]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    start: float
+    horizons: list[float]
+    period_ends: list[float]
+    """The first period begins at `start`, and each other where the one before it ends."""
+
+    def opening(self, time: float) -> float:
+        """A case counts in a span if it comes after this. One at time 0 belongs to the span that begins there."""
+        return -math.ulp(0.0) if time == 0 == self.start else time
+
+
+def read_clock(columns: pd.DataFrame, settings: Settings) -> Clock:
+    times = columns[settings.time]
+    if not pd.api.types.is_datetime64_any_dtype(times):
+        if settings.origin or settings.time_unit:
+            raise InputError(
+                f"`origin` and `time_unit` are for dates, and {settings.time} holds numbers. Remove them: `start` says "
+                "when risks begin, and `words: {time: year}` names the unit."
+            )
+        return Clock(times.to_numpy(float))
+    unit, origin = settings.time_unit or "day", None
+    if settings.origin_column:
+        entry = columns[settings.origin_column]
+        if not pd.api.types.is_datetime64_any_dtype(entry):
+            raise InputError(f"`origin` names {settings.origin}, which holds no dates. Name the column of entry dates.")
+    else:
+        entry = origin = pd.Timestamp(settings.origin) if settings.origin else times.min().normalize()
+    return Clock(((times - entry) / pd.Timedelta(days=1)).to_numpy(float) / _DAYS[unit], unit, origin)
+
+
+def schedule(clock: Clock, events: Array, settings: Settings) -> Schedule:
+    """`events` holds the time of each case, in order."""
+    if settings.start is None and events[0] < 0:
+        fix = "Give an earlier `origin`" if clock.unit else "Mend the time, or say with `start` when risks begin"
+        raise InputError(f"A case occurs at time {events[0]:g}, before follow-up begins at 0. {fix}.")
+    start = clock.read(settings.start or 0.0, "start")
+    events = events[events > start] if start else events
+    if not len(events) or events[-1] <= start:
+        raise InputError(f"No case occurs after the start at time {start:g}. Give an earlier `start` or `origin`.")
+    horizons = sorted({clock.read(moment, "horizon") for moment in settings.horizon}) or [_usual(start, events)]
+    if horizons[0] < events[0] or horizons[0] <= start:
+        unit = f"{clock.unit}s (see `time_unit`)" if clock.unit else f"the unit of {settings.time}"
+        raise InputError(
+            f"`horizon` is {horizons[0]:g}, but the cases occur from time {events[0]:g} to {events[-1]:g}, so there is "
+            f"no risk to estimate. Give a later one, in {unit}."
+        )
+    cuts = {clock.read(moment, "periods") for moment in settings.periods}
+    if cuts and min(cuts) <= start:
+        raise InputError(f"`periods` must come after the start at time {start:g}, but one is at {min(cuts):g}.")
+    cuts = cuts or set(_round_cuts(start, min(horizons[-1], events[-1]), int(np.sum(events <= horizons[-1]))))
+    return Schedule(start, horizons, sorted(cuts | {max([horizons[-1], *cuts])}))
+
+
+def _usual(start: float, events: Array) -> float:
+    """The last cases occur when few are left at risk, which makes the last event time a poor horizon."""
+    late = float(events[math.ceil(0.9 * len(events)) - 1])
+    if late <= start or late == events[0]:
+        return float(events[-1])
+    step = _round_step((late - events[0]) / 20)
+    return _tidy(math.floor(late / step) * step)
+
+
+def _round_cuts(start: float, end: float, cases: int) -> list[float]:
+    step = _round_step((end - start) / min(max(cases // _CASES_IN_A_PERIOD, 1), 5))
+    cuts = (_tidy(step * index) for index in range(math.floor(start / step), math.ceil(end / step)))
+    return [cut for cut in cuts if start + step / 3 < cut < end - step / 3]
+
+
+def _round_step(least: float) -> float:
+    """The least of 1, 2 and 5 times a power of ten that is as large."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
+
+
+def _tidy(time: float) -> float:
+    return float(f"{time:.12g}")
