@@ -1,0 +1,22 @@
+"""What the workflow's rules call. It is not for use by hand."""
+
+import sys
+from pathlib import Path
+
+from casebound.pipeline import jobs, standing
+from casebound.pipeline.layout import Layout
+
+
+def main(arguments: list[str]) -> int:
+    match arguments:
+        case ["check", root, context, *paths]:
+            return jobs.run_checks(Layout(Path(root)), context, [Path(path) for path in paths])
+        case ["index", log]:
+            return standing.run_index(Path(log))
+        case [step, study, threads, log]:
+            return jobs.run_step(study, step, int(threads), Path(log))
+    sys.exit("Use `casebound run` or `snakemake`.")
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,73 @@
+"""What the Snakefile and its rules ask of casebound."""
+
+import atexit
+import json
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from casebound.pipeline.layout import Layout, slug
+from casebound.pipeline.plan import Plan, Step
+from casebound.pipeline.session import JOB, REQUEST, Session, reported
+
+_HERE = Layout(Path())
+
+
+class Run:
+    """The run that a Snakefile is parsed for. On a cluster's node that is the run which submitted the job."""
+
+    command = shlex.join(JOB)
+
+    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
+        if workflow.is_main_process:
+            request = json.loads(os.environ.pop(REQUEST, "{}"))
+            origin, given = Path(request.get("origin", Path.cwd())), {**config, **request.get("given", {})}
+            with reported():
+                self.session = Session(Path.cwd(), origin, given)
+            atexit.register(self._close_idle, workflow)
+        self.studies = {slug(name): study for name, study in Plan.read(_HERE).studies.items()}
+
+    def start(self) -> None:
+        with reported():
+            self.session.start()
+
+    def close(self, succeeded: bool) -> None:
+        with reported():
+            if status := self.session.close(succeeded):
+                sys.exit(status)
+
+    def _close_idle(self, workflow: Any) -> None:
+        """Snakemake calls no handler when there is nothing to do."""
+        if self.session.is_current and not self.session.closed and workflow.scheduler and not workflow.dryrun:
+            self.session.close()
+
+    def names(self, plain: bool) -> str:
+        """A pattern for the studies whose own names can, or cannot, stand in a Snakemake path."""
+        names = [wildcard for wildcard, study in self.studies.items() if (wildcard == study.name) == plain]
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    def sources(self, wildcards: Any) -> list[str]:
+        """The study file and its data, for Snakemake's own graphs and summaries. It cannot take a path with braces."""
+        inspection = self.studies[wildcards.study].inspection
+        paths = [inspection.path, *(place for place, checksum in inspection.seen.items() if checksum)]
+        return [path for path in paths if not {"{", "}"} & set(path)]
+
+    def finished(self, _: Any) -> list[str]:
+        return [str(_HERE.receipt(study.name, "render")) for study in self.studies.values()]
+
+    def needs(self, rule: str) -> Callable[[Any], list[str]]:
+        def receipts(wildcards: Any) -> list[str]:
+            name = self.studies[wildcards.study].name
+            return [str(_HERE.receipt(name, need)) for need in self._step(rule, wildcards).needs]
+
+        return receipts
+
+    def resource(self, rule: str, name: str) -> Callable[[Any], int]:
+        return lambda wildcards: getattr(self._step(rule, wildcards), name)
+
+    def _step(self, rule: str, wildcards: Any) -> Step:
+        return self.studies[wildcards.study].steps[f"shard-{wildcards.shard}" if rule == "shard" else rule]
