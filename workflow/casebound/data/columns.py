@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from casebound.data import labels, numbers, suspects
-from casebound.data.labels import BLANK, DECLARED, Levels
+from casebound.data.labels import BLANK, Levels
 from casebound.data.table import Array, Column, Mask, Table, as_text
 from casebound.errors import InputError
 from casebound.study import limits
@@ -23,9 +23,8 @@ _GLANCE = 2000
 class Coded:
     values: Any
     """An array of float64 or datetime64, or a `Categorical`."""
-    blank: Mask
-    declared: Mask
-    """The cells that hold one of the study's missing-value codes."""
+    missing: Mask
+    """The cells that are empty, or hold one of the study's missing-value codes."""
     warnings: list[str] = field(default_factory=list)
     aliases: dict[str, int] = field(default_factory=dict)
     """For a factor with value labels, the level of each code."""
@@ -91,7 +90,7 @@ class Coder:
     def _number(self, column: Column, parsed: numbers.Parsed | None = None, advice: str = "") -> Coded:
         parsed = parsed or numbers.parse(self._undated(column), self.table)
         coded = self._checked(column, parsed, True, f"Correct it, or list it under `missing` in `data`.{advice}")
-        return Coded(coded.values, coded.blank, coded.declared, suspects.about_numbers(column, coded.values))
+        return Coded(coded.values, coded.missing, suspects.about_numbers(column, coded.values))
 
     def _checked(self, column: Column, parsed: numbers.Parsed, general: bool, fix: str) -> Coded:
         declared = self._declared(column, parsed, general)
@@ -100,7 +99,7 @@ class Coder:
         fix = "Say which is the decimal mark under `data`: `decimal: point` or `decimal: comma`."
         self.table.refuse(column, first_doubtful, "may have a decimal mark or a thousands separator", fix)
         values = np.where(declared, np.nan, parsed.values) if declared.any() else parsed.values
-        return Coded(values, np.isnan(values) & ~declared, declared)
+        return Coded(values, np.isnan(values))
 
     def _declared(self, column: Column, parsed: numbers.Parsed, general: bool = True) -> Mask:
         codes = labels.declared_missing(self.options, self.table, column, general)
@@ -132,9 +131,8 @@ class Coder:
 
         positions, values = labels.distinct_values(self.table, column, self.options, most=None)
         texts = [None if value.missing else value.text for value in values]
-        missing = np.array([value.missing for value in values])[positions]
         moments = dates.parse(self.table, column, positions, texts, self.options.dates)
-        return Coded(moments, missing == BLANK, missing == DECLARED)
+        return Coded(moments, np.isnat(moments))
 
     def _holds_dates(self, column: Column) -> bool:
         from casebound.data.dates import looks_like_date
@@ -164,4 +162,4 @@ def _as_numbers(codes: list[str], table: Table) -> Array:
 
 def _categorical(found: Levels, warnings: list[str]) -> Coded:
     values = pd.Categorical.from_codes(np.maximum(found.codes, BLANK), pd.Index(found.names, dtype="str"))
-    return Coded(values, found.codes == BLANK, found.codes == DECLARED, found.warnings + warnings, found.aliases)
+    return Coded(values, found.codes < 0, found.warnings + warnings, found.aliases)

@@ -7,6 +7,7 @@ import numpy as np
 from casebound.data import labels
 from casebound.data.columns import Coder
 from casebound.data.labels import BLANK, DECLARED, Value
+from casebound.data.sample import ANOTHER_VALUE, NO_VALUE
 from casebound.data.table import Array, Column, Mask
 from casebound.errors import InputError, Problem, nearest
 from casebound.study import limits
@@ -49,8 +50,8 @@ EXPOSURE = Roles(
 class Grouped:
     values: Array
     """1 for the first group and 0 for the second, a level's position, or a continuous exposure's value."""
-    absent: dict[int, Mask]
-    """The rows that have no group, by the code of the reason."""
+    absent: dict[str, Mask]
+    """The rows that have no group, by reason."""
     levels: tuple[str, ...]
     coding: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -78,7 +79,7 @@ def code_exposure(coder: Coder, exposure: Exposure) -> Grouped:
     if exposure.contrast:
         coded = coder.code(exposure.column, "number")
         coding = dict(zip(TWO_GROUPS, (f"{value:g}" for value in exposure.contrast), strict=True))
-        return Grouped(coded.values, {BLANK: coded.blank, DECLARED: coded.declared}, (), coding, coded.warnings)
+        return Grouped(coded.values, {NO_VALUE: coded.missing}, (), coding, coded.warnings)
     if exposure.reference is not None:
         return _against_reference(coder, exposure.column, exposure.reference)
     column = coder.table.column(exposure.column)
@@ -96,6 +97,14 @@ def code_exposure(coder: Coder, exposure: Exposure) -> Grouped:
     return _grouped(
         np.array(groups)[positions], TWO_GROUPS, _coding(values, groups, EXPOSURE), [warning] * bool(others)
     )
+
+
+def check_labels(coder: Coder, name: str, key: str, wanted: list[str]) -> None:
+    """Raise unless the column has each of the values that are given for this key."""
+    column = coder.table.column(name)
+    real = [value for value in labels.distinct_values(coder.table, column, coder.options)[1] if not value.missing]
+    if problems := _unmatched(coder, column, real, key, wanted):
+        raise InputError(problems)
 
 
 def self_evident(values: list[Value], roles: Roles) -> list[int] | None:
@@ -128,16 +137,14 @@ def _two_groups(
         if (evident := self_evident(values, roles)) is None:
             raise InputError(_unexplained(coder, column, real, roles))
         return evident
-    chosen: dict[str, int] = {}
-    problems = []
-    for group, key, wanted in ((1, roles.first, first), (0, roles.second, second)):
-        for label in wanted:
-            if not (found := _matching(coder, label, real)) and not _is_unused_label(column, label):
-                problems.append(_absent(coder, column, key, label, real))
-            if any(chosen.setdefault(value.text, group) != group for value in found):
-                problems.append(
-                    coder.table.fault(column, f"'{label}' is under both `{roles.first}` and `{roles.second}`.")
-                )
+    problems = _unmatched(coder, column, real, roles.first, first) + _unmatched(
+        coder, column, real, roles.second, second
+    )
+    chosen = {value.text: 1 for label in first for value in _matching(coder, label, real)}
+    for label in second:
+        if any(chosen.get(value.text) for value in _matching(coder, label, real)):
+            problems.append(coder.table.fault(column, f"'{label}' is under both `{roles.first}` and `{roles.second}`."))
+        chosen |= {value.text: 0 for value in _matching(coder, label, real)}
     if problems:
         raise InputError(problems)
     if not (first and second) and (rest := [value for value in real if value.text not in chosen]):
@@ -158,8 +165,11 @@ def _matching(coder: Coder, label: str, real: list[Value]) -> list[Value]:
     return [value for value, found in zip(real, keys, strict=True) if found in alike]
 
 
-def _is_unused_label(column: Column, label: str) -> bool:
-    return label_key(label) in map(label_key, [*column.labels, *column.labels.values()])
+def _unmatched(coder: Coder, column: Column, real: list[Value], key: str, wanted: list[str]) -> list[Problem]:
+    """A label that no row has is a typo, unless the file declares it as a value label."""
+    declared = {label_key(text) for text in (*column.labels, *column.labels.values())}
+    absent = [label for label in wanted if not _matching(coder, label, real) and label_key(label) not in declared]
+    return [_absent(coder, column, key, label, real) for label in absent]
 
 
 def _commonest(coder: Coder, column: Column, rest: list[Value], roles: Roles, named: str) -> list[Value]:
@@ -231,11 +241,11 @@ def _against_reference(coder: Coder, name: str, reference: str) -> Grouped:
     levels = (found, *(level for level in names if level != found))
     positions = np.array([levels.index(level) for level in names], float)[coded.values.codes]
     coding = {"exposed": ", ".join(levels[1:]), "unexposed": found}
-    return Grouped(positions, {BLANK: coded.blank, DECLARED: coded.declared}, levels, coding, coded.warnings)
+    return Grouped(positions, {NO_VALUE: coded.missing}, levels, coding, coded.warnings)
 
 
 def _grouped(groups: np.ndarray, levels: tuple[str, ...], coding: dict[str, str], warnings: list[str]) -> Grouped:
-    absent = {reason: groups == reason for reason in (BLANK, DECLARED, OTHER)}
+    absent = {NO_VALUE: (groups == BLANK) | (groups == DECLARED), ANOTHER_VALUE: groups == OTHER}
     return Grouped(groups.astype(float), absent, levels, coding, warnings)
 
 

@@ -98,7 +98,9 @@ def levels(table: Table, column: Column, options: Reading) -> Levels:
         spellings.setdefault(key(value.name), Counter())[_shown(value.name, options)] += value.rows
     if len(spellings) > limits.LEVELS:
         raise too_many_levels(table, column, len(spellings))
-    name_of = {found: min(counts, key=lambda text: (-counts[text], text)) for found, counts in spellings.items()}
+    name_of = {
+        found: min(counts, key=lambda text: (-counts[text], len(text), text)) for found, counts in spellings.items()
+    }
     order = sorted(name_of, key=lambda found: (natural(found), found))
     code_of = {found: code for code, found in enumerate(order)}
     codes = np.array([value.missing or code_of[key(value.name)] for value in values], np.int32)

@@ -14,8 +14,7 @@ from casebound.data.terms import Basis
 from casebound.errors import InputError, Problem
 from casebound.study.analyses.base import Analysis, SideTable
 from casebound.study.model import Study
-from casebound.study.spelling import find_label, label_key
-from casebound.study.terms import Term, columns_of
+from casebound.study.spelling import find_label, fold, label_key
 
 
 def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, Sample | Skipped]:
@@ -51,15 +50,13 @@ def check_terms(analysis: Analysis, sample: Sample) -> None:
     if not len(sample.case) or not (analysis.covariates or isinstance(at, dict)):
         return
     basis = Basis(analysis.covariates, sample.columns, sample.count)
-    if isinstance(at, dict) and at:
-        strata = [Term(factor=name) for name in analysis.strata if name not in columns_of(analysis.covariates)]
-        if any(label_key(name) in map(label_key, analysis.strata) for name in at):
-            basis = Basis([*analysis.covariates, *strata], sample.columns, sample.count)
-        steps = Gatherer()
-        for name, value in at.items():
+    others = {fold(name) for name in analysis.columns() if name not in basis.variables}  # the method's own to check
+    steps = Gatherer()
+    for name, value in at.items() if isinstance(at, dict) else ():
+        if fold(name) not in others:
             steps.attempt(basis.checked, {name: value})
-        if steps.problems:
-            raise InputError(steps.problems)
+    if steps.problems:
+        raise InputError(steps.problems)
 
 
 def _place(study: Study, analyses: list[str]) -> str:
@@ -105,8 +102,8 @@ def _side_table(side: Source, wanted: SideTable, main: Source, respell: bool) ->
     for name, kind in wanted.columns.items():
         if (coded := steps.attempt(coder.code, name, kind)) is None:
             continue
-        absent, fix = coded.blank | coded.declared, "Every row of this table needs a value."
-        steps.attempt(coder.table.refuse, coder.table.column(name), absent, "is a missing value", fix)
+        fix = "Every row of this table needs a value."
+        steps.attempt(coder.table.refuse, coder.table.column(name), coded.missing, "is a missing value", fix)
         columns[name] = coded.values
         if coded.is_factor and respell and not steps.problems and main.coder.table.matches(name):
             theirs = main.coder.code(name, kind)

@@ -8,6 +8,11 @@ from numpy.typing import NDArray
 
 from casebound.study.values import DataStatus
 
+NO_VALUE = "no value for"
+"""Why a row is dropped: the cell is empty, or holds a missing-value code."""
+ANOTHER_VALUE = "another value of"
+"""Why a row is dropped: its exposure is neither `exposed` nor `unexposed`."""
+
 
 @dataclass(frozen=True)
 class Generated:
@@ -26,7 +31,7 @@ class Dropped:
     """People left out of an analysis for one reason, each counted under the first reason that applies."""
 
     reason: str
-    """"no value for", "a missing-value code in" or "another value of". The column's label completes it."""
+    """`NO_VALUE` or `ANOTHER_VALUE`. The column's label completes it."""
     column: str
     cases: float
     controls: float

@@ -11,10 +11,9 @@ from casebound.data import groups, suspects
 from casebound.data.columns import Coded
 from casebound.data.describe import characteristics
 from casebound.data.flow import dropped_sentences
-from casebound.data.groups import OTHER, TWO_GROUPS, Grouped
-from casebound.data.labels import BLANK, DECLARED
+from casebound.data.groups import TWO_GROUPS, Grouped
 from casebound.data.obtain import Source
-from casebound.data.sample import Dropped, Sample
+from casebound.data.sample import NO_VALUE, Dropped, Sample
 from casebound.data.table import Array, Mask, Table
 from casebound.errors import EstimationError, InputError, Problem
 from casebound.study.analyses.base import Analysis
@@ -23,7 +22,6 @@ from casebound.study.terms import columns_of
 from casebound.study.variables import Exposure, Outcome
 
 T = TypeVar("T")
-_REASONS = {BLANK: "no value for", DECLARED: "a missing-value code in", OTHER: "another value of"}
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,11 @@ def select(source: Source, analysis: Analysis) -> Sample:
     )
     sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables))
     _check_comparable(sample, roles, source.is_two_by_two)
-    described = list(dict.fromkeys([*columns_of(analysis.covariates), *analysis.strata]))
+    described = [
+        name
+        for name, kind in analysis.columns().items()
+        if kind == "auto" or name in (*columns_of(analysis.covariates), *analysis.strata)
+    ]
     return replace(sample, summary=replace(summary, characteristics=characteristics(sample, described)))
 
 
@@ -152,7 +154,7 @@ def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
 def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str, Coded]) -> tuple[Mask, list[Dropped]]:
     """The rows to keep, and the people in the others, each under the first reason that applies."""
     absences = [(roles.outcome.column, people.outcome.absent), (roles.exposure.column, exposure.absent)]
-    absences += [(name, {BLANK: column.blank, DECLARED: column.declared}) for name, column in coded.items()]
+    absences += [(name, {NO_VALUE: column.missing}) for name, column in coded.items()]
     keep, dropped, outcome = people.count > 0, [], people.outcome.values
     for name, absent in absences:
         for reason, mask in absent.items():
@@ -160,7 +162,7 @@ def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str,
                 counts = (
                     float(people.count[lost & group].sum()) for group in (outcome == 1, outcome == 0, outcome < 0)
                 )
-                dropped.append(Dropped(_REASONS[reason], name, *counts))
+                dropped.append(Dropped(reason, name, *counts))
                 keep &= ~lost
     return keep, dropped
 

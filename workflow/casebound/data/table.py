@@ -65,6 +65,8 @@ class Table:
     comma_groups: bool = False
     """Whether a comma before three digits, with no other evidence, is a thousands separator."""
     guessed_encoding: str | None = None
+    part: str | None = None
+    """The sheet or data frame that was read, where the file has several."""
 
     @property
     def names(self) -> list[str]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from casebound import registry
+from casebound.study.analyses.base import Analysis
 from casebound.study.spelling import fold
 from casebound.study.values import respell, respell_keys
 
@@ -40,9 +41,10 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     return analyses
 
 
-def inherit(shared: Mapping, own: Mapping, keys: list[str]) -> Mapping:
+def inherit(shared: Mapping, own: Mapping, model: type[Analysis]) -> Mapping:
     """An analysis's keys over those of the top level that its method has. `words` are inherited one by one."""
-    merged = {key: value for key, value in shared.items() if key in keys} | own
+    excluded = {key for group in model.alternatives if any(own.get(key) is not None for key in group) for key in group}
+    merged = {key: value for key, value in shared.items() if key in model.model_fields and key not in excluded} | own
     if isinstance(shared.get("words"), dict) and isinstance(own.get("words", {}), dict):
         changed = [variable for variable in _WORDS_OF if _is_another_column(shared, own, variable)]
         stale = {word for variable in changed for word in _WORDS_OF[variable]}

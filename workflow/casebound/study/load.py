@@ -179,7 +179,7 @@ class _Loader:
             usual = "" if "analyses" in self._keys else " (one of the usual ones; `analyses` replaces them)"
             return f"{self._document.place((*here, *route))}, analysis '{name}'{usual}"
 
-        keys = defaults.inherit(self._shared, own, list(model.model_fields))
+        keys = defaults.inherit(self._shared, own, model)
         return self._validate(model, keys | {"method": method}, place)
 
     def _check_top_level(self) -> None:

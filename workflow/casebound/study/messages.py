@@ -72,11 +72,11 @@ def _is_wrong_form(detail: ErrorDetails) -> bool:
     return detail["type"].endswith("_type") or detail["type"] == "literal_error"
 
 
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
         yield annotation
     for part in get_args(annotation):
-        yield from _models(part)
+        yield from models_in(part)
 
 
 def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseModel]]:
@@ -95,7 +95,7 @@ def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseMo
             if isinstance(step, str) and inner:
                 owner = inner[0]
                 if step in owner.model_fields:
-                    inner = list(_models(owner.model_fields[step].annotation))
+                    inner = list(models_in(owner.model_fields[step].annotation))
     return tuple(route), owner
 
 

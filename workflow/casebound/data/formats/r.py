@@ -5,7 +5,7 @@ import gzip
 import lzma
 import warnings
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +54,8 @@ def read_r(path: Path, options: Reading, expected: Collection[str]) -> Table:
     else:
         name = best_part(merits, "data frame")
     description = f"The data frame '{name}' of an R file" if isinstance(content, dict) else "An R file"
-    return from_frame(frames[name].frame, str(path), description, frames[name].labels)
+    table = from_frame(frames[name].frame, str(path), description, frames[name].labels)
+    return replace(table, part=name if len(frames) > 1 else None)
 
 
 def _unpacked(path: Path) -> bytes:

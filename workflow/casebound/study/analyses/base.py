@@ -34,11 +34,13 @@ class Workload:
 
 
 class Analysis(Keys):
-    """One analysis, with the study's top-level keys filled in."""
+    """The keys that every method has."""
 
     fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "strata", "sets"})
     """The keys, beyond those that prepare the data, on which the method's `fit` depends."""
     needs_data: ClassVar[bool] = True
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of keys that exclude each other. An analysis that gives one inherits none of the others."""
 
     method: str
     """Which method to run."""
@@ -66,7 +68,7 @@ class Analysis(Keys):
     """The column that names each matched set or risk set."""
     words: Words = Words()
     """The study's own words for its report."""
-    seed: Whole = Field(1, ge=0, le=2**63 - 1)
+    seed: Whole = Field(1, ge=0, le=10**18)
     """Every random stream derives from this and the analysis's name."""
     level: Fraction = Field(0.95, ge=0.5, lt=1)
     """The confidence level."""

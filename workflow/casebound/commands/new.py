@@ -1,0 +1,196 @@
+"""`casebound new`: write a commented study file from a look at the data."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+from pydantic import ValidationError
+
+from casebound.data import formats, groups
+from casebound.data.columns import Coder
+from casebound.data.draft import draft, needs_coding, scalar, takes_prevalence
+from casebound.data.groups import EXPOSURE, OUTCOME, Roles
+from casebound.data.propose import Proposal, propose_covariates, propose_roles, survey_columns
+from casebound.data.select import Gatherer
+from casebound.data.survey import Survey
+from casebound.errors import InputError, Problem
+from casebound.study import messages
+from casebound.study.analyses.base import Design
+from casebound.study.document import UNANSWERED
+from casebound.study.prevalence import Prevalence
+from casebound.study.sources import Reading
+from casebound.study.spelling import find_label, listed
+
+_COLUMN_FLAGS = ("outcome", "exposure", "count", "sets", "time")
+
+
+@click.command("new")
+@click.argument("data", type=click.Path(path_type=Path))
+@click.option(
+    "--out", "-o", type=click.Path(path_type=Path), help="The study file.  [default: the data's name, with .yaml]"
+)
+@click.option("--title", help="The report's title.")
+@click.option("--sheet", help="The sheet of a workbook, or the data frame of an R file.")
+@click.option("--design", type=click.Choice(get_args(Design), case_sensitive=False), help="How the sample was drawn.")
+@click.option("--outcome", metavar="COLUMN", help="The column that says who is a case.")
+@click.option("--case", metavar="VALUE", multiple=True, help="A value that marks a case.")
+@click.option("--control", metavar="VALUE", multiple=True, help="A value that marks a control.")
+@click.option("--exposure", metavar="COLUMN", help="The column that says who is exposed.")
+@click.option("--exposed", metavar="VALUE", multiple=True, help="A value that marks the exposed.")
+@click.option("--unexposed", metavar="VALUE", multiple=True, help="A value that marks the unexposed.")
+@click.option("--covariates", metavar="A,B", multiple=True, help='The columns to adjust for, or "" for none.')
+@click.option("--count", metavar="COLUMN", help="The column that says how many people a row stands for.")
+@click.option("--sets", metavar="COLUMN", help="The column that names matched sets.")
+@click.option("--time", metavar="COLUMN", help="The column with the time of each risk set.")
+@click.option("--prevalence", metavar="VALUE", help="Such as 5%, a range such as '2% to 8%', rare or unknown.")
+def command(data: Path, out: Path | None, title: str | None, sheet: str | None, **flags: Any) -> None:
+    """Write a commented study file from a look at the data.
+
+    What the data cannot tell is asked at a terminal, and otherwise marked in the file. No file is ever overwritten.
+    """
+    stem = Path(data.name.removesuffix(".gz")).stem
+    out = (out or Path()) / f"{stem}.yaml" if out is None or out.is_dir() else out
+    if os.path.lexists(out):
+        raise _exists(out)
+    options = Reading(sheet=sheet)
+    coder = Coder(formats.read(data, options, [flags[key] for key in _COLUMN_FLAGS if flags[key]]), options)
+    columns = survey_columns(coder)
+    proposal = _from_flags(coder, flags)
+    propose_roles(proposal, columns)
+    if _at_terminal():
+        _ask(proposal, columns)
+    propose_covariates(proposal, columns)
+    _check_values(coder, proposal)
+    text = draft(proposal, columns, title or stem.replace("_", " "), _path_from(out, data), sheet or coder.table.part)
+    _write(out, text)
+    click.echo(f"Wrote {out}:\n\n{text}")
+    step = f"Replace each {UNANSWERED} in it, then run" if UNANSWERED in text else "Read it, then run"
+    click.echo(f"{step}: casebound check {shlex.quote(str(out))}")
+
+
+def _at_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def _exists(out: Path) -> InputError:
+    return InputError(
+        Problem("the file already exists, and was left as it is.", str(out), "Choose another with --out.")
+    )
+
+
+def _write(out: Path, text: str) -> None:
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with out.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except OSError as error:
+        problem = Problem(f"the file cannot be written: {error.strerror}.", str(out))
+        raise _exists(out) if os.path.lexists(out) else InputError(problem) from None
+
+
+def _path_from(out: Path, data: Path) -> str:
+    """Relative, so that the folder can move, unless the data is far from it."""
+    folder, target = out.absolute().parent.resolve(), data.absolute().parent.resolve() / data.name
+    if folder.anchor == target.anchor and not (path := Path(os.path.relpath(target, folder))).parts.count("..") > 2:
+        return path.as_posix()
+    return target.as_posix()
+
+
+def _from_flags(coder: Coder, flags: dict[str, Any]) -> Proposal:
+    steps, table = Gatherer(), coder.table
+    proposal = Proposal(
+        design=flags["design"], **{key: list(flags[key]) for key in ("case", "control", "exposed", "unexposed")}
+    )
+    for key in _COLUMN_FLAGS:
+        if flags[key] and (column := steps.attempt(table.column, flags[key])):
+            setattr(proposal, key, column.name)
+    if flags["covariates"]:
+        names = [name for text in flags["covariates"] for name in ([text] if table.matches(text) else text.split(","))]
+        found = [steps.attempt(table.column, name) for name in names if name.strip()]
+        proposal.covariates = [column.name for column in found if column]
+    if flags["prevalence"]:
+        proposal.prevalence = steps.attempt(_prevalence, flags["prevalence"])
+    for name in {name for name in proposal.taken if proposal.taken.count(name) > 1}:
+        steps.problems.append(Problem(f"the column '{name}' is given twice.", fix="Give it one role."))
+    if steps.problems:
+        raise InputError(steps.problems)
+    return proposal
+
+
+def _prevalence(answer: str) -> str:
+    """The answer as a study file has it."""
+    text = answer.strip().strip("[]")
+    ends = [text]
+    for separator in (" to ", ", ", ",", "-", "–", " "):
+        if not _faults(ends):
+            break
+        ends = [end.strip() for end in text.split(separator)] if text.count(separator) == 1 else ends
+    if faults := _faults(ends):
+        fix = "Write a share such as 0.05 or 5%, a range such as '2% to 8%', rare or unknown."
+        raise InputError(Problem(f"the prevalence '{answer}' cannot be used: {faults[0].message}", fix=fix))
+    written = [end if end.replace("%", "").replace(".", "").isalnum() else scalar(end) for end in ends]
+    return written[0] if len(written) == 1 else f"[{', '.join(written)}]"
+
+
+def _faults(ends: list[str]) -> list[Problem]:
+    try:
+        Prevalence.model_validate(ends if len(ends) > 1 else ends[0])
+    except ValidationError as error:
+        return messages.explain(error, Prevalence, lambda route: "")
+    return []
+
+
+def _check_values(coder: Coder, proposal: Proposal) -> None:
+    steps = Gatherer()
+    for roles in (OUTCOME, EXPOSURE):
+        name = getattr(proposal, roles.variable)
+        for key in (roles.first, roles.second):
+            if getattr(proposal, key) and not name:
+                steps.problems.append(Problem(f"--{key} needs a column.", fix=f"Name it with --{roles.variable}."))
+            elif getattr(proposal, key):
+                steps.attempt(groups.check_labels, coder, name, key, getattr(proposal, key))
+    if steps.problems:
+        raise InputError(steps.problems)
+
+
+def _ask(proposal: Proposal, columns: dict[str, Survey]) -> None:
+    for roles, who in ((OUTCOME, "a case"), (EXPOSURE, "exposed")):
+        if roles is OUTCOME and proposal.side_by_side:
+            continue
+        name = getattr(proposal, roles.variable)
+        if name is None or roles.variable in proposal.guessed:
+            free = [other for other in columns if other == name or other not in proposal.taken]
+            name = _choose(f"Which column says who is {who}", free, name or "")
+            setattr(proposal, roles.variable, name)
+            proposal.guessed.discard(roles.variable)
+            if roles is OUTCOME and name:
+                propose_roles(proposal, columns)
+        if name:
+            _ask_coding(proposal, columns[name], roles)
+    while takes_prevalence(proposal) and proposal.prevalence is None:
+        answer = click.prompt("What share of the population are cases (5%, 2% to 8%, rare or unknown)", "unknown")
+        try:
+            proposal.prevalence = _prevalence(answer)
+        except InputError as error:
+            click.echo(str(error), err=True)
+
+
+def _ask_coding(proposal: Proposal, column: Survey, roles: Roles) -> None:
+    for key in (roles.first, roles.second):
+        first, second = getattr(proposal, roles.first), getattr(proposal, roles.second)
+        if 0 < len(column.levels) <= 12 and not getattr(proposal, key) and needs_coding(column, roles, first, second):
+            free = [level for level in column.levels if level not in first + second]
+            if answer := _choose(f"Which value of {column.name} means {key}", free, ""):
+                setattr(proposal, key, [answer])
+
+
+def _choose(question: str, choices: list[str], default: str) -> str | None:
+    """No answer leaves the question marked in the file."""
+    while answer := click.prompt(f"{question} ({listed(choices, 20)})", default, show_default=bool(default)):
+        if found := find_label(answer, choices):
+            return found
+        click.echo(f"'{answer}' is not one of them.", err=True)
+    return None
