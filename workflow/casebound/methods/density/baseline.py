@@ -94,12 +94,11 @@ def _with_lost_cases(events: Events, sets: RiskSets) -> Events:
     A set that is left without a case still tells when its case occurred and among how many; it borrows its mean
     relative rate from the nearest case of its stratum. Cases that left no such trace raise all weights alike.
     """
-    losses = sets.losses
-    orphans = np.flatnonzero((sets.cases == 0) & np.isin(sets.stratum, sets.stratum[events.set]))
-    lost = losses.cases + min(losses.unknown, max(len(orphans) - losses.cases - losses.outside_cases, 0))
-    if not lost:
+    if not (lost := sets.losses.cases):
         return events
-    share = lost / max(len(orphans), lost + losses.outside_cases)
+    share = lost / max(np.sum(sets.cases == 0), lost + sets.losses.outside_cases)
+    traced = share * np.sum(sets.cases == 0)
+    orphans = np.flatnonzero((sets.cases == 0) & np.isin(sets.stratum, sets.stratum[events.set]))
     after = np.minimum(np.searchsorted(events.set, orphans), len(events.set) - 1)
     neighbours = np.stack([np.maximum(after - 1, 0), after])
     distance = np.abs(sets.time[events.set[neighbours]] - sets.time[orphans])
@@ -107,5 +106,5 @@ def _with_lost_cases(events: Events, sets: RiskSets) -> Events:
     mean = events.mean[np.choose(distance.argmin(axis=0), neighbours)]
     borrowed = Events(orphans, np.full(len(orphans), share), mean, np.zeros_like(mean), np.zeros(len(orphans)))
     both = Events(*(np.concatenate([getattr(part, f.name) for part in (events, borrowed)]) for f in fields(Events)))
-    both = replace(both, weight=both.weight * (events.weight.sum() + lost) / both.weight.sum())
+    both = replace(both, weight=both.weight * (sets.cases.sum() + lost) / (sets.cases.sum() + traced))
     return both.only(np.argsort(both.set, kind="stable"))

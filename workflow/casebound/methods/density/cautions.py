@@ -55,7 +55,7 @@ def about_losses(sets: RiskSets) -> Iterator[str]:
             "People who are neither exposed nor unexposed were dropped, and the numbers at risk were reduced by their "
             "share of each set. Keeping them as a level, with `reference`, uses more of the data."
         )
-    if np.sum(sets.cases == 0) > losses.cases + losses.unknown + losses.outside_cases:
+    if np.sum(sets.cases == 0) > losses.cases + losses.outside_cases:
         yield (
             "Some sets have no case in the data. If their cases did occur, every rate and risk is too low: put their "
             "rows back, even with values missing."
@@ -112,7 +112,7 @@ def about_cases(follow_ups: list[FollowUp], strata: list[str | None]) -> Iterato
     few = [name for name, count in cases.items() if 0 < count < _FEW_CASES]
     when = f"by time {schedule.horizons[0]:g}"
     if empty:
-        yield f"No case occurs {when}{_within(empty)}, so no risk is given there."
+        yield f"No case with complete values occurs {when}{_within(empty)}, so no risk is given there."
     if few:
         yield f"Fewer than {_FEW_CASES} cases occur {when}{_within(few)}, so the confidence limits there are rough."
 

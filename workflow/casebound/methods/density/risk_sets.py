@@ -22,7 +22,6 @@ class Losses:
     cases: float
     """Those who lack a value. They did occur, in the population that the results describe."""
     controls: float
-    unknown: float
     outside_cases: float
     """Those who are neither exposed nor unexposed, and so lie outside that population."""
     outside_controls: float
@@ -70,7 +69,7 @@ def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
     sets.sort(np.lexsort((times[sets.first], codes[sets.first])))
 
     cases, controls = (np.bincount(sets.of_row, sample.count * side) for side in (sample.case, ~sample.case))
-    losses = _losses(sample, settings)
+    losses = _losses(sample.summary.dropped, int(np.sum(cases == 0)))
     lacking, outside = _lost_controls(controls, losses)
     sampled = np.maximum(cases, losses.cases > 0) + controls + lacking + outside
     inside = 1 - outside / sampled
@@ -133,18 +132,17 @@ def _fractions(sets: _Sets, fraction: SamplingFraction) -> tuple[Array, Array]:
     return low, high
 
 
-def _losses(sample: Sample, settings: Settings) -> Losses:
-    def is_outside(lost: Dropped) -> bool:
-        return bool(settings.exposure and lost.column == settings.exposure.column and lost.reason != "no value for")
-
-    lacking = [lost for lost in sample.summary.dropped if not is_outside(lost)]
-    outside = [lost for lost in sample.summary.dropped if is_outside(lost)]
+def _losses(dropped: list[Dropped], sets_without_case: int) -> Losses:
+    """Someone whose outcome is missing was the case if a set would otherwise have none, and a control if not."""
+    outside = [lost for lost in dropped if lost.reason == "another value of"]
+    lacking = [lost for lost in dropped if lost not in outside]
+    unknown = sum(lost.unknown for lost in lacking)
+    presumed = min(unknown, max(sets_without_case - sum(lost.cases for lost in dropped), 0))
     return Losses(
-        sum(lost.cases for lost in lacking),
-        sum(lost.controls for lost in lacking),
-        sum(lost.unknown for lost in lacking),
+        sum(lost.cases for lost in lacking) + presumed,
+        sum(lost.controls for lost in lacking) + unknown - presumed,
         sum(lost.cases for lost in outside),
-        sum(lost.controls for lost in outside),
+        sum(lost.controls + lost.unknown for lost in outside),
     )
 
 

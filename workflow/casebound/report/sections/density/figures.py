@@ -1,0 +1,106 @@
+"""Risk over time, and the risk difference against the sampling fraction."""
+
+from collections.abc import Iterator
+
+from casebound.report.blocks import Band, Figure, Line, Panel, People, Role
+from casebound.report.numbers import share
+from casebound.report.sections.density.view import Comparison, View
+from casebound.report.words import capital
+
+_MOST_PANELS = 6
+_SIDES: tuple[Role, Role] = ("unexposed", "exposed")
+
+
+def risk_over_time(view: View) -> Figure:
+    words, known = view.words, view.facts["fractions_known"]
+    panels = [
+        Panel(
+            capital(view.time_axis),
+            f"Risk of {words.outcome}",
+            [mark for side in _SIDES for mark in _risk_marks(view, each, side)],
+            _title(view, each),
+            percent_y=True,
+        )
+        for each in view.comparisons()[:_MOST_PANELS]
+    ]
+    estimate = "Lines are the estimates." if known else "Each solid band is what the sampling fractions leave open."
+    return Figure(
+        "risk-over-time",
+        f"Cumulative risk of {words.outcome} over time. {estimate} The pale bands add sampling error, as "
+        f"{share(view.settings.level)} confidence limits at each time. Competing causes are ignored.{_rest(view)}",
+        f"Step curves of the risk of {words.outcome} over time among {words.exposed} and {words.unexposed}.",
+        panels,
+    )
+
+
+def _risk_marks(view: View, comparison: Comparison, side: Role) -> Iterator[Line | Band]:
+    curve = view.curve("risk_over_time", comparison)
+    curve = curve[curve["quantity"] == f"risk_{side}"]
+    time, low, high, conf_low, conf_high = (
+        curve[name].to_numpy(float) for name in ("time", "bound_low", "bound_high", "conf_low", "conf_high")
+    )
+    label = capital(getattr(view.words, side))
+    yield Band(time, conf_low, conf_high, "sampling", f"{share(view.settings.level)} confidence band", side, steps=True)
+    if view.facts["fractions_known"]:
+        yield Line(time, low, label, side, steps=True)
+    else:
+        yield Band(time, low, high, "identified", f"{label}: identified range", side, steps=True)
+    if (truth := view.findings.tables.get("truth")) is not None:
+        yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), "True risk", "reference")
+
+
+def difference_by_fraction(view: View) -> Figure:
+    panels = []
+    for each in view.comparisons()[:_MOST_PANELS]:
+        curve = view.curve("difference_by_fraction", each)
+        fraction, difference, low, high, assumed = (
+            curve[name].to_numpy(float)
+            for name in ("sampling_fraction", "risk_difference", "conf_low", "conf_high", "assumed")
+        )
+        marks: list[Line | Band] = [
+            Band(fraction, 100 * low, 100 * high, "sampling", f"{share(view.settings.level)} confidence band"),
+            Line(fraction, 100 * difference, "Risk difference"),
+        ]
+        inside = fraction[assumed == 1]
+        panels.append(
+            Panel(
+                "Sampling fraction",
+                "Risk difference, percentage points",
+                marks,
+                _title(view, each),
+                log_x=True,
+                percent_x=True,
+                null=0,
+                assumed=None if view.fractions == "unknown" else (inside[0], inside[-1]),
+            )
+        )
+    marked = "The data allows every point of the curve."
+    if view.fractions != "unknown":
+        marked = "The mark shows where the risks are those of the study's own fractions."
+    return Figure(
+        "difference-by-fraction",
+        f"The difference in the risk of {view.words.outcome} {view.when(view.horizon)}, if every set had the same "
+        f"sampling fraction. A larger fraction means a smaller cohort and so higher risks. {marked}{_rest(view)}",
+        "A curve of the risk difference against the sampling fraction, inside its confidence band.",
+        panels,
+    )
+
+
+def people(view: View) -> Figure:
+    first = view.comparisons()[0]
+    return Figure(
+        "people",
+        f"Cases of {view.words.outcome} {view.when(view.horizon)} among 1,000 {view.words.people}{first.place}.",
+        "Two grids of 1,000 dots, in which the dots of cases are coloured.",
+        [People(capital(getattr(first.words, side)), view.row(f"risk_{side}", first), side) for side in _SIDES[::-1]],
+    )
+
+
+def _title(view: View, comparison: Comparison) -> str:
+    if not comparison.key:
+        return ""
+    return capital(comparison.words.exposed if comparison.level else view.words.people) + comparison.place
+
+
+def _rest(view: View) -> str:
+    return " The tables have the other comparisons." if len(view.comparisons()) > _MOST_PANELS else ""

@@ -1,0 +1,156 @@
+"""The findings, assumptions and methods of a `density` analysis, in words."""
+
+from collections.abc import Iterator
+
+from casebound.report import numbers, sentences
+from casebound.report.sections.density.view import Comparison, View
+from casebound.report.words import capital, listed
+
+_MOST_TOLD = 4
+COMPETING = (
+    "These risks ignore competing causes: they are what would be seen if no one died of anything else, or left for "
+    "another reason, in the meantime. Where such deaths are common, fewer people really have the outcome."
+)
+
+
+def finding(view: View) -> Iterator[str]:
+    ratios = [
+        sentences.ratio(view.findings.get("rate_ratio", level), view.words_for(level))
+        for level in view.facts["levels"][:_MOST_TOLD]
+    ]
+    if not view.absolute:
+        yield from ratios
+        yield f"No absolute rate or risk is given. {view.facts['withheld']}"
+        return
+    comparisons = view.comparisons()
+    if view.fractions == "unknown":
+        yield " ".join(ratios)
+        yield from (_without_fractions(view, each) for each in comparisons[:_MOST_TOLD])
+        yield "The size of the full risk sets, or a range for the sampling fraction, would give absolute risks."
+    else:
+        for each in comparisons[:_MOST_TOLD]:
+            yield from _with_fractions(view, each, effects=each is comparisons[0])
+        yield " ".join(ratios)
+    if len(comparisons) > _MOST_TOLD:
+        yield "The tables have the other comparisons."
+    if profile := view.facts["profile"]:
+        yield f"The risks are for {view.words.people} with {sentences.profile(profile, view.words)}."
+
+
+def _with_fractions(view: View, comparison: Comparison, effects: bool) -> Iterator[str]:
+    exposed, unexposed, ratio, difference = (
+        view.row(f"risk_{name}", comparison) for name in ("exposed", "unexposed", "ratio", "difference")
+    )
+    words = comparison.words
+    yield _placed(view, comparison, sentences.risks(exposed, unexposed, words, view.when(view.horizon)))
+    if effects:
+        change = sentences.difference(difference, words, sentences.out_of(exposed, unexposed))
+        yield f"{change} {sentences.number_needed(difference, words)} {sentences.ratio(ratio, words)}"
+
+
+def _without_fractions(view: View, comparison: Comparison) -> str:
+    """The ranges start at no effect whatever the data, so only their far ends say anything."""
+    words = comparison.words
+    exposed, unexposed, difference = (
+        view.row(f"risk_{name}", comparison) for name in ("exposed", "unexposed", "difference")
+    )
+    risk = f"the risk of {words.outcome} {view.when(view.horizon)}"
+    text = f"With the sampling fractions unknown, {risk} could be almost anything."
+    if min(exposed.bound_high or 0, unexposed.bound_high or 0) < 0.99:
+        text = (
+            f"With the sampling fractions unknown, {risk} is at most {numbers.percent(exposed.bound_high)} among "
+            f"{words.exposed} and at most {numbers.percent(unexposed.bound_high)} among {words.unexposed}."
+        )
+    change = sentences.difference(difference, words, 100).replace("That is", "The difference is", 1)
+    return _placed(view, comparison, f"{text} {change}")
+
+
+def _placed(view: View, comparison: Comparison, text: str) -> str:
+    return f"{capital(view.words.people)}{comparison.place}: {text}" if comparison.place else text
+
+
+def assumptions(view: View) -> Iterator[str]:
+    matched = f" and shared its {view.matching}" if view.matching else ""
+    if not view.settings.matched_on:
+        yield f"Each set's controls were drawn at random from everyone who was at risk when its case occurred{matched}."
+    yield "The rate ratio is the same at all times and for everyone (proportional hazards)."
+    if view.absolute:
+        yield (
+            "Every case in the cohort has a set, and the sets were matched on nothing but "
+            f"{listed(['time', *map(view.words.column, view.settings.strata)])}. Otherwise the rate ratio may still "
+            "hold, but the rates and risks do not."
+        )
+        yield _fractions(view)
+        yield "Exposure and covariates stay as they are over the whole span of a risk."
+        yield COMPETING
+    yield sentences.NOT_CAUSAL
+
+
+def _fractions(view: View) -> str:
+    fraction, (low, high) = view.settings.fraction, view.facts["fraction_range"]
+    subject = "The sampling fraction, the share of those at risk who are in a set,"
+    ends = numbers.between(numbers.share(low), numbers.share(high))
+    if view.fractions == "complete":
+        return "Every set holds everyone who was at risk, so this is the Cox model of the full cohort."
+    if view.fractions == "unknown":
+        return f"{subject} is unknown: it may be anything up to 100%."
+    if view.settings.at_risk or fraction.columns:
+        known = "is known for each set" if view.fractions == "known" else "has a stated range for each set"
+        return f"{subject} {known}, and is {numbers.between(numbers.percent(low), numbers.percent(high))}."
+    text = f"{subject} is taken to be {ends} for every set"
+    if fraction.outside:
+        least, most = map(numbers.share, fraction.support)
+        text += f", with a {numbers.share(fraction.outside)} chance that it lies elsewhere between {least} and {most}"
+    return f"{text}. The sample cannot check this."
+
+
+def methods(view: View) -> Iterator[str]:
+    settings = view.settings
+    adjusted = f", adjusted for {sentences.covariates(settings.covariates, view.words)}" if settings.covariates else ""
+    yield (
+        f"Rate ratios were estimated by conditional logistic regression on the risk sets{adjusted}, with the exact "
+        "likelihood and Wald confidence limits (Prentice and Breslow 1978)."
+    )
+    if not view.absolute:
+        return
+    within = f", separately for each stratum of {view.matching}" if view.matching else ""
+    yield (
+        "The cumulative baseline rate was estimated by weighting each set by the inverse of its sampling fraction "
+        f"(Langholz and Borgan 1997){within}, and each risk as one minus the exponential of minus the cumulative rate, "
+        "without allowing for competing causes."
+    )
+    if view.facts["sets_with_ties"]:
+        yield "Where cases shared a set, each was weighted with the set's controls, and the other cases counted once."
+    if not view.facts["fractions_known"]:
+        yield (
+            "As the sampling fractions were not known exactly, each quantity was bounded over their range, and its "
+            "confidence limits are the outer limits of those bounds (King and Zeng 2002)."
+        )
+    if settings.inference == "published":
+        yield (
+            f"Confidence limits came from {settings.draws:,} simulations of the coefficients (King and Zeng 2002). "
+            "They leave out the sampling error of the baseline rate, and are too narrow for rates and risks."
+        )
+    else:
+        how = f"from {settings.draws:,} simulations" if settings.fraction.outside else "from a normal approximation"
+        yield (
+            f"Confidence limits came {how} of the logarithms of the cumulative rates, and include the sampling error "
+            "of both the coefficients and the baseline rate."
+        )
+
+
+def diagnostics(view: View) -> Iterator[str]:
+    facts = view.facts
+    lacking = [
+        f"{facts[key]:,} with no {key[13:]}" for key in ("sets_without_case", "sets_without_control") if facts[key]
+    ]
+    left_out = f", leaving out {listed(lacking)}" if lacking else ""
+    yield f"The rate ratio rests on {facts['sets_used']:,} sets{left_out}. A person may be in several sets."
+    if not view.absolute:
+        return
+    if facts["sets_without_control"]:
+        yield "A case with no control still counts in the rates and risks."
+    if not view.settings.horizon:
+        yield f"The study gives no horizon, so risks are told {view.when(view.horizon)}, when most cases had occurred."
+    if view.matching:
+        yield "Risks are not pooled over the matching strata, as the sets do not show how the cohort divides among them."

@@ -1,0 +1,70 @@
+"""For a simulated cohort: the truth beside every analysis of the study that estimates it."""
+
+from collections import Counter
+
+from casebound.report import numbers
+from casebound.report.blocks import Figure, Forest, Table
+from casebound.report.quantities import format_of, label
+from casebound.report.sections.density.view import View
+from casebound.report.words import spaced
+from casebound.results import Estimate
+
+_ORDER = ("complete", "known", "bounded", "unknown")
+_RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
+
+
+def sharing_truth(view: View, views: list[View]) -> list[View]:
+    """The analyses with this one's true values, in the study's order."""
+    truth = view.findings.tables.get("truth")
+    return [each for each in views if truth is not None and truth.equals(each.findings.tables.get("truth"))]
+
+
+def table(views: list[View]) -> Table:
+    first = views[0]
+    keys = [("rate_ratio", None), *((quantity, first.horizon) for quantity in _RISKS)]
+    rows = []
+    for quantity, time in keys:
+        show, name = format_of(quantity), label(quantity, first.words)
+        rows.append([name, "Truth", show(_true(first, quantity)), numbers.EMPTY])
+        rows += [
+            [name, title, numbers.bounds(row, show), numbers.limits(row, show)]
+            for title, row in _estimates(views, quantity, time)
+        ]
+    return Table(
+        "truth",
+        f"The truth and the estimates side by side. Risks are {first.when(first.horizon)}.",
+        ["Quantity", "Source", "Estimate or identified range", "Confidence limits"],
+        rows,
+        ["The truth is known because the cohort is simulated. Even the full cohort differs from it by chance."],
+    )
+
+
+def figure(views: list[View]) -> Figure:
+    first = views[0]
+    panels = []
+    for quantity in ("risk_exposed", "risk_unexposed"):
+        true = _true(first, quantity)
+        rows = [("Truth", Estimate(quantity, estimate=true)), *_estimates(views, quantity, first.horizon)]
+        name = label(quantity, first.words)
+        panels.append(Forest(f"Risk {first.when(first.horizon)}", rows, name, log_x=True, percent_x=True, null=true))
+    return Figure(
+        "truth",
+        "The true risks, drawn as upright lines, and their estimates. A bar is the range that the sampling fractions "
+        "leave open, and a whisker adds sampling error.",
+        "Two forest plots of the estimated risks around their true values.",
+        panels,
+    )
+
+
+def _true(view: View, quantity: str) -> float:
+    return float(view.findings.tables["truth"][quantity].iloc[-1])
+
+
+def _estimates(views: list[View], quantity: str, time: float | None) -> list[tuple[str, Estimate]]:
+    kinds = Counter(view.kind for view in views)
+    rows = []
+    for view in sorted(views, key=lambda view: _ORDER.index(view.fractions)):
+        title = "Full cohort, Cox model" if view.fractions == "complete" else f"Nested, fractions {view.fractions}"
+        title += f" ({spaced(view.name)})" if kinds[view.kind] > 1 else ""
+        rows.append((view.settings.title or title, view.findings.get(quantity, None, time)))
+    return rows
