@@ -1,13 +1,16 @@
 """What the workflow's rules call. It is not for use by hand."""
 
 import sys
-from pathlib import Path
 
-from casebound.pipeline import jobs, standing
-from casebound.pipeline.layout import Layout
+from casebound.pipeline import warm
 
 
-def main(arguments: list[str]) -> int:
+def perform(arguments: list[str]) -> int:
+    from pathlib import Path
+
+    from casebound.pipeline import jobs, standing
+    from casebound.pipeline.layout import Layout
+
     match arguments:
         case ["check", root, context, *paths]:
             return jobs.run_checks(Layout(Path(root)), context, [Path(path) for path in paths])
@@ -18,5 +21,18 @@ def main(arguments: list[str]) -> int:
     sys.exit("Use `casebound run` or `snakemake`.")
 
 
+def main(arguments: list[str]) -> int:
+    match arguments:
+        case ["warm", descriptor, *methods]:
+            return warm.serve(int(descriptor), methods, perform)
+        case ["check", *_]:
+            return perform(arguments)
+    status = warm.delegate(arguments)
+    return perform(arguments) if status is None else status
+
+
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

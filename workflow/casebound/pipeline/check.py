@@ -67,6 +67,7 @@ def data_warnings(summary: Summary) -> list[str]:
 def _needs(settings: Analysis, sample: Sample) -> dict[str, Any]:
     workload = settings.workload(len(sample.case))
     return {
+        "method": settings.method,
         "fit": digest(settings.fit_slice()),
         "simulate": digest(settings.simulate_slice()),
         "cells": len(sample.case) * (3 + sample.columns.shape[1]),

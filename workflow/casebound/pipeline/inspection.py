@@ -28,7 +28,7 @@ class Inspection:
     """How long preparing them took."""
     notices: list[str]
     analyses: list[dict[str, Any]]
-    """For each analysis that runs: `name`, digests of its `fit` and `simulate` keys, `cells`, `blocks`, `seconds`."""
+    """For each analysis that runs: its name and method, digests of the keys that each stage uses, and its size."""
     stored: str | None
     """The digest of the validated study, as the jobs will read it."""
 

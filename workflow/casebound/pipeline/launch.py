@@ -26,6 +26,8 @@ def launch(out: Path, given: Mapping[str, Any], cores: int | None, arguments: Se
         try:
             if session.is_current and not arguments:
                 return session.close(), studies
+            if not arguments:
+                session.warm_up()  # while Snakemake starts
         finally:
             session.lock.release()  # Snakemake takes it again, and finds the checks done
         return _snakemake(layout, json.dumps({"origin": str(origin), "given": given}), cores, arguments), studies

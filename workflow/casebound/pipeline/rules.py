@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from casebound.pipeline import warm
 from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step
 from casebound.pipeline.session import JOB, REQUEST, Session, reported
@@ -23,26 +24,32 @@ class Run:
     command = shlex.join(JOB)
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
+        self.workflow = workflow
         if workflow.is_main_process:
             request = json.loads(os.environ.pop(REQUEST, "{}"))
             origin, given = Path(request.get("origin", Path.cwd())), {**config, **request.get("given", {})}
             with reported():
                 self.session = Session(Path.cwd(), origin, given)
-            atexit.register(self._close_idle, workflow)
+            atexit.register(self._close_idle)
         self.studies = {slug(name): study for name, study in Plan.read(_HERE).studies.items()}
 
     def start(self) -> None:
         with reported():
             self.session.start()
+        if self.workflow.local_exec:
+            self.session.warm_up()
+        else:
+            os.environ.pop(warm.ADDRESS, None)
 
     def close(self, succeeded: bool) -> None:
         with reported():
             if status := self.session.close(succeeded):
                 sys.exit(status)
 
-    def _close_idle(self, workflow: Any) -> None:
+    def _close_idle(self) -> None:
         """Snakemake calls no handler when there is nothing to do."""
-        if self.session.is_current and not self.session.closed and workflow.scheduler and not workflow.dryrun:
+        executed = self.workflow.scheduler and not self.workflow.dryrun
+        if executed and self.session.is_current and not self.session.closed:
             self.session.close()
 
     def names(self, plain: bool) -> str:

@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from casebound.audit import environment, history
 from casebound.audit.manifest import recorded_studies
 from casebound.errors import InputError, Problem
-from casebound.pipeline import console
+from casebound.pipeline import console, warm
 from casebound.pipeline.config import configure
 from casebound.pipeline.files import digest, read_record, remove, sha256
 from casebound.pipeline.inspection import Inspection, context
@@ -85,6 +85,12 @@ class Session:
         if not self.is_current:
             layout.index_receipt.unlink(missing_ok=True)
         self._receipts = self._receipt_times()
+
+    def warm_up(self) -> None:
+        """For jobs that will run on this machine."""
+        studies = [self.plan.studies[name].inspection for name, steps in self.stale.items() if steps]
+        if studies:
+            warm.start(JOB, sorted({each["method"] for study in studies for each in study.analyses}))
 
     def start(self) -> None:
         """Before the first job: withdraw every result that is about to be replaced, or that no longer holds."""
