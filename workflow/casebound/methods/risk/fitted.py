@@ -1,0 +1,141 @@
+"""What a fitted logit says about the exposed and the unexposed: at a profile, by stratum, or over the population."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from casebound.data.sample import Sample
+from casebound.errors import EstimationError, InputError
+from casebound.methods import odds_ratio
+from casebound.methods.regression import Comparison, Corrected, comparisons, sparse_data_warnings
+from casebound.methods.risk import equations
+from casebound.methods.risk.assumption import Assumption
+from casebound.methods.risk.bounds import bounded
+from casebound.methods.risk.equations import Measure
+from casebound.methods.risk.evidence import Contrast, Evidence
+from casebound.methods.risk.model import Model
+from casebound.methods.risk.paths import WIDEST, Moments, Moving, Path, normal
+from casebound.methods.tables import stratum_codes
+from casebound.results import Estimate
+from casebound.study.analyses.risk import Settings
+
+_MOST_STRATA = 50
+
+
+def from_model(
+    sample: Sample, settings: Settings, fit: Corrected, assumption: Assumption, random: np.random.Generator
+) -> Evidence:
+    model, deviates = Model(sample, settings, fit), random.standard_normal((2, settings.draws))
+    weighting, domain = settings.correction == "weighting", _domain(settings, assumption)
+    _check_contrast(sample, settings)
+    strata = _strata(sample, settings)
+    at = {} if settings.at == "population" else settings.at
+    profile = model.design.basis.profile(at, ~sample.case)
+
+    def path(moments: Callable[[float], Moments], averaged: bool) -> Path:
+        # A population sample needs no cases mixed into it, whatever the prevalence.
+        if weighting or (averaged and settings.design != "case-population"):
+            return Moving(moments, deviates, domain)
+        return normal(moments(-math.inf), deviates)
+
+    contrasts = []
+    for comparison in comparisons(sample, settings):
+        main = path(partial(model.at_profile, comparison, profile), averaged=False)
+        row = _odds_ratio(model, comparison, main, assumption, settings)
+        if settings.standardised:
+            main = path(partial(model.standardised, comparison, slice(None)), averaged=True)
+        within = {
+            comparison.stratum(label): path(partial(model.standardised, comparison, rows), averaged=True)
+            for label, rows in strata.items()
+        }
+        contrasts.append(Contrast(row, main, within))
+    remaining: tuple[Path, Measure] | None = None
+    if sample.levels and model.design.basis.names:
+        remaining = path(model.remaining_share, averaged=True), equations.ratio
+    elif sample.levels:
+        # King & Zeng give no recipe for the fraction, so its limits are the recommended ones under either inference.
+        unexposed = partial(model.at_profile, comparisons(sample, settings)[0], profile, recommended=True)
+        remaining = path(unexposed, averaged=False), equations.remaining_share
+    warnings = sparse_data_warnings(sample, settings, len(model.design.names) - 1)
+    if strata:
+        warnings.append(
+            "These risks hold only if controls were drawn without regard to the strata. If they were "
+            "frequency-matched, run one analysis for each stratum with its own prevalence, or use `incidence`."
+        )
+    return Evidence(
+        contrasts,
+        remaining,
+        "simulation (King & Zeng)" if model.as_published else "simulation (case-control variance)",
+        domain if weighting else (-math.inf, math.inf),
+        _coefficient_table(model, assumption, settings),
+        {"profile": {} if settings.standardised else profile, "strata": list(strata)},
+        warnings,
+    )
+
+
+def _domain(settings: Settings, assumption: Assumption) -> tuple[float, float]:
+    """The log odds over which a moving pair is interpolated. Weighting refits at each, so it keeps near the range."""
+    ends = [end for end in (assumption.low, assumption.high) if math.isfinite(end)]
+    if settings.correction == "prior":
+        return min([WIDEST[0], *ends]), max([WIDEST[1], *ends])
+    if assumption.drawn is not None and not np.isnan(assumption.drawn).all():
+        ends += list(np.nanquantile(np.clip(assumption.drawn, *WIDEST), [0.005, 0.995]))
+    return min(ends) - 1, max(ends) + 1
+
+
+def _odds_ratio(
+    model: Model, comparison: Comparison, path: Path, assumption: Assumption, settings: Settings
+) -> Estimate:
+    """Wald limits, unless weighting makes the odds ratio itself move with an uncertain prevalence."""
+    at, own = assumption.low, model.design.exposure
+    if isinstance(path, Moving) and (at != assumption.high or assumption.drawn is not None):
+        row = bounded(path, equations.ratio, assumption, settings.level, "simulation (sandwich)")["ratio"]
+        return replace(row, quantity="odds_ratio", stratum=comparison.label)
+    change = comparison.exposed - comparison.unexposed
+    ratio = odds_ratio.contrast_ratio(change, model.coefficients(at).values[own], model.covariance(at)[own, own])
+    interval = "Wald (sandwich)" if settings.correction == "weighting" else "Wald"
+    return odds_ratio.wald_row(ratio, comparison.label, settings.level, interval)
+
+
+def _coefficient_table(model: Model, assumption: Assumption, settings: Settings) -> dict[str, pd.DataFrame]:
+    """The population's coefficients. Those that depend on prevalence appear only where it is known."""
+    known = settings.prevalence.kind == "known" and settings.design != "case-population"
+    if settings.correction == "weighting" and not known:
+        return {}
+    uncentre = np.eye(len(model.design.names))
+    uncentre[0] -= model.design.centre
+    values = uncentre @ model.coefficients(assumption.low).values
+    values[0] += assumption.low
+    errors = np.sqrt(np.maximum(np.diag(uncentre @ model.covariance(assumption.low) @ uncentre.T), 0))
+    table = pd.DataFrame({"term": ["intercept", *model.design.names[1:]], "coefficient": values, "std_error": errors})
+    return {"coefficients": table if known else table[1:].reset_index(drop=True)}
+
+
+def _check_contrast(sample: Sample, settings: Settings) -> None:
+    low, high = sample.exposure.min(), sample.exposure.max()
+    for value in (settings.exposure and settings.exposure.contrast) or ():
+        if not low <= value <= high:
+            raise InputError(
+                f"`contrast` gives {value:g}, outside the exposure's range of {low:g} to {high:g} in the data. "
+                "The data says nothing of the risk there: choose values inside the range."
+            )
+
+
+def _strata(sample: Sample, settings: Settings) -> dict[str, Any]:
+    """The rows of each stratum, unless the strata look like matched groups."""
+    if not settings.strata:
+        return {}
+    codes, labels = stratum_codes(sample, settings.strata)
+    cases, controls = (np.bincount(codes, sample.count * side) for side in (sample.case, ~sample.case))
+    if len(labels) > _MOST_STRATA or np.abs(controls - cases * controls.sum() / cases.sum()).max() < 0.5:
+        raise EstimationError(
+            "The strata look like matched groups: there are many, or each has the same number of controls for a case. "
+            "Matched controls make prior correction invalid. Use `association`, or `incidence` with population sizes. "
+            "If the controls were not matched, move the strata to `covariates`."
+        )
+    return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}

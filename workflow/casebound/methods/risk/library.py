@@ -1,0 +1,79 @@
+"""King & Zeng's bounds for a model that was fitted elsewhere."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pydantic import ValidationError
+
+from casebound.errors import InputError
+from casebound.methods.risk import equations
+from casebound.methods.risk.assumption import assumed
+from casebound.methods.risk.bounds import bounded
+from casebound.methods.risk.derived import effect_rows
+from casebound.methods.risk.paths import Fixed
+from casebound.results import COLUMNS
+from casebound.streams import stream
+from casebound.study.prevalence import Prevalence
+
+_FEWEST_DRAWS = 20
+
+
+def risks_from_log_odds(
+    unexposed: ArrayLike,
+    exposed: ArrayLike,
+    *,
+    cases: float,
+    controls: float,
+    prevalence: Any = "unknown",
+    estimate: tuple[float, float] | None = None,
+    level: float = 0.95,
+    seed: int = 1,
+) -> pd.DataFrame:
+    """Bounds and confidence limits from any multiplicative-intercept model, a neural network included.
+
+    `unexposed` and `exposed` are paired draws (bootstrap refits, say, or posterior draws) of the log odds of being a
+    case that the model predicts at two profiles. The model is fitted, without weights, to a sample with these numbers
+    of `cases` and `controls`. `estimate` holds the two log odds of the fit itself, unexposed first; the default is
+    the medians of the draws. Two single numbers give bounds without limits. `prevalence` takes any form that a study
+    file does. The result has the columns of `estimates.csv`, less those that need a study.
+    """
+    draws = _checked_draws(unexposed, exposed)
+    if not (0 < cases < np.inf and 0 < controls < np.inf):
+        raise InputError("`cases` and `controls` are the positive numbers of each to which the model was fitted.")
+    if not 0.5 <= level < 1:
+        raise InputError(f"`level` is {level:g}. Give a fraction from 0.5 up to 1, such as 0.95.")
+    point = np.median(draws, axis=1) if estimate is None else np.asarray(estimate, float)
+    if point.shape != (2,) or not np.isfinite(point).all():
+        raise InputError("`estimate` is two finite log odds: that of the unexposed, then that of the exposed.")
+    try:
+        belief = Prevalence.model_validate(prevalence)
+    except ValidationError as error:
+        raise InputError(f"`prevalence` is {prevalence!r}: {error.errors()[0]['msg']}") from None
+    if draws.shape[1] == 1:
+        draws = draws[:, :0]
+    path = Fixed(
+        *(np.clip(value - np.log(cases / controls), -equations.EDGE, equations.EDGE) for value in (point, draws))
+    )
+    assumption = assumed(belief, draws.shape[1], stream(seed, "prevalence"))
+    rows = bounded(path, equations.risks, assumption, level, "simulation")
+    rows = {"risk_ratio": rows["risk_ratio"]} if belief.rare else rows
+    columns = [name for name in COLUMNS if name not in ("analysis", "stratum", "time", "prevalence", "data_status")]
+    table = pd.DataFrame(map(vars, effect_rows(rows)), columns=columns)
+    text = dict.fromkeys(["quantity", "interval", "std_error_scale", "note"], "str")
+    return table.astype(dict.fromkeys(columns, "float64") | text | {"draws": "Int64"})
+
+
+def _checked_draws(unexposed: ArrayLike, exposed: ArrayLike) -> np.ndarray:
+    first, second = (np.atleast_1d(np.asarray(side, float)) for side in (unexposed, exposed))
+    if first.ndim != 1 or first.shape != second.shape:
+        raise InputError(
+            f"`unexposed` and `exposed` have shapes {first.shape} and {second.shape}. Give one log odds for each draw "
+            "in both, in the same order."
+        )
+    if len(first) != 1 and len(first) < _FEWEST_DRAWS:
+        raise InputError(f"{len(first)} draws are too few for confidence limits. Give hundreds, or one for no limits.")
+    if not np.isfinite([first, second]).all():
+        raise InputError("Some log odds are missing or infinite. Refit or drop those draws, in both arguments.")
+    return np.array([first, second])
