@@ -20,9 +20,11 @@ from casebound.study.analyses.simulation import BLOCK, Group, Settings
 
 _INFERENCES = ("published", "recommended")
 _BATCH_PEOPLE = 50_000
-_FIT_NUMBERS = 100_000
+_FIT_NUMBERS = 250_000
 """The designs that are fitted together hold about this many numbers, which stay in the processor's cache."""
 _FEWEST_SAMPLES = 10
+_REACH = 9.0
+"""Standard deviations from its mean that no normal draw exceeds."""
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
@@ -34,11 +36,12 @@ def fit(sample: Sample, settings: Settings) -> Fit:
 
 def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks: range) -> Array:
     """For each estimator: beta(0) and beta(1), then their standard errors under each kind of inference."""
+    bases = _bases(settings, run.stream("terms"))
 
     def block(number: int) -> Array:
         rng = run.stream("samples", number)
         sizes = batches(min(BLOCK, settings.replicates - number * BLOCK), _BATCH_PEOPLE // settings.people)
-        return np.concatenate([_batch(settings, rng, size) for size in sizes])
+        return np.concatenate([_batch(settings, bases, rng, size) for size in sizes])
 
     return run_blocks(block, blocks, run.threads, run.advance)
 
@@ -52,15 +55,23 @@ def draw(group: Group, rng: np.random.Generator, samples: int) -> tuple[Array, A
     return covariates, (rng.random(chance.shape) < chance).astype(float)
 
 
-def _batch(settings: Settings, rng: np.random.Generator, samples: int) -> Array:
+def _bases(settings: Settings, rng: np.random.Generator) -> list[Basis]:
+    """Each estimator's terms, with knots and centres fixed once, on a sample that reaches past any value to come."""
+    groups = (settings.process.controls, settings.process.cases)
+    rows = [draw(group, rng, 1)[0][0] for group in groups]
+    rows += [np.add(group.mean, [[-_REACH], [_REACH]]) for group in groups]
+    frame = pd.DataFrame(np.concatenate(rows), columns=settings.process.covariates)
+    return [Basis(terms, frame, np.ones(len(frame))) for terms in settings.terms.values()]
+
+
+def _batch(settings: Settings, bases: list[Basis], rng: np.random.Generator, samples: int) -> Array:
     process = settings.process
     covariates, exposure = zip(*(draw(group, rng, samples) for group in (process.controls, process.cases)), strict=True)
     pooled = np.concatenate(covariates, axis=1).reshape(-1, len(process.covariates))
     frame, exposed = pd.DataFrame(pooled, columns=process.covariates), np.concatenate(exposure, axis=1)
     results = []
-    for terms in settings.terms.values():
-        basis = Basis(terms, frame, np.ones(len(frame)))
-        designs = np.column_stack([np.ones(len(frame)), basis.matrix()]).reshape(samples, settings.people, -1)
+    for basis in bases:
+        designs = np.column_stack([np.ones(len(frame)), basis.matrix(frame)]).reshape(samples, settings.people, -1)
         step = max(1, _FIT_NUMBERS // designs[0].size)
         parts = [slice(start, start + step) for start in range(0, samples, step)]
         results.append([row for part in parts for row in estimate(designs[part], exposed[part], process.controls.size)])

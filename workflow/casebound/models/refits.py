@@ -37,12 +37,12 @@ class Refitter:
 
     def __init__(self, design: Array, trials: Array, coefficients: Array) -> None:
         chance = _chance(-(design @ coefficients))
-        root = np.linalg.qr(design * np.sqrt(trials * chance * (1 - chance))[:, None], mode="r")
+        root = np.asarray(np.linalg.qr(design * np.sqrt(trials * chance * (1 - chance))[:, None], mode="r"))
         self._to_coefficients = np.linalg.inv(root).T
         self._start, self._chance = root @ coefficients, chance
         self._columns = np.ascontiguousarray(self._to_coefficients @ design.T)
         first, second = np.triu_indices(len(root))
-        self._pair = np.zeros(root.shape, int)
+        self._pair = np.zeros(root.shape, np.intp)
         self._pair[first, second] = self._pair[second, first] = np.arange(len(first))
         small = len(first) * len(design) <= _MOST_PRODUCTS
         self._products = self._columns[first] * self._columns[second] if small else None

@@ -90,7 +90,7 @@ def _extreme(curves: Curves, peak: float | None) -> Facts:
     chances = np.vstack([expit(log_odds), _case_chance(curves, designs)])
     extreme = (np.abs(chances - 0.5) > 0.5 - EXTREME).any(axis=0)
     if curves.target.profile:
-        return {"limit": EXTREME, "at_profile": bool(extreme[0])}
+        return {"limit": EXTREME, "at_profile": bool(extreme.any())}
     facts: Facts = {"limit": EXTREME, "people": float(counts[..., extreme].sum())}
     facts["share"] = facts["people"] / float(counts.sum())
     kept = counts * ~extreme
@@ -143,13 +143,14 @@ def _ceiling_warning(facts: Facts, curves: Curves) -> str | None:
     sentences = []
     if found["cuts"]:
         sentences.append(
-            f"A prevalence above {100 * found['prevalence']:.3g}% would put the risk of the exposed or of the unexposed "
+            f"A prevalence above {_percent(found['prevalence'])} would put the risk of the exposed or of the unexposed "
             "above 1, so the bounds over the whole range stop there."
         )
     if found["share_impossible"] >= 0.01:
         sentences.append(
-            f"At a prevalence of {100 * facts['range'][1]:.3g}%, the fitted models give {found['share_impossible']:.0%} of the "
-            "population a risk above 1, so the risks and their difference are overstated there."
+            f"At a prevalence of {_percent(facts['range'][1])}, the fitted models give "
+            f"{found['share_impossible']:.0%} of the population a risk above 1, so the risks and their difference are "
+            "overstated there."
         )
     return " ".join([*sentences, "State a lower `prevalence` if you can."]) if sentences else None
 
@@ -158,8 +159,8 @@ def _overlap_warning(facts: Facts, curves: Curves) -> str | None:
     if not (found := facts.get("overlap")) or max(found.values()) < 2 * _NOTABLE_SHARE:
         return None
     return (
-        f"Cases and controls overlap poorly: {found['cases']:.0%} of cases and {found['controls']:.0%} of controls have "
-        "covariates beyond the range of the other group. For them the bounds rest on the form of the models."
+        f"Cases and controls overlap poorly: {found['cases']:.0%} of cases and {found['controls']:.0%} of controls "
+        "have covariates beyond the range of the other group. For them the bounds rest on the form of the models."
     )
 
 
@@ -174,8 +175,8 @@ def _extreme_warning(facts: Facts, curves: Curves) -> str | None:
     if not any(moves) and found.get("share", 0) < 2 * _NOTABLE_SHARE:
         return None
     return (
-        f"{found['people']:,.0f} of the people ({100 * found['share']:.3g}%) have {near}, and the estimates rest heavily on "
-        "them. Check whether simpler terms change the answer."
+        f"{found['people']:,.0f} of the people ({_percent(found['share'])}) have {near}, and the estimates rest "
+        "heavily on them. Check whether simpler terms change the answer."
     )
 
 
@@ -203,3 +204,7 @@ def _replicates_warning(facts: Facts, curves: Curves) -> str | None:
     elif total < _ENOUGH_REPLICATES:
         sentences.append(f"Limits from {total} replicates are rough. Use 2,000 or more for results that you publish.")
     return " ".join(sentences) or None
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"

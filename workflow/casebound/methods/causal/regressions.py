@@ -107,7 +107,7 @@ def _fit(regression: Regression, counts: Array) -> Logit:
     rows = np.flatnonzero(weight)
     try:
         return fit_logit(
-            regression.design[rows % len(trials)], 1.0 * (rows < len(trials)), weight[rows], regression.names
+            regression.design[rows % len(trials)], (rows < len(trials)).astype(float), weight[rows], regression.names
         )
     except SeparationError as error:
         cause = str(error).rpartition(": no case")[0] or str(error).rpartition(": at some")[0]

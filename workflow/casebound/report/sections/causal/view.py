@@ -1,0 +1,57 @@
+"""One analysis, as the parts of its section read it."""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+from casebound.report.words import Vocabulary, vocabulary
+from casebound.results import AnalysisResult, Estimate, Findings
+from casebound.study.analyses.causal import Settings
+
+
+@dataclass(frozen=True)
+class View:
+    settings: Settings
+    findings: Findings
+    words: Vocabulary
+
+    @classmethod
+    def of(cls, result: AnalysisResult) -> "View":
+        return cls(cast(Settings, result.settings), result.findings, vocabulary(result))
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        return self.findings.facts
+
+    @property
+    def side(self) -> int:
+        return self.settings.side
+
+    @property
+    def adjusted(self) -> bool:
+        return bool(self.settings.columns())
+
+    @property
+    def ratio(self) -> Estimate:
+        return self.findings.get("causal_risk_ratio")
+
+    @property
+    def difference(self) -> Estimate | None:
+        """None under the rare-outcome assumption, which says nothing of it."""
+        return self.findings.find("causal_risk_difference")
+
+    @property
+    def has_range(self) -> bool:
+        low, high = self.facts["range"]
+        return bool(low < high)
+
+    @property
+    def controls(self) -> str:
+        """What to call the rows that are not cases."""
+        names = {"case-population": "the population sample", "random": "non-cases"}
+        return names.get(self.settings.design, "controls")
+
+    def far(self, row: Estimate) -> tuple[float, float | None, float | None]:
+        """Under the monotone assumptions: the bound away from no effect, its limit and that limit's error."""
+        if self.side > 0:
+            return row.bound_high or 0.0, row.conf_high, row.mc_error_high
+        return row.bound_low or 0.0, row.conf_low, row.mc_error_low

@@ -1,0 +1,125 @@
+"""What a `simulation` analysis shows."""
+
+from typing import cast
+
+from casebound.report import sentences
+from casebound.report.blocks import Figure, Forest, Section, Table
+from casebound.report.numbers import count, number, percent, plain, share
+from casebound.report.words import capital, listed, vocabulary
+from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
+from casebound.study.analyses.simulation import Group, Settings
+
+_GROUPS = ("cases", "controls")
+_SUMMARIES = {
+    "mean_bias": "Mean bias",
+    "median_bias": "Median bias",
+    "mean_squared_error": "Mean squared error",
+    "root_mean_squared_error": "Root mean squared error",
+    "mean_absolute_deviation": "Mean absolute deviation",
+    "median_absolute_deviation": "Median absolute deviation",
+    "mean_std_error": "Mean standard error",
+    "coverage": "Coverage of the upper limit",
+    "two_sided_coverage": "Coverage of the two-sided interval",
+}
+
+
+def section(result: AnalysisResult, study: StudyResult) -> Section:
+    settings, findings, words = cast(Settings, result.settings), result.findings, vocabulary(result)
+    process, samples = settings.process, count(settings.replicates)
+    errors = "the paper's Algorithm 1" if settings.inference == "published" else "the influence function"
+    estimators = (
+        f"The estimator “{name}” used {sentences.covariates(terms, words) or 'no covariates'}."
+        for name, terms in settings.terms.items()
+    )
+    return Section(
+        title="Monte Carlo study of the mean log odds ratio",
+        finding=[_headline(settings, findings), *(_accuracy(name, findings) for name in settings.terms)],
+        assumptions=[
+            "The samples are simulated, so the results describe the estimators under this process and no population.",
+            _process("cases", process.cases),
+            _process("controls", process.controls),
+        ],
+        methods=(
+            f"The retrospective sieve logistic estimator of Jun & Lee (2020) was applied to {samples} simulated "
+            f"samples of {count(process.cases.size)} cases and {count(process.controls.size)} controls, with standard "
+            f"errors from {errors}. {' '.join(estimators)}"
+        ),
+        references=["jun-lee-2020"],
+        figures=[_spread(findings)],
+        tables=[_table(settings, findings)],
+        diagnostics=[
+            f"The estimator “{name}” had a finite fit in "
+            f"{count(settings.replicates - failed) if failed else 'all'} of the {samples} samples."
+            for name, failed in findings.facts["failed"].items()
+        ],
+    )
+
+
+def _shown(row: Estimate) -> str:
+    return (percent if row.quantity.endswith("coverage") else number)(row.estimate, row.mc_error)
+
+
+def _headline(settings: Settings, findings: Findings) -> str:
+    rows = sorted(findings.rows("coverage"), key=lambda row: row.estimate or 0)
+    low, high = _shown(rows[0]), _shown(rows[-1])
+    return (
+        f"The one-sided {share(settings.level)} confidence limit of the mean log odds ratio held the truth in "
+        f"{low if low == high else f'{low} to {high}'} of {count(settings.replicates)} simulated samples."
+    )
+
+
+def _accuracy(name: str, findings: Findings) -> str:
+    def both(quantity: str) -> str:
+        return listed(f"{_shown(findings.get(quantity, f'{name}; {group}'))} among {group}" for group in _GROUPS)
+
+    return (
+        f"The estimator “{name}” has a mean bias of {both('mean_bias')}. Its root mean squared error is "
+        f"{both('root_mean_squared_error')}."
+    )
+
+
+def _process(name: str, group: Group) -> str:
+    means, slopes = (", ".join(map(plain, values)) for values in (group.mean, group.slopes))
+    return (
+        f"Among {name}, the covariates are normal with means ({means}), variance 1 and a correlation of "
+        f"{plain(group.correlation)} between neighbours. The log odds of exposure has intercept "
+        f"{plain(group.intercept)} and slopes ({slopes})."
+    )
+
+
+def _spread(findings: Findings) -> Figure:
+    spread, panels = findings.tables["spread"], []
+    for group in _GROUPS:
+        rows = [
+            (capital(row.estimator), Estimate("spread", estimate=row.median, conf_low=row.low, conf_high=row.high))
+            for row in spread[spread["group"] == group].itertuples()
+        ]
+        truth = findings.get("true_mean_log_odds_ratio", group).estimate
+        panels.append(Forest("Mean log odds ratio", rows, title=f"Averaged over {group}", null=truth))
+    return Figure(
+        "spread",
+        "The median of each estimator over the simulated samples, inside the range that holds 95% of them. The upright "
+        "line is the truth.",
+        "For cases and for controls, each estimator's median and range beside the true value.",
+        panels,
+    )
+
+
+def _table(settings: Settings, findings: Findings) -> Table:
+    columns = [(name, group) for group in _GROUPS for name in settings.terms]
+    truths = (
+        f"{plain(findings.get('true_mean_log_odds_ratio', group).estimate or 0)} among {group}" for group in _GROUPS
+    )
+    return Table(
+        "summaries",
+        "How well each estimator recovers the mean log odds ratio.",
+        ["Summary", *(f"{capital(name)}, {group}" for name, group in columns)],
+        [
+            [label, *(_shown(findings.get(quantity, f"{name}; {group}")) for name, group in columns)]
+            for quantity, label in _SUMMARIES.items()
+        ],
+        [
+            f"The true value is {listed(truths)}. Coverage should be {share(settings.level)}. Digits that the Monte "
+            "Carlo error leaves in doubt are not shown."
+        ],
+    )
