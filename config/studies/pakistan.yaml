@@ -39,7 +39,7 @@ words:
 analyses:
   crude:
     method: causal
-    title: Without adjustment, from the paper's Table 4
+    title: From the paper's Table 4
     data:
       table: {cases: {exposed: 155, unexposed: 51}, controls: {exposed: 332, unexposed: 151}}
       status: published
@@ -47,10 +47,10 @@ analyses:
     covariates: []
   adjusted:
     method: causal
-    title: Adjusted for family background, with the paper's confidence limits
+    title: Adjusted for family background
   recommended:
     method: causal
-    title: Adjusted for family background, with limits that hold at every prevalence at once
+    title: Adjusted, with the recommended limits
     inference: recommended
   resampled-twice:
     method: causal

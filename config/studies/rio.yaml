@@ -48,7 +48,7 @@ words:
 analyses:
   crude:
     method: causal
-    title: Without adjustment, from the paper's Table 7
+    title: From the paper's Table 7
     description: >-
       Table 7's shares fix this table up to rounding: 201 of the 223 gang members are out of school, and so are between
       7,858 and 7,874 of the 17,175 men in the census. The analysis takes 7,866.
@@ -59,7 +59,7 @@ analyses:
     covariates: []
   adjusted:
     method: causal
-    title: Adjusted for race, age, literacy, house ownership and religion
+    title: Adjusted for background
 
 claims:
   - claim: Per cent out of school

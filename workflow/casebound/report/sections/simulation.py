@@ -3,8 +3,8 @@
 from typing import cast
 
 from casebound.report import sentences
-from casebound.report.blocks import Figure, Forest, Section, Table
-from casebound.report.numbers import count, number, percent, plain, share
+from casebound.report.blocks import Figure, Panel, Points, Section, Table
+from casebound.report.numbers import count, percent, plain, share, span
 from casebound.report.words import capital, listed, vocabulary
 from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
 from casebound.study.analyses.simulation import Group, Settings
@@ -56,15 +56,19 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
 
 
 def _shown(row: Estimate) -> str:
-    return (percent if row.quantity.endswith("coverage") else number)(row.estimate, row.mc_error)
+    """The value with its Monte Carlo standard error, both to the first digit of that error."""
+    scale, unit = (100, "%") if row.quantity.endswith("coverage") else (1, "")
+    value, error = scale * (row.estimate or 0), scale * (row.mc_error or 0)
+    decimals = max(0, -int(f"{error:.0e}".partition("e")[2]))
+    return f"{round(value, decimals) + 0.0:.{decimals}f}{unit} ± {error:.{decimals}f}".replace("-", "−")
 
 
 def _headline(settings: Settings, findings: Findings) -> str:
-    rows = sorted(findings.rows("coverage"), key=lambda row: row.estimate or 0)
-    low, high = _shown(rows[0]), _shown(rows[-1])
+    shares = [row.estimate or 0 for row in findings.rows("coverage")]
+    low, high = (percent(end(shares), digits=2) for end in (min, max))
     return (
         f"The one-sided {share(settings.level)} confidence limit of the mean log odds ratio held the truth in "
-        f"{low if low == high else f'{low} to {high}'} of {count(settings.replicates)} simulated samples."
+        f"{span(low, high)} of {count(settings.replicates)} simulated samples."
     )
 
 
@@ -90,15 +94,14 @@ def _process(name: str, group: Group) -> str:
 def _spread(findings: Findings) -> Figure:
     spread, panels = findings.tables["spread"], []
     for group in _GROUPS:
-        rows = [
-            (capital(row.estimator), Estimate("spread", estimate=row.median, conf_low=row.low, conf_high=row.high))
-            for row in spread[spread["group"] == group].itertuples()
-        ]
+        rows = spread[spread["group"] == group]
+        median, low, high = (rows[key].to_numpy() for key in ("median", "low", "high"))
+        marks = [Points(list(map(capital, rows["estimator"])), median, low, high, "Median, and 95% of the samples")]
         truth = findings.get("true_mean_log_odds_ratio", group).estimate
-        panels.append(Forest("Mean log odds ratio", rows, title=f"Averaged over {group}", null=truth))
+        panels.append(Panel("Estimator", "Mean log odds ratio", marks, title=f"Averaged over {group}", null=truth))
     return Figure(
         "spread",
-        "The median of each estimator over the simulated samples, inside the range that holds 95% of them. The upright "
+        "The median of each estimator over the simulated samples, inside the range that holds 95% of them. The level "
         "line is the truth.",
         "For cases and for controls, each estimator's median and range beside the true value.",
         panels,
@@ -119,7 +122,7 @@ def _table(settings: Settings, findings: Findings) -> Table:
             for quantity, label in _SUMMARIES.items()
         ],
         [
-            f"The true value is {listed(truths)}. Coverage should be {share(settings.level)}. Digits that the Monte "
-            "Carlo error leaves in doubt are not shown."
+            f"The true value is {listed(truths)}. Coverage should be {share(settings.level)}. After each value "
+            "comes its Monte Carlo standard error."
         ],
     )

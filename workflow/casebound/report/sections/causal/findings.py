@@ -1,7 +1,7 @@
 """The answer in plain words."""
 
 from casebound.report import numbers, sentences
-from casebound.report.numbers import number, percent, points, share
+from casebound.report.numbers import number, percent, share
 from casebound.report.sections.causal.view import View
 from casebound.report.words import capital
 from casebound.results import Estimate
@@ -13,7 +13,7 @@ def paragraphs(view: View) -> list[str]:
     elif view.facts["monotone"]["contradicted"] and view.far(view.ratio)[0] == 1:
         found = [*_contradicted(view), _risks(view)]
     else:
-        found = [_bounds(view), _meaning(view), _prevalence(view), _risks(view)]
+        found = [_bounds(view), _meaning(view), _risks(view)]
     return [paragraph for paragraph in found if paragraph]
 
 
@@ -29,36 +29,34 @@ def _bounds(view: View) -> str:
     bound, limit, error = view.far(view.ratio)
     ratio = f"{'at most' if raises else 'no less than'} {number(bound)}"
     level = f"one-sided {share(view.settings.level)} confidence limit"
-    opening = _opening(view, f"under the monotone assumptions, {words.exposure}")
     if view.difference is None:
-        limits = "" if limit is None else f" ({level} {number(limit, error)})"
-        return f"{opening} multiplies the risk of {words.outcome} by {ratio}{limits}. It may have no effect at all."
-    change, most, most_error = view.far(view.difference)
-    among = numbers.denominator(abs(change))
-    text = f"{opening} {'raises' if raises else 'lowers'} the risk of {words.outcome} by at most "
-    text += f"{numbers.people(abs(change), among)} in {among:,}"
-    if most is not None:
-        text += f" ({level} {_people(abs(most), most_error, among)} in {among:,})"
-        level = "limit"
+        text = f"{words.exposure} multiplies the risk of {words.outcome} by {ratio}"
+    else:
+        change, most, most_error = view.far(view.difference)
+        among = numbers.denominator(abs(change))
+        text = f"{words.exposure} {'raises' if raises else 'lowers'} the risk of {words.outcome} by at most "
+        text += _people(change, None, among)
+        if most is not None:
+            text += f" ({level} {_people(most, most_error, among)})"
+            level = "limit"
+        text += f", and multiplies it by {ratio}"
     limits = "" if limit is None else f" ({level} {number(limit, error)})"
-    return f"{text}, and multiplies it by {ratio}{limits}. It may have no effect at all."
+    return (
+        f"{_opening(view, text)}{limits}, provided that it {'lowers' if raises else 'raises'} no one's risk and that "
+        f"the exposed were at no {'less' if raises else 'more'} risk to begin with."
+    )
 
 
-def _people(risk: float, error: float | None, among: int) -> str:
-    if error and error * among > 0.5:
-        return number(risk * among, error * among, digits=1)
-    return numbers.people(risk, among)
+def _people(change: float, error: float | None, among: int) -> str:
+    """Two digits, since "at most 4" would understate a bound of 4.4."""
+    return f"{number(abs(change) * among, error and error * among, digits=2)} in {among:,}"
 
 
 def _meaning(view: View) -> str:
-    text = (
-        f"These are bounds, not estimates of the effect, and a large bound is not a large effect: the whole difference "
-        f"between {view.words.exposed} and {view.words.unexposed} may come from who is exposed. A small bound is the "
-        "firmer finding, since it rules a large effect out."
-    )
+    text = "It may have no effect at all: a large bound is not a large effect."
     if view.facts["monotone"]["contradicted"]:
         text += " At some prevalences, or in some groups, the data goes against the assumptions."
-    return text
+    return f"{text} {_prevalence(view)}".strip()
 
 
 def _contradicted(view: View) -> list[str]:
@@ -146,13 +144,13 @@ def _prevalence(view: View) -> str:
         known = f"A prevalence of {share(low)} tightens" if view.settings.design == "case-control" else ""
         return _sharper(view, known)
     span = f"from {share(low)} to {percent(high) if view.facts.get('ceiling', {}).get('cuts') else share(high)}"
-    text = f"This holds for any prevalence {span}."
+    text = f"The {'bounds' if view.side else 'ranges'} hold for any prevalence {span}."
     if view.settings.design == "case-population":
         return f"{text} The risk difference grows in proportion to the prevalence, and the ratio does not depend on it."
     bound = max(abs(view.difference.bound_low or 0), abs(view.difference.bound_high or 0))
-    if bound:
+    if bound and low < view.facts["peak"] < high:
         peak = percent(view.facts["peak"], digits=2)
-        text += f" The risk difference can be largest, {points(bound, digits=2)} percentage points, at {peak}."
+        text += f" The risk difference can be largest at a prevalence of {peak}."
     return f"{text} {_sharper(view, 'That range tightens')}".strip()
 
 

@@ -18,25 +18,29 @@ _DESIGNS = {
 
 def assumptions(view: View) -> list[str]:
     words, settings = view.words, view.settings
-    alike = " with the same covariates" if view.adjusted else ""
     if view.side:
         change, less = ("lowers", "less") if view.side > 0 else ("raises", "more")
         found = [
             f"Monotone response: {words.exposure} {change} no one's risk of {words.outcome}, though it may make no "
             "difference to anyone.",
             f"Monotone selection: had their exposure been the same, {words.exposed} would be at no {less} risk than "
-            f"{words.unexposed}{alike}. Confounding in that direction is allowed, however strong.",
+            f"comparable {words.unexposed}. Confounding in that direction is allowed, however strong.",
+            "These two assumptions bound the effect and do not estimate it: the whole difference between the groups "
+            "may come from who is exposed. A small bound is the firmer finding, since it rules a large effect out.",
         ]
     else:
         found = [
             f"No unmeasured confounding: had their exposure been the same, {words.exposed} would be at the same risk "
-            f"as {words.unexposed}{alike}. The data cannot check this."
+            f"as comparable {words.unexposed}. The data cannot check this."
         ]
     found.append(_DESIGNS[settings.design])
     if settings.design != "random":
         found.append(sentences.prevalence_assumption(settings.prevalence, words))
     if view.adjusted:
-        found.append(f"The covariates are not themselves changed by {words.exposure}, and the logistic models fit.")
+        found.append(
+            "People are comparable when they have the same covariates. Those are not themselves changed by "
+            f"{words.exposure}, and the logistic models describe them well."
+        )
     return found
 
 
