@@ -146,6 +146,14 @@ def test_delta_method_matches_the_closed_form(study):
     assert row.conf_high == approx(row.estimate * math.exp(Z * row.std_error))
 
 
+def test_ratio_and_difference_reach_no_effect_at_the_same_level():
+    margin = math.log(4.5) / math.sqrt(1 / 30 + 1 / 10 + 1 / 40 + 1 / 60)
+    population = {"cases": 40, "person_years": 1000, "width": 10}
+    found = single(30, 10, 40, 60, population=population, level=2 * NormalDist().cdf(margin) - 1)
+    assert [found.get(name).conf_low for name in ("rate_ratio", "risk_ratio")] == approx([1, 1], abs=1e-5)
+    assert [found.get(name).conf_low for name in ("rate_difference", "risk_difference")] == approx([0, 0], abs=1e-5)
+
+
 def test_test_based_limits_follow_equations_22_to_28(study):
     found = study(inference="published")
     ends = np.array([-1, 1]) * Z

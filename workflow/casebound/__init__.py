@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     from casebound.api import analyse as analyse
     from casebound.errors import EstimationError as EstimationError
     from casebound.errors import InputError as InputError
+    from casebound.methods.risk.library import risks_from_log_odds as risks_from_log_odds
 
 __version__ = "0.1.0"
 
 _EXPORTS = {
     "analyse": "casebound.api",
+    "risks_from_log_odds": "casebound.methods.risk.library",
     "EstimationError": "casebound.errors",
     "InputError": "casebound.errors",
 }

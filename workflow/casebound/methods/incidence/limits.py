@@ -9,6 +9,8 @@ import numpy as np
 from casebound.methods.incidence.equations import Values
 
 Limits = tuple[float, float]
+_ANGLES = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+_CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,19 @@ class Delta:
     @classmethod
     def std_error(cls, values: Values) -> float:
         return float(np.linalg.norm(values.imag / cls._STEP))
+
+    @classmethod
+    def ellipse(cls, first: Values, second: Values, critical: float) -> tuple[Values, Values]:
+        """The edge of the Wald region of two positive estimates, on the log scale.
+
+        Its shadow in any direction is that direction's Wald interval. So a ratio and a difference whose limits are
+        their extremes over it always agree on whether the two estimates differ.
+        """
+        logs = np.log([first, second])
+        slopes = logs.imag / cls._STEP
+        variances, axes = np.linalg.eigh(slopes @ slopes.T)
+        edge = np.exp(logs[:, :1].real + critical * axes * np.sqrt(np.maximum(variances, 0)) @ _CIRCLE)
+        return edge[0], edge[1]
 
 
 def error_from_test(estimate: float, scale: Scale, chi_square: float) -> float | None:

@@ -1,7 +1,7 @@
 """Every quantity as a function of the counts, so that one evaluation gives its value and its standard error."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,6 +24,20 @@ from casebound.study.analyses.incidence import Duration, Settings
 
 
 @dataclass(frozen=True)
+class Pair:
+    """The two rates, or cumulative rates, behind a ratio or a difference."""
+
+    exposed: Values
+    unexposed: Values
+    level: Callable[[Values], Values]
+    compare: Callable[[Values, Values], Values]
+
+    def limits(self, critical: float) -> tuple[float, float]:
+        values = self.compare(*map(self.level, Delta.ellipse(self.exposed, self.unexposed, critical)))
+        return values.min(), values.max()
+
+
+@dataclass(frozen=True)
 class Quantity:
     name: str
     stratum: str | None
@@ -36,6 +50,7 @@ class Quantity:
     overall: tuple[float, float] | None = None
     """For a rate or a risk: that of exposed and unexposed together, and the paper's variance of its logarithm."""
     note: str | None = None
+    pair: Pair | None = None
 
     @property
     def estimate(self) -> float:
@@ -89,14 +104,14 @@ class Quantities:
             only = np.eye(len(self._labels))[index]
             yield self._fraction(label, self._etiologic[:, index], only)
             if self._rates:
-                exposed, unexposed = (rate[:, index] for rate in self._specific)
-                yield from self._contrast("rate", label, exposed, unexposed, self._rate[:, index], only)
+                rates = [rate[:, index] for rate in (*self._specific, self._rate)]
+                yield from self._contrast("rate", label, rates, only)
         if self._settings.strata:
             yield self._pooled_fraction()
         for label, years in self._rates.spans.items() if self._rates else ():
-            exposed, unexposed, overall = (eq.cumulative_rate(rate, years) for rate in (*self._specific, self._rate))
-            yield from self._contrast("risk", label, eq.risk(exposed), eq.risk(unexposed), eq.risk(overall), years)
-            yield from self._contrast("cumulative_rate", label, exposed, unexposed, overall, years)
+            rates = [eq.cumulative_rate(rate, years) for rate in (*self._specific, self._rate)]
+            yield from self._contrast("risk", label, rates, years)
+            yield from self._contrast("cumulative_rate", label, rates, years)
         if self._settings.duration:
             yield from self._prevalences(self._settings.duration)
 
@@ -107,14 +122,19 @@ class Quantities:
         note = f"Over {years.sum():g} years." if not name.startswith("rate") else "Per person-year."
         return Quantity(name, label, values, scale, years > 0, (together, variance), note)
 
-    def _contrast(
-        self, name: str, label: str | None, exposed: Values, unexposed: Values, overall: Values, years: Array
-    ) -> Iterator[Quantity]:
+    def _contrast(self, name: str, label: str | None, rates: Sequence[Values], years: Array) -> Iterator[Quantity]:
+        """From the rates, or cumulative rates, of the exposed, the unexposed and both together."""
+        level = eq.risk if name == "risk" else np.asarray
+        exposed, unexposed, overall = map(level, rates)
         yield (first := self._level(f"{name}_exposed", label, exposed, overall, years))
         yield self._level(f"{name}_unexposed", label, unexposed, overall, years)
+        comparisons = [("difference", np.subtract, LINEAR)]
         if name != "rate" and first.estimate > 0:
-            yield replace(first, name=f"{name}_ratio", values=exposed / unexposed, scale=LOG, overall=None)
-        yield replace(first, name=f"{name}_difference", values=exposed - unexposed, scale=LINEAR, overall=None)
+            comparisons.insert(0, ("ratio", np.divide, LOG))
+        for word, compare, scale in comparisons:
+            pair = Pair(rates[0], rates[1], level, compare)
+            values = compare(exposed, unexposed)
+            yield Quantity(f"{name}_{word}", label, values, scale, first.strata, note=first.note, pair=pair)
 
     @staticmethod
     def _fraction(label: str | None, etiologic: Values, strata: Array) -> Quantity:

@@ -50,7 +50,11 @@ class Rows:
             if recipe := self._papers_error(quantity, self._chi_square(quantity.strata)):
                 return self._with_limits(row, *recipe, "Wald" if quantity.name.endswith("overall") else "test-based")
             row = replace(row, note=f"{row.note or ''} {NO_TEST}".strip())
-        return self._with_limits(row, quantity.scale, error, "delta method")
+        row = self._with_limits(row, quantity.scale, error, "delta method")
+        if quantity.pair:
+            low, high = quantity.pair.limits(self._critical)
+            return replace(row, conf_low=low, conf_high=high)
+        return row
 
     def _chi_square(self, strata: Values) -> float:
         """The test of the tables on which an estimate rests: all of them, where the ratio is pooled."""

@@ -28,6 +28,10 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     per = numbers.denominator(*(row.estimate for row in findings.rows("rate_overall")))
     per = max(per, 100_000) if per > 1000 else 1000
     stratum = capital(listed(map(words.column, settings.strata))) or "Stratum"
+    figures = list(_figures(findings, spans, words, per, stratum))
+    alike = (other for other in study.analyses.values() if other.findings.facts.get("cells") == findings.facts["cells"])
+    if next(alike) is not result:  # the same people under other rates
+        figures = [figure for figure in figures if figure.name == "rates"]
     return Section(
         title=f"Rates of {words.outcome} by {words.exposure}",
         finding=_finding(findings, spans, words, per),
@@ -35,7 +39,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         methods=" ".join(_methods(settings, findings, words, bool(spans))),
         references=["miettinen-1976", "mantel-haenszel-1959"]
         + ["robins-breslow-greenland-1986"] * (settings.inference == "recommended"),
-        figures=list(_figures(findings, spans, words, per, stratum)),
+        figures=figures,
         tables=[table for table in _tables(findings, spans, words, per, stratum) if table.rows],
         absolute=bool(spans),
     )
