@@ -39,8 +39,9 @@ class Refitter:
         chance = _chance(-(design @ coefficients))
         root = np.asarray(np.linalg.qr(design * np.sqrt(trials * chance * (1 - chance))[:, None], mode="r"))
         self._to_coefficients = np.linalg.inv(root).T
-        self._start, self._chance = root @ coefficients, chance
+        self._start = root @ coefficients
         self._columns = np.ascontiguousarray(self._to_coefficients @ design.T)
+        self._expected = self._columns * chance
         first, second = np.triu_indices(len(root))
         self._pair = np.zeros(root.shape, np.intp)
         self._pair[first, second] = self._pair[second, first] = np.arange(len(first))
@@ -51,17 +52,16 @@ class Refitter:
         """`successes` and `trials` have a row for each replicate and a column for each row of the design."""
         observed = successes @ self._columns.T
 
-        def at_chance(chance: Array, which: Which) -> tuple[Array, Array]:
+        def derivatives(position: Array, which: Which) -> tuple[Array, Array]:
+            chance = _chance(-position @ self._columns)
             weight = trials[which] * chance
             score = observed[which] - weight @ self._columns.T
             weight *= np.subtract(1, chance, out=chance)
             return score, self._information(weight)
 
-        def derivatives(position: Array, which: Which) -> tuple[Array, Array]:
-            return at_chance(_chance(-position @ self._columns), which)
-
-        start = np.tile(self._start, (len(trials), 1))
-        position, status = _newton(derivatives, start, at_chance(self._chance.copy(), slice(None)))
+        # The first step needs no solving: it takes the full sample's information, which is the identity.
+        start = self._start + observed - trials @ self._expected.T
+        position, status = _newton(derivatives, start)
         if len(again := np.flatnonzero(status == FAILED)):
             # A step from a steep fit can overshoot, which steps from zero all but never do.
             position[again], status[again] = _newton(
@@ -112,12 +112,10 @@ def _invertible(information: Array) -> Array:
     return information
 
 
-def _newton(
-    derivatives: Derivatives, position: Array, first: tuple[Array, Array] | None = None
-) -> tuple[Array, NDArray[np.int64]]:
-    """Step each replicate until it ends. `first` holds the derivatives at the start, where they are known."""
+def _newton(derivatives: Derivatives, position: Array) -> tuple[Array, NDArray[np.int64]]:
+    """Step each replicate until it ends. One whose first information is singular fails at once."""
     status = np.full(len(position), FAILED)
-    score, information = first or derivatives(position, slice(None))
+    score, information = derivatives(position, slice(None))
     inverse = np.linalg.inv(_invertible(information))
     step = np.einsum("bij,bj->bi", inverse, score)
     active = np.arange(len(position))

@@ -68,27 +68,27 @@ class Risks:
         """The mean of P(Y* = 1 | T* = t, X*), by fit, prevalence and t."""
         if self._population_sample:
             return prevalence[:, :, None] * self.relative[:, None, :]
-        fits, _, targets = self._against.shape
         means = []
         for odds in self._odds_in_slabs(prevalence):
-            terms = self._against.reshape(fits, 1, -1) + odds
-            np.divide(odds, terms, out=terms)
-            means.append((terms.reshape(fits, -1, targets) @ self._weights).reshape(fits, -1, 2, 2))
-        risks = _over_population(np.concatenate(means, axis=1), prevalence[:, :, None])
+            terms = self._against + odds
+            np.divide(1, terms, out=terms)
+            means.append(odds * (terms.transpose(1, 2, 0, 3) @ self._weights[:, None]).transpose(2, 0, 1, 3))
+        risks = _over_population(np.concatenate(means).swapaxes(0, 1), prevalence[:, :, None])
         return np.where(prevalence[:, :, None] == 1, 1.0, risks)
 
     def log_ratio(self, prevalence: Array) -> Array:
         """The mean of log Gamma(X*, p) in a case-control or random sample, by fit and prevalence."""
-        means = [
-            np.log((self._against[:, :1] + odds) / (self._against[:, 1:] + odds)) @ self._weights
-            for odds in self._odds_in_slabs(prevalence)
-        ]
+        means = []
+        for odds in self._odds_in_slabs(prevalence):
+            terms = self._against + odds
+            means.append(np.log(terms[:, :, 0] / terms[:, :, 1]).swapaxes(0, 1) @ self._weights)
         return _over_population(np.concatenate(means, axis=1), prevalence)
 
     def _odds_in_slabs(self, prevalence: Array) -> list[Array]:
-        odds = (prevalence / np.maximum(1 - prevalence, 1e-250))[:, :, None]
+        """The odds of a few prevalences at a time, on a new first axis, which keeps NumPy's inner loops long."""
+        odds = (prevalence / np.maximum(1 - prevalence, 1e-250)).T[:, :, None, None]
         width = max(1, 2 * CACHE // self._against.size)
-        return [odds[:, start : start + width] for start in range(0, odds.shape[1], width)]
+        return [odds[start : start + width] for start in range(0, len(odds), width)]
 
 
 def _likelihood_ratios(designs: Designs, coefficients: Coefficients, sample_odds: Array) -> Array:
