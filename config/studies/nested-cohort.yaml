@@ -13,14 +13,14 @@ data:
     exposed: 0.25
     rate_ratio: 2.5
     covariates:
-      smoker: {share: 0.3, rate_ratio: 1.8, exposure_odds_ratio: 2}
+      smoking: {share: 0.3, rate_ratio: 1.8, exposure_odds_ratio: 2}
     dropout: 0.02
     controls: 4
 sets: set
 time: time
 horizon: [5, 10]
-covariates: [smoker]
-at: {smoker: "no"}
+covariates: [smoking]
+at: {smoking: "no"}
 seed: 1
 words:
   outcome: lung disease
@@ -29,6 +29,7 @@ words:
   unexposed: unexposed workers
   people: workers
   time: year
+  columns: {smoking: smoking status}
 analyses:
   known:
     method: density

@@ -147,8 +147,8 @@ class MatchedSets:
                 f"among {people[largest]:,.0f} people. Sets this large need no conditioning: use `association` with "
                 "their column under `strata` or `covariates`, or split them."
             )
-        size, depth = _padded(people[chosen].astype(np.int64)), _padded(fewer[chosen])
-        for members in _alike(chosen, size * (depth.max() + 1) + depth, depth * width**2):
+        kind = 64 * np.frexp(people[chosen])[1] + np.frexp(fewer[chosen])[1]  # alike within a factor of two
+        for members in _alike(chosen, kind, fewer[chosen] * width**2 + people[chosen].astype(np.int64) // 20):
             first, rows = self._start[members], self._rows[members]
             own = np.repeat(first - np.cumsum(rows) + rows, rows) + np.arange(rows.sum())
             persons = np.repeat(own, self._count[own].astype(np.int64))

@@ -22,19 +22,22 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         if each.settings.method == "density" and each.settings.purpose == "result"
     ]
     compared = truth.sharing_truth(view, siblings)
-    leads = bool(compared) and compared[0].name == view.name
+    beside = len(compared) > 1
     title = f"Rate ratio for {view.words.exposure}"
     if view.absolute:
         alone = len({each.kind for each in siblings if each.absolute}) == 1
         title = f"Rates and risks by {view.words.exposure}" if alone else view.kind
     return Section(
         title=title,
-        finding=list(text.finding(view)),
+        finding=[
+            *text.finding(view, brief=beside and compared[0].name != view.name),
+            *([truth.sentence(view)] if compared and compared[0].name == view.name else []),
+        ],
         assumptions=list(text.assumptions(view)),
         methods=" ".join(text.methods(view)),
         references=["prentice-breslow-1978", *(["king-zeng-2002", "langholz-borgan-1997"] if view.absolute else [])],
-        figures=[*([truth.figure(compared)] if leads else []), *_figures(view, len(compared) > 1)],
-        tables=[*([truth.table(compared)] if leads else []), *_tables(view, len(compared) > 1)],
+        figures=[*([truth.figure(compared)] if compared else []), *_figures(view, beside)],
+        tables=[*([truth.table(compared)] if compared else []), *_tables(view, beside)],
         diagnostics=list(text.diagnostics(view)),
         absolute=view.absolute and view.fractions != "unknown",
     )
@@ -46,7 +49,7 @@ def _figures(view: View, compared: bool) -> Iterator[Figure]:
         return
     if not compared or view.fractions in ("known", "bounded"):
         yield figures.risk_over_time(view)
-    if view.fractions != "complete" and not (compared and view.fractions == "known"):
+    if view.fractions == "bounded" or not (compared or view.fractions == "complete"):
         yield figures.difference_by_fraction(view)
     if not compared and view.fractions != "unknown":
         yield figures.people(view)

@@ -13,39 +13,45 @@ COMPETING = (
 )
 
 
-def finding(view: View) -> Iterator[str]:
-    ratios = [
+def finding(view: View, brief: bool) -> Iterator[str]:
+    """`brief` leaves out what an earlier analysis of the same cohort has told."""
+    ratios = " ".join(
         sentences.ratio(view.findings.get("rate_ratio", level), view.words_for(level))
         for level in view.facts["levels"][:_MOST_TOLD]
-    ]
+    )
     if not view.absolute:
-        yield from ratios
+        yield ratios
         yield f"No absolute rate or risk is given. {view.facts['withheld']}"
         return
     comparisons = view.comparisons()
+    tell = _without_fractions if view.fractions == "unknown" else _risks
+    first, *others = (_placed(view, each, tell(view, each)) for each in comparisons[:_MOST_TOLD])
+    if brief:
+        yield first
+        return
+    profile = sentences.profile(view.facts["profile"], view.words)
+    whose = f"The risks are for {view.words.people} with {profile}. " if profile else ""
     if view.fractions == "unknown":
-        yield " ".join(ratios)
-        yield from (_without_fractions(view, each) for each in comparisons[:_MOST_TOLD])
-        yield "The size of the full risk sets, or a range for the sampling fraction, would give absolute risks."
+        remedy = "The size of the full risk sets, or a range for the sampling fraction, would narrow this."
+        yield from (ratios, first, *others, whose + remedy)
     else:
-        for each in comparisons[:_MOST_TOLD]:
-            yield from _with_fractions(view, each, effects=each is comparisons[0])
-        yield " ".join(ratios)
+        yield from (first, whose + _effects(view, comparisons[0]), *others, ratios)
     if len(comparisons) > _MOST_TOLD:
         yield "The tables have the other comparisons."
-    if profile := view.facts["profile"]:
-        yield f"The risks are for {view.words.people} with {sentences.profile(profile, view.words)}."
 
 
-def _with_fractions(view: View, comparison: Comparison, effects: bool) -> Iterator[str]:
+def _risks(view: View, comparison: Comparison) -> str:
+    exposed, unexposed = view.row("risk_exposed", comparison), view.row("risk_unexposed", comparison)
+    return sentences.risks(exposed, unexposed, comparison.words, view.when(view.horizon))
+
+
+def _effects(view: View, comparison: Comparison) -> str:
     exposed, unexposed, ratio, difference = (
         view.row(f"risk_{name}", comparison) for name in ("exposed", "unexposed", "ratio", "difference")
     )
     words = comparison.words
-    yield _placed(view, comparison, sentences.risks(exposed, unexposed, words, view.when(view.horizon)))
-    if effects:
-        change = sentences.difference(difference, words, sentences.out_of(exposed, unexposed))
-        yield f"{change} {sentences.number_needed(difference, words)} {sentences.ratio(ratio, words)}"
+    change = sentences.difference(difference, words, sentences.out_of(exposed, unexposed))
+    return f"{change} {sentences.number_needed(difference, words)} {sentences.ratio(ratio, words)}"
 
 
 def _without_fractions(view: View, comparison: Comparison) -> str:
@@ -61,8 +67,7 @@ def _without_fractions(view: View, comparison: Comparison) -> str:
             f"With the sampling fractions unknown, {risk} is at most {numbers.percent(exposed.bound_high)} among "
             f"{words.exposed} and at most {numbers.percent(unexposed.bound_high)} among {words.unexposed}."
         )
-    change = sentences.difference(difference, words, 100).replace("That is", "The difference is", 1)
-    return _placed(view, comparison, f"{text} {change}")
+    return f"{text} {sentences.difference(difference, words, 100)}"
 
 
 def _placed(view: View, comparison: Comparison, text: str) -> str:
@@ -141,9 +146,8 @@ def methods(view: View) -> Iterator[str]:
 
 def diagnostics(view: View) -> Iterator[str]:
     facts = view.facts
-    lacking = [
-        f"{facts[key]:,} with no {key[13:]}" for key in ("sets_without_case", "sets_without_control") if facts[key]
-    ]
+    counts = {side: facts[f"sets_without_{side}"] for side in ("case", "control")}
+    lacking = [f"{count:,} with no {side}" for side, count in counts.items() if count]
     left_out = f", leaving out {listed(lacking)}" if lacking else ""
     yield f"The rate ratio rests on {facts['sets_used']:,} sets{left_out}. A person may be in several sets."
     if not view.absolute:
@@ -153,4 +157,4 @@ def diagnostics(view: View) -> Iterator[str]:
     if not view.settings.horizon:
         yield f"The study gives no horizon, so risks are told {view.when(view.horizon)}, when most cases had occurred."
     if view.matching:
-        yield "Risks are not pooled over the matching strata, as the sets do not show how the cohort divides among them."
+        yield "Risks are not pooled over the strata, as the sets do not show how the cohort divides among them."

@@ -19,6 +19,14 @@ def sharing_truth(view: View, views: list[View]) -> list[View]:
     return [each for each in views if truth is not None and truth.equals(each.findings.tables.get("truth"))]
 
 
+def sentence(view: View) -> str:
+    exposed, unexposed = (numbers.percent(_true(view, name)) for name in ("risk_exposed", "risk_unexposed"))
+    return (
+        f"As the cohort is simulated, the truth is known: risks of {exposed} and {unexposed}, and a rate ratio of "
+        f"{numbers.number(_true(view, 'rate_ratio'))}."
+    )
+
+
 def table(views: list[View]) -> Table:
     first = views[0]
     keys = [("rate_ratio", None), *((quantity, first.horizon) for quantity in _RISKS)]
@@ -33,7 +41,12 @@ def table(views: list[View]) -> Table:
     return Table(
         "truth",
         f"The truth and the estimates side by side. Risks are {first.when(first.horizon)}.",
-        ["Quantity", "Source", "Estimate or identified range", "Confidence limits"],
+        [
+            "Quantity",
+            "Source",
+            "Estimate or identified range",
+            f"{numbers.share(first.settings.level)} confidence limits",
+        ],
         rows,
         ["The truth is known because the cohort is simulated. Even the full cohort differs from it by chance."],
     )

@@ -1,0 +1,38 @@
+"""The conditional logit beside `survival::clogit`. Both start from rows in no order, and must give the same fit."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from benchmarks.speed import Comparison, r_seconds, seconds
+from casebound.models.conditional import Conditional, fit_conditional
+from casebound.streams import stream
+
+SETS, SIZE = 100_000, 5
+COEFFICIENTS = {"x1": 0.7, "x2": -0.4, "x3": 0.2, "x4": 0.1, "x5": 0.0}
+
+
+def run(folder: Path) -> list[Comparison]:
+    random, names = stream(1, "conditional"), list(COEFFICIENTS)
+    design = random.normal(size=(SETS * SIZE, len(names)))
+    # The member with the greatest log rate plus Gumbel noise is a draw from the conditional logit.
+    luck = (design @ list(COEFFICIENTS.values()) + random.gumbel(size=len(design))).reshape(SETS, SIZE)
+    order = random.permutation(len(design))
+    design, case, sets = design[order], (luck == luck.max(axis=1, keepdims=True)).ravel()[order], order // SIZE
+    count = np.ones(len(design))
+
+    def fit() -> Conditional:
+        return fit_conditional(design, case, sets, names, count)
+
+    with threadpool_limits(1):
+        ours, fitted = seconds(fit), fit()
+    pd.DataFrame(design, columns=names).assign(case=case.astype(int), set=sets).to_csv(folder / "sets.csv", index=False)
+    theirs = r_seconds("conditional.R", folder / "sets.csv", folder / "fit.csv")
+    peer = pd.read_csv(folder / "fit.csv")
+    np.testing.assert_allclose(fitted.coefficients, peer["coefficient"], atol=1e-7)
+    np.testing.assert_allclose(np.sqrt(np.diag(fitted.covariance)), peer["std_error"], rtol=1e-6)
+    return [
+        Comparison("Conditional logit, 100,000 sets of 1:4, five covariates", "`survival::clogit`", ours, theirs, 30)
+    ]
