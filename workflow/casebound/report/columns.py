@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from casebound.report.blocks import Table
+from casebound.report.numbers import EMPTY
 
 _NUMBERS = re.compile(r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±<>≤≥()\[\]/:;-]|to|NN[TH]|at (?:most|least))*")
 _SELF_EXPLAINED = {"Analysis", "Quantity", "Source", "Stratum", "Measure", "Model", "Assumption", ""}
@@ -12,10 +13,14 @@ _SELF_EXPLAINED = {"Analysis", "Quantity", "Source", "Stratum", "Measure", "Mode
 
 def numeric(table: Table) -> list[bool]:
     """For each column, whether most of its cells are numbers or ranges. The first names the rows, and never is."""
-    return [
-        column > 0 and 2 * sum(bool(_NUMBERS.fullmatch(row[column])) for row in table.rows) > len(table.rows)
-        for column in range(len(table.header))
-    ]
+    filled = (
+        [row[column] for row in table.rows if row[column] not in ("", EMPTY)] for column in range(len(table.header))
+    )
+    return [column > 0 and 2 * sum(map(is_numeric, cells)) >= len(cells) for column, cells in enumerate(filled)]
+
+
+def is_numeric(cell: str) -> bool:
+    return bool(_NUMBERS.fullmatch(cell))
 
 
 def groups(table: Table) -> list[tuple[str, list[Sequence[str]]]]:

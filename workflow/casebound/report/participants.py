@@ -36,11 +36,7 @@ def origins(parts: Sequence[Part]) -> list[Origin]:
 
 def counted(parts: Sequence[Part]) -> list[Part]:
     """The analyses whose data counts people: not shares, a reported odds ratio or a Monte Carlo study."""
-    return [
-        part
-        for part in parts
-        if part.result.summary.cases and not (part.result.settings.data and part.result.settings.data.shares)
-    ]
+    return [part for part in parts if part.result.summary.cases and not part.result.summary.exact]
 
 
 def flow(parts: Sequence[Part]) -> Table:
@@ -72,8 +68,8 @@ def _facts(part: Part) -> list[tuple[str, str]]:
             ("Outcome", settings.outcome, ("case", "control")),
             ("Exposure", settings.exposure, ("exposed", "unexposed")),
         ):
-            if variable and (coded := [f"“{summary.coding[key]}” as {key}" for key in keys if summary.coding.get(key)]):
-                facts.append((name, f"{capital(words.column(variable.column))}, read with {listed(coded)}."))
+            if variable and (coded := [f"{key} is “{summary.coding[key]}”" for key in keys if summary.coding.get(key)]):
+                facts.append((name, f"{capital(words.column(variable.column))}: {listed(coded)}."))
     return [(name, text) for name, text in facts if text]
 
 

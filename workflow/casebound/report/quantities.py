@@ -115,7 +115,9 @@ def _notes(rows: Sequence[Estimate], sets: bool, cells: Sequence[str]) -> list[s
         notes.append(_SET_NOTE if sampled else _SET_NOTE.partition(" Its")[0])
     meanings = {"NNH": "one more case (number needed to harm)", "NNT": "one case fewer (number needed to treat)"}
     if used := [f"{key} for {text}" for key, text in meanings.items() if any(key in cell for cell in cells)]:
-        notes.append(f"How many must be exposed: {listed(used)}. Infinity (∞) is no difference.")
+        notes.append(f"How many must be exposed: {listed(used)}.")
+    if any("∞" in cell and "NN" in cell for cell in cells):
+        notes.append("A number needed of infinity (∞) is no difference in risk.")
     return notes
 
 

@@ -95,7 +95,9 @@ def difference(row: Estimate, words: Vocabulary, among: int | None = None) -> st
     else:
         least, most = (numbers.people(end, among) for end in sorted((abs(low), abs(high))))
         size = f"up to {most}" if 0 in (low, high) else between(least, most)
-        text = f"That is {size} {'more' if high > 0 else 'fewer'} {'case' if size == '1' else 'cases'} {every}"
+        text = (
+            f"The difference is {size} {'more' if high > 0 else 'fewer'} {'case' if size == '1' else 'cases'} {every}"
+        )
     if row.conf_low is None or row.conf_high is None:
         return f"{text}."
     level = f"{share(row.level)} " if row.level else ""

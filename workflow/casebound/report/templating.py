@@ -12,6 +12,9 @@ from casebound import __version__
 from casebound.report import status, verdicts
 from casebound.report.text import printable
 
+_RISK = re.compile(r"(?<= )(?:between \d[\d.,]* and )?\d[\d.,]* in (?:100|10{0,2}(?:,000)+)(?![\d,]\d|\d)")
+_LIMITS = re.compile(r"\((?:[^()<]*confidence limit[^()<]*|[\d.,]+ to [\d.,]+)\)")
+
 
 def fill(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
@@ -19,7 +22,21 @@ def fill(template: str, **values: Any) -> str:
 
 def _with_code(text: str) -> Markup:
     """A message of ours, with the commands and keys between its backticks set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(printable(text))))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", _escaped(text)))
+
+
+def _with_stress(text: str) -> Markup:
+    """A finding, with its absolute risks standing out and its confidence limits standing back."""
+    return Markup(_LIMITS.sub(r'<span class="limits">\g<0></span>', _RISK.sub(r"<b>\g<0></b>", _escaped(text))))
+
+
+def _as_cell(text: str) -> Markup:
+    """A cell of numbers, in which a line may break before the bracket but not inside it."""
+    return Markup(re.sub(r"(?<= )\([^()]*\)$", r"<span>\g<0></span>", _escaped(text)))
+
+
+def _escaped(text: str) -> str:
+    return str(escape(printable(text)))
 
 
 def _finished(value: object) -> object:
@@ -37,6 +54,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["with_code"] = _with_code
+    environment.filters.update(with_code=_with_code, with_stress=_with_stress, as_cell=_as_cell)
     environment.globals.update(version=__version__, status=status, meanings=verdicts.MEANINGS)
     return environment

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from casebound.report.numbers import plain
 from casebound.results import AnalysisResult
 
-_SELF_EVIDENT = {"", "0", "1", "0.0", "1.0", "yes", "no", "y", "n", "true", "false", "t", "f"}
-_SELF_EVIDENT |= {"case", "cases", "control", "controls", "exposed", "unexposed"}
+_NEGATIVE = {"0", "0.0", "no", "n", "false", "f", "control", "controls", "unexposed"}
+_SELF_EVIDENT = _NEGATIVE | {"", "1", "1.0", "yes", "y", "true", "t", "case", "cases", "exposed"}
 _GENERIC = re.compile(
     r"(is )?(case|cases|cc|case ?control|caco|status|case status|group|outcome|event|diagnosis|disease|"
     r"exposure|exposed|[a-z])",
@@ -92,7 +92,7 @@ def _outcome(label: str, case: str) -> str:
         if not named:
             return "the outcome"
         label = spaced(case)
-    elif named:
+    elif named or case.casefold() in _NEGATIVE:
         return f"{label} “{case}”"
     if label.casefold() in ("died", "dead", "deceased"):
         return "death"
@@ -112,9 +112,9 @@ def _exposure(result: AnalysisResult, words: Vocabulary) -> tuple[str, str, str]
         name = result.settings.words.exposure or name
         return name, f"exposed {people}", _having(people, name, coding.get("unexposed", exposure.reference))
     values = coding.get("exposed", ""), coding.get("unexposed", "")
-    if all(values) and any(map(_says_something, values)):
+    if all(values) and (any(map(_says_something, values)) or values[0].casefold() in _NEGATIVE):
         return name, _having(people, label, values[0]), _having(people, label, values[1])
-    if generic or values[0].casefold() in ("0", "no", "n", "false", "f"):
+    if generic:
         return name, f"exposed {people}", f"unexposed {people}"
     if _PERSON.fullmatch(label):
         return f"being {'an' if label[0] in 'aeiou' else 'a'} {label}", f"{label}s", f"{people} who are not {label}s"

@@ -23,7 +23,7 @@ _ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
 def write_pdf_and_png(drawing: Drawing, pdf: Path, png: Path) -> None:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own matplotlib settings must not reach the files
-        matplotlib.rcParams.update({"pdf.fonttype": 42, "lines.scale_dashes": False, "path.snap": False})
+        matplotlib.rcParams.update({"lines.scale_dashes": False, "path.snap": False})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH))
         place = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure

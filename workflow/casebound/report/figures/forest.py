@@ -41,6 +41,7 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
             for part, x in zip(parts, (0, width - values_width), strict=True):
                 drawing.place(part, x, top + (height - part.height) / 2)
         else:
+            drawing.shapes.append(Stroke([(0, top), (right, top)], style.GRID))
             drawing.place(paragraph(label, width), 0, top + 4)
             fits = width_of(label) + width_of(value) + 10 <= width - 18
             line = paragraph(value, width - 18, style.MUTED, anchor="end" if fits else "start")

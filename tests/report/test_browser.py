@@ -1,0 +1,146 @@
+"""The page in headless Chromium."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import casebound
+from casebound.home import bundled_studies
+from casebound.report.blocks import Provenance
+from casebound.report.document import compose
+from casebound.report.exports.spreadsheets import to_csv
+from casebound.report.index import IndexEntry, render_index
+from casebound.report.page import to_html
+from report.builders import AWKWARD, analysis, document, full_section, html, study, summary
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll("svg text")].filter(text => text.checkVisibility())
+    .map(text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a))"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium:
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a page. The test fails if the page logs anything, opens a dialogue or asks for anything but itself."""
+    troubles, pages, path = [], [], tmp_path / "report.html"
+
+    def open_page(text, width=1100, **options):
+        path.write_text(text, encoding="utf-8")
+        page = browser.new_page(viewport={"width": width, "height": 800}, **options)
+        pages.append(page)
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda trouble: troubles.append(trouble))
+        page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not troubles
+
+
+def plain():
+    return study(main=analysis(full_section()))
+
+
+def fits(page):
+    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def test_the_keyboard_moves_the_range_and_the_bounds_and_sentence_follow(visit):
+    """The difference is p(1 - p): 0.0475 at 5%, 0.1275 at 15%, 0.25 at 50% and 0 at the ends."""
+    page = visit(html(plain()))
+    sentence, needed = page.locator(".sentence"), page.locator(".readings dd").nth(1)
+    before = sentence.inner_text()
+    assert "between 0.0475 and 0.128" in before
+    page.get_by_label("Lowest prevalence").focus()
+    page.keyboard.press("Tab")
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    assert page.get_by_label("Highest prevalence").get_attribute("aria-valuetext") == "90%"
+    assert "between 0.0475 and 0.250" in sentence.inner_text()
+    page.keyboard.press("End")
+    assert needed.inner_text() == "4.00 to ∞"
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert sentence.inner_text() == before
+
+
+def test_the_ends_of_the_range_cannot_cross(visit):
+    page = visit(html(plain()))
+    page.get_by_label("Lowest prevalence").fill("4")
+    assert page.locator(".range").inner_text() == "50%"
+    assert page.locator(".sentence").inner_text().endswith("is 0.250.")
+
+
+def test_the_page_is_complete_without_javascript(visit):
+    page = visit(html(plain()), java_script_enabled=False)
+    assert "between 0.0475 and 0.128" in page.locator(".sentence").inner_text()
+    assert page.get_by_role("img", name="Smoking rises with prevalence.").is_visible()
+    assert page.get_by_role("slider").count() == 0
+    with page.expect_download() as download:
+        page.get_by_label("Download Table 1 as CSV").click()
+    assert Path(download.value.path()).read_bytes() == to_csv(document(plain()).estimates[0])
+
+
+def test_a_figure_downloads_as_svg(visit):
+    page = visit(html(plain()))
+    with page.expect_download() as download:
+        page.get_by_label("Download Figure 1 as SVG").click()
+    assert Path(download.value.path()).read_text(encoding="utf-8").startswith('<svg xmlns="http://www.w3.org/2000/svg"')
+
+
+def test_awkward_text_stays_text_and_fits_a_phone(visit):
+    text = AWKWARD + "W" * 80
+    data = summary("stand-in", origin=text, source=text, notice=text)
+    main = analysis(full_section(text), data, [text], description=text, words={"exposed": text})
+    page = visit(html(study(text, main=main)), width=375)
+    page.get_by_label("Highest prevalence").press("End")
+    for selector in ("h1", ".headline", ".sentence", "figcaption", "tbody th"):
+        assert AWKWARD[:-2] in page.locator(selector).first.inner_text()
+    assert page.locator("img").count() == 0
+    assert fits(page)
+
+
+def test_printing_unfolds_the_details_and_drops_the_sliders(visit):
+    page = visit(html(plain()))
+    assert not page.get_by_text("22. Funding").is_visible()
+    page.emulate_media(media="print")
+    assert page.get_by_text("22. Funding").evaluate("cell => cell.checkVisibility()")
+    assert not page.locator(".sliders").is_visible() and page.locator(".sentence").is_visible()
+
+
+def test_the_index_fits_a_phone(visit, tmp_path):
+    entries = [IndexEntry("a", AWKWARD, verdicts={"reproduced": 9}), IndexEntry("b", "B", error="x" * 200)]
+    render_index(entries, tmp_path / "index.html")
+    assert fits(visit((tmp_path / "index.html").read_text(encoding="utf-8"), width=375))
+
+
+@pytest.mark.parametrize("name", bundled_studies())
+def test_a_bundled_report_is_small_clean_and_legible_on_a_phone(visit, name):
+    text = to_html(compose(casebound.analyse(name)), Provenance())
+    assert len(text.encode()) < 2_000_000
+    page = visit(text, width=375)
+    assert fits(page)
+    assert page.evaluate(SMALLEST_TEXT) >= 11
+    words = {word.strip("().,;:%") for word in page.locator("body").inner_text().split()}
+    assert not words & {"nan", "inf", "None", "−0", "−0.0", "−0.00", "-0.00"}

@@ -1,0 +1,103 @@
+import csv
+import json
+import re
+import shutil
+import subprocess
+import time
+import zipfile
+
+import matplotlib
+import openpyxl
+import pytest
+
+from casebound.report.exports.latex import escape
+from report.builders import AWKWARD, analysis, full_section, render, study, summary
+
+SHOWN = AWKWARD.replace("\x00\x1b", "\ufffd\ufffd")
+
+
+def awkward_study(text=AWKWARD):
+    return study(text, main=analysis(full_section(text), summary("stand-in", origin=text), words={"exposed": text}))
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return render(awkward_study(), tmp_path_factory.mktemp("first"))
+
+
+def named(files, pattern):
+    found = [path for path in files if path.match(pattern)]
+    assert found
+    return found
+
+
+def test_the_catalogue_lists_every_figure_and_table_in_every_format(files):
+    (path,) = named(files, "catalogue.json")
+    catalogue = json.loads(path.read_text())
+    assert catalogue["figures"][0]["files"] == [f"figures/figure-1-risks.{kind}" for kind in ("svg", "pdf", "png")]
+    assert [(entry["number"], entry["analysis"]) for entry in catalogue["tables"]][:2] == [(1, "main"), (2, None)]
+    listed = [name for entry in catalogue["figures"] + catalogue["tables"] for name in entry["files"]]
+    assert {path.parent / name for name in [*listed, catalogue["workbook"]]} == set(path.parent.glob("*/*"))
+    assert set(files) == {file for file in path.parents[1].rglob("*") if file.is_file()}
+
+
+def test_another_folder_time_and_matplotlib_style_give_the_same_bytes(files, tmp_path):
+    time.sleep(2)  # a zip file's clock ticks every two seconds
+    with matplotlib.rc_context({"savefig.bbox": "tight", "font.style": "italic"}):
+        again = render(awkward_study(), tmp_path / "another place")
+    for first, second in zip(files, again, strict=True):
+        assert first.read_bytes() == second.read_bytes(), first.name
+
+
+def test_files_of_an_earlier_run_are_removed(tmp_path):
+    stale = tmp_path / "results" / "figures" / "figure-9-old.png"
+    stale.parent.mkdir(parents=True)
+    stale.touch()
+    render(study(main=analysis()), tmp_path)
+    assert not stale.exists()
+
+
+def test_every_file_made_from_a_stand_in_says_so(files):
+    for pattern in ("*.svg", "*.csv", "*.tex", "*.html"):
+        for path in named(files, pattern):
+            assert "Stand-in data" in path.read_text(encoding="utf-8"), path.name
+    for sheet in openpyxl.load_workbook(*named(files, "*.xlsx")):
+        assert any("Stand-in data" in str(cell) for row in sheet.values for cell in row), sheet.title
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_the_pdf_carries_the_caution_and_takes_no_dollar_for_mathematics(files):
+    text = subprocess.run(["pdftotext", *named(files, "*.pdf"), "-"], capture_output=True, check=True).stdout.decode()
+    assert "Stand-in data" in text and "$x^$" in text and "курение" in text
+
+
+def test_a_csv_cell_is_never_a_formula_and_a_number_stays_one(files):
+    with named(files, "table-1-*.csv")[0].open(encoding="utf-8-sig", newline="") as file:
+        _, row = csv.reader(file)
+    assert row[:3] == [f"'{SHOWN}", "1.50", "−0.20 to 1.90"]
+
+
+def test_the_workbook_holds_text_as_text_and_numbers_as_numbers(files):
+    (path,) = named(files, "*.xlsx")
+    label, estimate, _ = openpyxl.load_workbook(path)["Table 1"][5]
+    assert (label.value, label.data_type) == (SHOWN, "s")
+    assert (estimate.value, estimate.number_format) == (1.5, "#,##0.00")
+    with zipfile.ZipFile(path) as book:
+        assert not any(b"<f>" in book.read(name) for name in book.namelist())
+
+
+def test_latex_takes_no_text_for_a_command():
+    assert escape(r"50% a_b & $x$ \input{x}") == r"50\% a\_b \& \$x\$ \textbackslash{}input\{x\}"
+    assert escape("−1 × 10⁻⁹") == r"\ensuremath{-}1 \ensuremath{\times} 10\ensuremath{^{-9}}"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles_and_fits_the_line(tmp_path):
+    tables = named(render(awkward_study(r"[1] *=1 $x^$ 5% a_b & \end{x} #~ é ≥ β ∞ " + "\x00"), tmp_path), "*.tex")
+    body = "".join(f"\\input{{results/tables/{path.name}}}" for path in tables)
+    preamble = r"\documentclass{article}\usepackage{array,booktabs,longtable}"
+    (tmp_path / "paper.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert run.returncode == 0, run.stdout
+    assert all(float(points) < 3 for points in re.findall(r"Overfull \\hbox \(([\d.]+)pt", run.stdout)), run.stdout

@@ -1,0 +1,160 @@
+import json
+import re
+import subprocess
+import sys
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+
+from casebound.report.blocks import Figure, Line, Panel
+from casebound.report.index import IndexEntry, index_entry, render_index
+from casebound.study.analyses.base import Analysis
+from casebound.study.claims import Claim
+from report import builders
+from report.builders import analysis, document, full_section, html, section, study, summary, table
+
+
+def titles(result):
+    return [part.title for part in document(result).parts]
+
+
+def claim(printed, **keys):
+    return Claim(claim="Ratio", source="Table 2", printed=printed, analysis="main", quantity="risk_ratio", **keys)
+
+
+def test_the_report_opens_with_the_finding_and_ends_with_provenance():
+    page = html(study(claims=[claim("1.5")], main=analysis(full_section())))
+    expected = "findings assumptions figures estimates printed data methods strobe provenance"
+    assert re.findall(r'<section id="(\w+)"', page) == expected.split()
+
+
+def test_absolute_risks_come_before_a_ratio():
+    result = study(ratio=analysis(section("Ratio")), risks=analysis(section("Risks", absolute=True)))
+    assert titles(result) == ["Risks", "Ratio"]
+
+
+def test_a_crude_result_comes_after_an_adjusted_one_and_is_marked():
+    result = study(a=analysis(section("Crude", absolute=True)), b=analysis(section("Adjusted"), covariates=["age"]))
+    assert titles(result) == ["Adjusted", "Crude"]
+    assert html(result).count("Not adjusted") == 1
+
+
+def test_a_stand_in_never_leads_and_the_crude_result_says_that_it_is_not_the_answer():
+    stand_in = summary("stand-in", notice="Run `casebound fetch`.")
+    result = study(a=analysis(section("Full", absolute=True), stand_in, covariates=["age"]), b=analysis())
+    page = html(result)
+    assert titles(result) == ["Risks", "Full"]
+    assert "The adjusted analysis needs data that is not here" in page and "Not a finding" in page
+    assert page.index("Run <code>casebound fetch</code>.") < page.index("The finding of")
+
+
+def test_a_study_that_could_not_run_says_how_to_get_its_data():
+    page = html(study(skipped={"main": (Analysis(method="risk"), "Ask the registry for the file.")}))
+    assert "Ask the registry for the file." in page and "No analysis ran" in page
+
+
+def test_an_explanation_appears_only_through_its_claim():
+    slip = analysis(full_section("The slip"), purpose="explanation")
+    assert "The slip" not in html(study(main=analysis(), slip=slip))
+
+
+def test_what_analyses_share_is_said_once():
+    def part(name):
+        methods = f"A logit was fitted, and its intercept was corrected. The exposure was {name}."
+        blocks = section(name, methods=methods, tables=[table()], figures=[builders.figure()])
+        return analysis(blocks, warnings=["Few cases."])
+
+    result = study(a=part("smoking"), b=part("cirrhosis"))
+    page = html(result)
+    for once in ("fair sample", "A logit was fitted", "Few cases.", "was smoking", "was cirrhosis", "<figure"):
+        assert page.count(once) == 1, once
+    assert len(document(result).estimates) == 1
+
+
+def test_an_assumption_of_one_analysis_stands_under_its_title():
+    page = html(study(a=analysis(), b=analysis(section("Bounds", assumptions=["Nobody is helped."]))))
+    assert re.search(r'"scope">Bounds</p>\s*<ul>\s*<li>Nobody is helped', page)
+
+
+def test_equal_tables_from_different_kinds_of_data_stay_apart():
+    blocks = section(tables=[table()])
+    tables = document(study(a=analysis(blocks), b=analysis(blocks, summary("simulated")))).estimates
+    assert [bool(exhibit.caution) for exhibit in tables] == [False, True]
+
+
+def test_the_flow_adds_up_from_the_file_to_the_analysis():
+    assert document(study(main=analysis())).overall["flow"].block.rows == (
+        ("In the data", "102", "205", "3", "310"),
+        ("Left out: no value for status", "0", "0", "3", "3"),
+        ("Left out: no value for age years", "2", "5", "0", "7"),
+        ("Analysed", "100", "200", "0", "300"),
+    )
+
+
+def test_characteristics_stand_side_by_side_under_the_studys_labels():
+    main = analysis(words={"exposed": "smokers", "columns": {"age_years": "age"}})
+    assert document(study(main=main)).overall["characteristics"].block.rows[1:] == (
+        ("Smokers", "60 (60.0%)", "98 (49.0%)"),
+        ("Age, mean (SD)", "51.2 (9.87)", "48.0 (10.0)"),
+    )
+
+
+def test_shares_are_never_shown_as_counts_of_people():
+    assert set(document(study(main=analysis(data=summary(exact=True)))).overall) == {"strobe"}
+
+
+def test_strobe_claims_only_the_items_that_the_report_supplies():
+    def supplier(main):
+        return {row[0].split(".")[0]: row[1] for row in document(study(main=main)).overall["strobe"].block.rows}
+
+    assert {item.rstrip("abcde") for item in supplier(analysis())} == {str(item) for item in range(1, 23)}
+    assert supplier(analysis())["22"] == supplier(analysis())["16c"] == "Author"
+    assert supplier(analysis(full_section()))["16c"] == "This report"
+
+
+def test_a_claim_shows_one_more_digit_than_was_printed():
+    claims = document(study(claims=[claim("1.5"), claim("1.70")], main=analysis())).claims
+    assert [(c.printed, c.computed, c.verdict) for c in claims] == [
+        ("1.5", "1.50", "reproduced"),
+        ("1.70", "1.500", "differs"),
+    ]
+
+
+def test_a_stand_ins_value_is_not_set_beside_a_printed_one():
+    (shown,) = document(study(claims=[claim("1.5")], main=analysis(data=summary("stand-in")))).claims
+    assert (shown.computed, shown.verdict) == ("–", "unavailable")
+
+
+@pytest.mark.parametrize("analyses", [1, 30])
+def test_a_huge_study_stays_under_two_megabytes_and_says_what_is_left_out(analyses):
+    x = np.linspace(0, 1, 100_000)
+    curve = Figure("curve", "", "A curve.", [Panel("Time", "Risk", [Line(x, np.sin(900 * x), steps=True)])])
+    rows = table(rows=2000)
+    blocks = {
+        f"a{index}": analysis(section(figures=[curve] * (index == 0), tables=[replace(rows, caption=str(index))]))
+        for index in range(analyses)
+    }
+    page = html(study(**blocks))
+    assert len(page.encode()) < 2_000_000
+    assert "more rows are in" in page
+
+
+def test_the_index_shows_findings_verdicts_and_failures(tmp_path):
+    with builders.own_sections():
+        entry = index_entry(study(claims=[claim("1.5"), claim("9")], main=analysis(data=summary("reconstructed"))))
+    assert IndexEntry(**json.loads(json.dumps(asdict(entry)))) == entry
+    render_index([entry, IndexEntry("my study", "Broken", error="No column <age>.")], tmp_path / "index.html")
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    for text in ("The finding of Risks.", "1 consistent", "1 differs", "Reconstructed data", "No column &lt;age&gt;."):
+        assert text in page
+    assert re.findall(r'<a href="([^"]+)"', page) == ["./asthma.html"]
+
+
+def test_the_index_needs_neither_pandas_nor_matplotlib(tmp_path):
+    code = (
+        "import sys, pathlib; from casebound.report.index import IndexEntry, render_index;"
+        "render_index([IndexEntry('a', 'A')], pathlib.Path('index.html'));"
+        "sys.exit(bool({'pandas', 'matplotlib', 'numpy'} & set(sys.modules)))"
+    )
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
