@@ -23,6 +23,14 @@ rule render:
             category="{study}",
             labels={"file": "Manifest"},
         ),
+        report(
+            directory("results/{study}/figures"),
+            patterns=["{figure}.svg"],
+            caption="captions/figure.rst",
+            category="{study}",
+            subcategory="Figures",
+            labels={"figure": "{figure}"},
+        ),
     log:
         ".casebound/logs/{study}/render.log",
     wildcard_constraints:
@@ -34,6 +42,7 @@ rule render:
         runtime=RUN.resource("render", "minutes"),
     params:
         job=RUN.command,
+        captions=RUN.captions,
     shell:
         "{params.job} render {wildcards.study:q} {threads} {log:q}"
 

@@ -47,9 +47,9 @@ def command(study: str, out: Path, target: Path | None) -> None:
         raise InputError(
             Problem("this file exists, and is no earlier package.", str(target), "Name another with --to.")
         )
-    if any(finding.fails for finding in verify_study(layout, path.stem, [path])):
-        if status := launch(out, {"studies": [str(path)]}, None, [])[0]:
-            sys.exit(status)
+    is_outdated = any(finding.fails for finding in verify_study(layout, path.stem, [path]))
+    if is_outdated and (status := launch(out, {"studies": [str(path)]}, None, [])[0]):
+        sys.exit(status)
     with reported():
         inputs = write_bundle(layout, path, target)
     for file in inputs:

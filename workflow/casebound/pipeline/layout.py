@@ -110,6 +110,11 @@ class Layout:
     def relative(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()
 
+    def inside(self, path: Path) -> str | None:
+        """A file's path from this folder, if it lies under it."""
+        root = self.root.resolve()
+        return path.relative_to(root).as_posix() if path.is_relative_to(root) else None
+
     def shown(self, path: Path) -> str:
         """A path as the console names it: from the current folder, where it lies under that."""
         path, here = path.absolute(), Path.cwd()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, Self
 
 from casebound.pipeline.config import Config
@@ -92,7 +93,7 @@ def holds(layout: Layout, receipt: dict[str, Any], key: str) -> bool:
     return receipt.get("key") == key and all(sha256(layout.root / path) == outputs[path] for path in outputs)
 
 
-def plan_study(inspection: Inspection, software: str, config: Config) -> StudyPlan:
+def plan_study(layout: Layout, inspection: Inspection, software: str, config: Config) -> StudyPlan:
     analyses = inspection.analyses
     # The libraries, and a dozen arrays as large as the largest sample.
     mem_mb = 1000 + max((each["cells"] for each in analyses), default=0) * 8 * 12 // 10**6
@@ -111,7 +112,9 @@ def plan_study(inspection: Inspection, software: str, config: Config) -> StudyPl
         mem_mb,
         _minutes(seconds + mem_mb - 1000),
     )
-    key = digest(simulate.key, inspection.path, inspection.sha256, inspection.inputs)
+    key = digest(
+        simulate.key, layout.inside(Path(inspection.path)) or inspection.path, inspection.sha256, inspection.inputs
+    )
     steps = [prepare, fit, *shards, simulate, Step("render", key, ["prepare", "simulate"])]
     return StudyPlan(inspection, {step.name: step for step in steps})
 

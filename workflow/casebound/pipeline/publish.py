@@ -43,6 +43,7 @@ def publish(job: Job, result: StudyResult) -> Receipt:
     withdraw(layout, name)
     source = job.study_plan.inspection.path
     write_record(layout.location(name), {"path": source, "from_here": os.path.relpath(source, layout.root)})
+    (layout.folder(name) / "figures").mkdir(parents=True, exist_ok=True)  # the rule declares it, even if empty
     for path in outputs:
         move(staged.root / path, layout.root / path)
     return {"key": job.step.key, "outputs": outputs, "seconds": job.seconds(), "warnings": []}
@@ -62,7 +63,7 @@ def _write_tables(result: StudyResult, folder: Path) -> None:
 def _describe(job: Job, result: StudyResult) -> dict[str, Any]:
     """The part of the manifest that is known before anything is written."""
     inspection = job.study_plan.inspection
-    path, root = Path(inspection.path), job.layout.root.resolve()
+    path = Path(inspection.path)
     bundled = bundled_studies().get(inspection.name) == path
     return {
         **manifest.HEADER,
@@ -70,7 +71,7 @@ def _describe(job: Job, result: StudyResult) -> dict[str, Any]:
             "name": inspection.name,
             "title": result.study.title,
             "file": path.name,
-            "path": path.relative_to(root).as_posix() if path.is_relative_to(root) else None,
+            "path": job.layout.inside(path),
             "bundled": bundled,
             "sha256": inspection.sha256,
             "git": None if bundled else environment.git_state(path),

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from casebound.pipeline import warm
+from casebound.pipeline.files import read_record
 from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step
 from casebound.pipeline.session import JOB, REQUEST, Session, reported
@@ -62,6 +63,14 @@ class Run:
         inspection = self.studies[wildcards.study].inspection
         paths = [inspection.path, *(place for place, checksum in inspection.seen.items() if checksum)]
         return [path for path in paths if not {"{", "}"} & set(path)]
+
+    def captions(self, wildcards: Any) -> dict[str, str]:
+        """Each figure's caption for `snakemake --report`, escaped so that reStructuredText leaves it as text."""
+        catalogue = read_record(_HERE.folder(self.studies[wildcards.study].name) / "catalogue.json")
+        return {
+            Path(figure["files"][0]).stem: re.sub(r"([^\w\s]|_)", r"\\\1", " ".join(figure["caption"].split()))
+            for figure in catalogue.get("figures", [])
+        }
 
     def finished(self, _: Any) -> list[str]:
         return [str(_HERE.receipt(study.name, "render")) for study in self.studies.values()]

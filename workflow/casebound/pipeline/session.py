@@ -69,7 +69,7 @@ class Session:
         self.began, self.closed = history.now(), False
         software = digest(environment.software())
         inspections = _inspect(layout, origin, config.studies, context(software, origin), problems)
-        studies = {each.name: plan_study(each, software, config) for each in inspections}
+        studies = {each.name: plan_study(layout, each, software, config) for each in inspections}
         with chdir(origin):
             kept, self.outdated = _earlier_studies(layout, studies)
         listed = [study.steps["render"].key for study in studies.values()]

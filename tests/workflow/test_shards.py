@@ -1,0 +1,47 @@
+"""Long work split into jobs, here and through a cluster executor."""
+
+import pytest
+
+import casebound
+from casebound.pipeline.session import Session
+from casebound.results import to_csv
+
+from .projects import BOOTSTRAP, history, make, published, run
+
+SUBMIT = '#!/bin/sh\nsh "$1" >/dev/null 2>&1 &\necho $!\n'
+
+
+def steps(folder, **config):
+    session = Session(folder, folder, config)
+    session.lock.release()
+    return session.plan.studies["boot"].steps.values()
+
+
+def test_short_work_stays_one_job_and_long_work_is_split_into_jobs_that_share_its_blocks(tmp_path):
+    folder = make(tmp_path, boot=BOOTSTRAP)
+    assert not any(step.shard for step in steps(folder))
+    assert len([step for step in steps(folder, shards=1000) if step.shard]) == 4  # one for each block
+
+    (folder / "boot.yaml").write_text(BOOTSTRAP.replace("1000", "1000000"))
+    shards = [step.shard for step in steps(folder, shard_seconds=1) if step.shard]
+    assert len(shards) > 2
+    assert [block for shard in shards for block in range(shard["first"], shard["stop"])] == list(range(4000))
+
+
+def test_results_are_the_same_bytes_for_one_core_two_cores_and_shards_on_a_cluster(tmp_path):
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    folder = make(tmp_path, **{"the boot": BOOTSTRAP})
+    (submit := tmp_path / "submit").write_text(SUBMIT)
+    submit.chmod(0o755)
+    cluster = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "--jobs", 3]
+    run(folder, "--out", "one", "--cores", 1)
+    run(folder, "--out", "two", "--cores", 2, "--shards", 4)
+    run(folder, "--out", "cluster", "--shards", 3, "--", *cluster, "--seconds-between-status-checks", 1)
+
+    assert sum(step.startswith("shard") for step in history(folder / "cluster")[-1]["steps"]["the boot"]) == 3
+    one = published(folder / "one", timeless=True)
+    assert published(folder / "two", timeless=True) == one
+    assert published(folder / "cluster", timeless=True) == one
+    assert one["results/the boot/estimates.csv"].decode() == to_csv(
+        casebound.analyse(folder / "the boot.yaml").estimates
+    )
