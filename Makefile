@@ -25,6 +25,9 @@ bench: $(READY)
 coverage: $(READY)
 	$(BIN)/python -m benchmarks.coverage $(ARGS)
 
+reference: $(READY)
+	$(BIN)/python -m casebound.study.reference
+
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "casebound needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv

@@ -128,7 +128,7 @@ class Quantities:
         exposed, unexposed, overall = map(level, rates)
         yield (first := self._level(f"{name}_exposed", label, exposed, overall, years))
         yield self._level(f"{name}_unexposed", label, unexposed, overall, years)
-        comparisons = [("difference", np.subtract, LINEAR)]
+        comparisons: list[tuple[str, np.ufunc, Scale]] = [("difference", np.subtract, LINEAR)]
         if name != "rate" and first.estimate > 0:
             comparisons.insert(0, ("ratio", np.divide, LOG))
         for word, compare, scale in comparisons:
