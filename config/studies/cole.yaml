@@ -32,11 +32,14 @@ inference: published
 analyses:
   smoking:
     method: incidence
-    title: Rates and risks from the study's own population
+    title: With Massachusetts rates
   connecticut:
     method: incidence
-    title: A check with the Connecticut registry's rates
-    description: The same cases and referents, with the overall rates of a neighbouring region. The paper prints only those rates.
+    title: With Connecticut rates
+    description: >-
+      A check: the same cases and referents, with the overall rates of a neighbouring registry. These confidence limits
+      are the recommended ones. They are wider than Miettinen's test-based limits above, because they count the noise in
+      each age band's own ratio, and some bands have very few non-smokers.
     population: {data: *population, rate: connecticut_rate, per: 100000, width: 5}
     inference: recommended
   two-digits:
