@@ -49,6 +49,8 @@ class Points:
     high: Values | None = None
     label: str = ""
     role: Role = "effect"
+    limits: str = "Confidence limits"
+    """What the legend calls `low` and `high`."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,8 @@ class Section:
     control: Control | None = None
     absolute: bool = False
     """Whether `finding` gives absolute risks. The report opens with such findings."""
+    premise: str = ""
+    """One short sentence on what the numbers most depend on, unless `finding` says it. It closes the finding."""
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,9 @@ def _furniture(panels: Sequence[Panel | Forest | People]) -> Iterator[tuple[str,
             if panel.assumed:
                 extent = "value" if panel.assumed[0] == panel.assumed[1] else "range"
                 yield f"Assumed {extent}", assumed(_SWATCH, 0, 1)
-            if any(isinstance(mark, Points) and mark.low is not None for mark in panel.marks):
-                yield "Confidence limits", marks.whisker((12, 15), (12, 1), style.INK)
+            for mark in panel.marks:
+                if isinstance(mark, Points) and mark.low is not None:
+                    yield mark.limits, marks.whisker((12, 15), (12, 1), style.INK)
         elif isinstance(panel, Forest):
             yield from _forest_entries(panel)
         elif panel.risk.bound_low != panel.risk.bound_high:
