@@ -42,9 +42,10 @@ def fit_conditional(
     """
     design, case = np.ascontiguousarray(design, float), np.asarray(case, bool)
     if not np.isfinite(design).all():
-        raise EstimationError(f"Infinite values in {_listed(names, ~np.isfinite(design).all(axis=0))}. Mend them.")
-    if count is None:
-        count = np.ones(len(case))
+        infinite = np.asarray(~np.isfinite(design).all(axis=0))
+        raise EstimationError(f"Infinite values in {_listed(names, infinite)}. Mend them.")
+    if count is None or np.all(count == 1):
+        count = None
     elif np.any((count < 1) | (count != np.round(count))):
         raise EstimationError("Matched sets need counts that are whole numbers of people, not weights or shares.")
     matched = MatchedSets(design, case, np.asarray(sets), count) if len(case) else None

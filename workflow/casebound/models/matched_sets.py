@@ -19,6 +19,7 @@ Terms = tuple[float, Array, Array]
 
 MAX_WORK = 5e9
 """The most that people x cases x columns squared may come to, over the sets with several cases."""
+_SAFE_POWER = 300  # e to this power, summed over any set, is far from overflow
 _BLOCK = 50_000  # numbers in one block, so that its temporaries stay in the cache
 
 
@@ -28,21 +29,27 @@ class SingleCase:
 
     controls: Array
     """Each control minus its case, by column, place in the set, and set. Unused places hold zero."""
-    log_count: Array
-    """By place and set; minus infinity in unused places."""
+    log_count: Array | None
+    """By place and set; minus infinity in unused places. None where each place holds one person."""
 
     def terms(self, coefficients: Array) -> Terms:
         """King & Zeng's Eq. 7, summed over the sets."""
         flat = self.controls.reshape(len(coefficients), -1)
-        log_rate = (coefficients @ flat).reshape(self.log_count.shape) + self.log_count
-        peak = log_rate.max(axis=0, initial=0.0)
-        share = np.exp(log_rate - peak)
+        log_rate = (coefficients @ flat).reshape(self.controls.shape[1:])
+        if self.log_count is not None:
+            log_rate += self.log_count
+        peak = np.zeros(1)
+        if log_rate.max() > _SAFE_POWER:
+            peak = log_rate.max(axis=0, initial=0.0)
+            log_rate -= peak
+        share = np.exp(log_rate, out=log_rate)
         total = share.sum(axis=0) + np.exp(-peak)
         share /= total
         weighted = self.controls * share
         mean = weighted.sum(axis=1)
-        information = weighted.reshape(flat.shape) @ flat.T - mean @ mean.T
-        return -float(np.sum(peak + np.log(total))), -mean.sum(axis=1), information
+        # The copy keeps NumPy from the routine for symmetric products, which is slower for so few rows.
+        information = weighted.reshape(flat.shape) @ flat.T - mean @ mean.copy().T
+        return -float(peak.sum() + np.log(total).sum()), -mean.sum(axis=1), information
 
 
 @dataclass(frozen=True)
@@ -87,19 +94,22 @@ class SeveralCases:
 class MatchedSets:
     """The sets that hold both a case and a control."""
 
-    def __init__(self, design: Array, case: NDArray[np.bool_], sets: NDArray[np.integer], count: Array) -> None:
+    def __init__(self, design: Array, case: NDArray[np.bool_], sets: NDArray[np.integer], count: Array | None) -> None:
+        """Without `count`, each row is one person."""
         self._design = design
-        self._order, self._start = _cases_first(sets, case)
-        self._case, self._count = case[self._order], count[self._order]
-        self._rows = np.diff(self._start, append=len(case))
-        people = np.add.reduceat(self._count, self._start)
-        cases = np.add.reduceat(self._count * self._case, self._start)
+        self._order, self._rows, case_rows = _cases_first(sets, case)
+        self._start = np.cumsum(self._rows) - self._rows
+        self._case, self._count = case[self._order], None if count is None else count[self._order]
+        if self._count is None:
+            people, cases = self._rows.astype(float), case_rows.astype(float)
+        else:
+            people, cases = (np.add.reduceat(each, self._start) for each in (self._count, self._count * self._case))
         self.without_case, self.without_control = int(np.sum(cases == 0)), int(np.sum(cases == people))
         self._used = (cases > 0) & (cases < people)
         self.used = int(self._used.sum())
         self.reach = np.zeros(design.shape[1])
         """How far, in each column, anyone lies from the first case of their set."""
-        self.blocks = [
+        self.blocks: list[SingleCase | SeveralCases] = [
             *self._single_case(np.flatnonzero(self._used & (cases == 1))),
             *self._several_cases(np.flatnonzero(self._used & (cases > 1)), people, cases),
         ]
@@ -120,7 +130,8 @@ class MatchedSets:
 
     def _from_first(self, places: Index, first: Index) -> Array:
         """The sorted rows at `places`, less the row `first` of each set: by column, place and set."""
-        values = self._design.take(self._order[places], axis=0) - self._design.take(self._order[first], axis=0)
+        values = self._design.take(self._order[places], axis=0)
+        values -= self._design.take(self._order[first], axis=0)
         values = np.ascontiguousarray(values.transpose(2, 0, 1))
         self.reach = np.maximum(self.reach, np.abs(values).max(axis=(1, 2)))
         return values
@@ -130,10 +141,12 @@ class MatchedSets:
         for members in _alike(chosen, size, size * len(self.reach)):
             first, rows = self._start[members], self._rows[members]
             place = np.arange(1, rows.max())[:, None]
+            if self._count is None and rows.min() == rows.max():
+                yield SingleCase(self._from_first(first + place, first), None)
+                continue
             places = np.where(place < rows, first + place, first)
-            yield SingleCase(
-                self._from_first(places, first), np.where(place < rows, np.log(self._count[places]), -np.inf)
-            )
+            log_count = 0.0 if self._count is None else np.log(self._count[places])
+            yield SingleCase(self._from_first(places, first), np.where(place < rows, log_count, -np.inf))
 
     def _several_cases(self, chosen: Index, people: Array, cases: Array) -> Iterator[SeveralCases]:
         """Choosing the cases is choosing the controls, so a set with more cases than controls swaps the two."""
@@ -151,7 +164,7 @@ class MatchedSets:
         for members in _alike(chosen, kind, fewer[chosen] * width**2 + people[chosen].astype(np.int64) // 20):
             first, rows = self._start[members], self._rows[members]
             own = np.repeat(first - np.cumsum(rows) + rows, rows) + np.arange(rows.sum())
-            persons = np.repeat(own, self._count[own].astype(np.int64))
+            persons = own if self._count is None else np.repeat(own, self._count[own].astype(np.int64))
             filled = np.arange(people[members].max())[:, None] < people[members]
             places = np.tile(first, (len(filled), 1))
             places.T[filled.T] = persons
@@ -161,14 +174,18 @@ class MatchedSets:
             yield SeveralCases(values.transpose(1, 2, 0).copy(), np.where(filled, 0, -np.inf), fewer[members], observed)
 
 
-def _cases_first(sets: NDArray[np.integer], case: NDArray[np.bool_]) -> tuple[Index, Index]:
-    """The order that gathers each set with its cases first, and where each set starts in it."""
-    bits = len(sets).bit_length()
-    if sets.min() < 0 or int(sets.max()) >> (62 - bits):
+def _cases_first(sets: NDArray[np.integer], case: NDArray[np.bool_]) -> tuple[Index, Index, Index]:
+    """The order that gathers each set with its cases first, and each set's numbers of rows and of rows of cases."""
+    if sets.min() < 0 or int(sets.max()) > min(4 * len(sets), 2**30):
         sets = np.unique(sets, return_inverse=True)[1]
-    # With the row number in its low bits, a plain sort does the work of a stable argsort several times faster.
-    keys = np.sort((2 * sets.astype(np.int64) + ~case) << bits | np.arange(len(sets)))
-    return keys & ((1 << bits) - 1), np.flatnonzero(np.diff(keys >> (bits + 1), prepend=-1))
+    keys = 2 * sets.astype(np.uint32) + ~case
+    # NumPy sorts 16-bit numbers by counting, so two such passes are several times faster than one on the whole key.
+    order = np.argsort(keys.astype(np.uint16), kind="stable")
+    if (top := int(keys.max()) >> 16) > 0:
+        order = order[np.argsort((keys >> 16).astype(np.min_scalar_type(top))[order], kind="stable")]
+    cases, controls = np.bincount(keys, minlength=2 * int(sets.max()) + 2).reshape(-1, 2).T
+    rows = cases + controls
+    return order, rows[rows > 0], cases[rows > 0]
 
 
 def _padded(size: Index) -> Index:
@@ -179,7 +196,7 @@ def _padded(size: Index) -> Index:
 
 def _alike(chosen: Index, kind: Index, numbers: Index) -> Iterator[Index]:
     """The chosen sets in groups of one kind, each of about `_BLOCK` numbers."""
-    for value in np.unique(kind):
+    for value in np.flatnonzero(np.bincount(kind)):
         alike = kind == value
         members = chosen[alike]
         yield from np.array_split(members, min(len(members), -(-int(numbers[alike].sum()) // _BLOCK)))
