@@ -1,8 +1,33 @@
+import os
 import shutil
+from unittest import mock
 
 import pytest
 
-from .projects import ASTHMA, make, run
+from casebound.pipeline import warm
+from casebound.pipeline.session import JOB
+
+from .projects import ASTHMA, VARIABLES, make, run
+
+
+@pytest.fixture(scope="session")
+def warm_process():
+    with mock.patch.dict(os.environ, VARIABLES):
+        warm.start(JOB, ["association", "risk", "causal"])
+        return os.environ.get(warm.ADDRESS)
+
+
+@pytest.fixture(autouse=True)
+def shared_imports(warm_process, monkeypatch):
+    """Runs share one process that holds the imports, which otherwise take most of each test's time."""
+    for name, value in (VARIABLES | ({warm.ADDRESS: warm_process} if warm_process else {})).items():
+        monkeypatch.setenv(name, value)
+
+
+@pytest.fixture
+def own_imports(shared_imports, monkeypatch):
+    """Each run starts every process for itself, as a user's does. So do the runs of the wider fixtures."""
+    monkeypatch.delenv(warm.ADDRESS, raising=False)
 
 
 @pytest.fixture(scope="session")

@@ -17,6 +17,8 @@ from casebound.pipeline.session import Session
 CASEBOUND = [sys.executable, "-m", "casebound"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
 STEPS = ["prepare", "fit", "simulate", "render"]
+VARIABLES = {"PYTHONDONTWRITEBYTECODE": ""}
+"""So that hundreds of processes do not each compile casebound afresh."""
 MARK = "Zebedee"
 """In every person's row, and so in nothing that is published."""
 
@@ -77,7 +79,7 @@ def edit(path, old, new):
 
 def execute(command, folder, status=0, **options):
     """The environment's own programs are kept off PATH, as they are for someone who has not activated it."""
-    variables = {**os.environ, "PATH": os.defpath, **options.pop("env", {})}
+    variables = {**os.environ, **VARIABLES, "PATH": os.defpath, **options.pop("env", {})}
     done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, timeout=300, **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr

@@ -24,6 +24,8 @@ from .projects import (
     wait_for,
 )
 
+pytestmark = pytest.mark.usefixtures("own_imports")
+
 
 @contextmanager
 def under_way(folder, command=(*CASEBOUND, "run")):

@@ -88,7 +88,7 @@ def test_an_edited_output_is_written_afresh_and_the_edit_is_kept_aside(finished,
     }
 
 
-def test_tables_figures_and_reports_are_the_same_bytes_in_another_folder_on_one_core(finished, tmp_path):
+def test_tables_figures_and_reports_are_the_same_bytes_in_another_folder_on_one_core(finished, tmp_path, own_imports):
     run(tmp_path, finished / "asthma.yaml", "--out", "else where", "--cores", 1, env={"TZ": "Asia/Tokyo"})
     ours = published(tmp_path / "else where", timeless=True)
     assert ours == published(finished, timeless=True)

@@ -9,6 +9,17 @@ from casebound.home import ROOT
 
 from .projects import STEPS, edit, history, invoke, make, manifest, run, stale
 
+WAITING = """\
+data:
+  path: people.csv
+  stand_in:
+    {matches: Table 1, outcome: case, cases: 50, controls: 50, columns: {smoker: {count: {cases: 30, controls: 20}}}}
+outcome: case
+exposure: smoker
+analyses:
+  crude: {method: association}
+"""
+
 
 @pytest.mark.parametrize(
     ("old", "new", "steps"),

@@ -6,6 +6,7 @@ rule prepare:
         ".casebound/work/{study}/prepare.json",
     log:
         ".casebound/logs/{study}/prepare.log",
+    localrule: True  # checking the data has already done the work
     conda:
         "environment.yaml"
     threads: RUN.resource("prepare", "threads")

@@ -65,7 +65,7 @@ def differences(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
     def flat(environment: dict[str, Any]) -> dict[str, Any]:
         names = {"casebound": "casebound", "python": "Python", "platform": "system", "processor": "processor"}
         code = {"casebound's code": environment["code_sha256"][:12]}
-        return {label: environment[key] for key, label in names.items()} | code | environment["libraries"]
+        return {label: environment.get(key) for key, label in names.items()} | code | environment["libraries"]
 
     old, new = flat(before), flat(after)
     changed = [name for name in old | new if old.get(name) != new.get(name)]

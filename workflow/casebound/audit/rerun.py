@@ -42,7 +42,8 @@ def _compare(layout: Layout, again: Layout, name: str) -> Iterator[Finding]:
     old, new = read_manifest(layout.manifest(name)), read_manifest(again.manifest(name))
     place = layout.relative(layout.folder(name))
     if [file["sha256"] for file in old["inputs"]] != [file["sha256"] for file in new["inputs"]]:
-        yield Finding("differs", place, "the rerun could not use the same data")
+        yield Finding("differs", place, f"nothing was compared, since {'; '.join(_other_data(old, new))}")
+        return
     if changes := environment.differences(old["environment"], new["environment"]):
         detail = (
             f"the rerun's environment differs ({'; '.join(changes)}). So verdicts and estimates were compared, "
@@ -53,6 +54,15 @@ def _compare(layout: Layout, again: Layout, name: str) -> Iterator[Finding]:
     else:
         yield Finding("note", place, "the rerun's environment is the same, so files were compared byte for byte")
         yield from _compare_exactly(layout, again, old, new)
+
+
+def _other_data(old: Manifest, new: Manifest) -> list[str]:
+    before, after = (
+        {(file["name"], file["sha256"]) for file in each["inputs"] if file["sha256"]} for each in (old, new)
+    )
+    lacking = [f"the rerun did not have the {name} that made these results" for name, _ in sorted(before - after)]
+    added = [f"the rerun found a {name} that these results were made without" for name, _ in sorted(after - before)]
+    return lacking or added or ["the rerun read other files"]
 
 
 def _compare_exactly(layout: Layout, again: Layout, old: Manifest, new: Manifest) -> Iterator[Finding]:

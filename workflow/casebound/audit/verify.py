@@ -12,7 +12,7 @@ from casebound.data.locate import data_files
 from casebound.errors import InputError, Problem
 from casebound.home import bundled_studies
 from casebound.pipeline.files import read_record, sha256
-from casebound.pipeline.layout import RESULTS, Layout
+from casebound.pipeline.layout import Layout
 from casebound.study.load import load_study
 
 PACKING_LIST = "bundle.json"
@@ -147,7 +147,7 @@ def _unrecorded(layout: Layout, manifest: Manifest) -> Iterator[Finding]:
     """Files that the run did not write. Only those that could pass for its results are a failure."""
     name = manifest["study"]["name"]
     listed = {layout.relative(layout.manifest(name)), *(file["path"] for file in manifest["outputs"])}
-    for path in sorted(layout.folder(name).rglob("*")):
-        if path.is_file() and not path.name.startswith((".", "~$")) and layout.relative(path) not in listed:
-            passes = path.relative_to(layout.folder(name)).parts[0] in RESULTS
-            yield Finding("unrecorded" if passes else "note", layout.relative(path), "the run did not write this file")
+    passing = layout.result_files(name)
+    for path in layout.files(name):
+        if (place := layout.relative(path)) not in listed:
+            yield Finding("unrecorded" if path in passing else "note", place, "the run did not write this file")

@@ -22,11 +22,8 @@ def perform(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    match arguments:
-        case ["warm", descriptor, *methods]:
-            return warm.serve(int(descriptor), methods, perform)
-        case ["check", *_]:
-            return perform(arguments)
+    if arguments[:1] == ["warm"]:
+        return warm.serve(int(arguments[1]), arguments[2:], perform)
     status = warm.delegate(arguments)
     return perform(arguments) if status is None else status
 

@@ -11,6 +11,7 @@ from casebound.data.flow import dropped_sentences
 from casebound.data.locate import DataFile, data_files
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample, Summary
+from casebound.errors import InputError, Problem
 from casebound.pipeline import store
 from casebound.pipeline.files import digest, listing, remove, sha256
 from casebound.pipeline.inspection import Inspection, stored_study
@@ -37,10 +38,19 @@ def inspect(layout: Layout, path: Path, context: str) -> None:
         start = time.perf_counter()
         analyses, notices = write_samples(study, work / "checked")
         samples, seconds = listing(work / "checked"), time.perf_counter() - start
+        _require_unchanged(seen)
+    _require_unchanged({str(path): checksum})
     store.save(study, stored_study(work))
     inputs = [_describe(file, seen[str(file.path.absolute())] if file.path else None) for file in files]
     found = (seen, inputs, reading, samples, seconds, notices, analyses, sha256(stored_study(work)))
     Inspection(path.stem, study.title, str(path), checksum, context, *found).write(record)
+
+
+def _require_unchanged(checksums: dict[str, str | None]) -> None:
+    """A file that is saved between being summed and being read would get another file's checksum in the manifest."""
+    for place, checksum in checksums.items():
+        if sha256(Path(place)) != checksum:
+            raise InputError(Problem("this file changed while it was being read.", place, "Run again."))
 
 
 def write_samples(study: Study, folder: Path) -> tuple[list[dict[str, Any]], list[str]]:

@@ -37,7 +37,15 @@ def report_failures(layout: Layout, by_study: Mapping[str, Sequence[Failure]]) -
     return min(statuses, default=1) if by_study else 0
 
 
-def summarise(layout: Layout, studies: Sequence[str], withdrawn: Mapping[str, str], idle: bool) -> None:
+def edits_kept(paths: Sequence[str], folder: str) -> None:
+    listed = ", ".join(paths[:5]) + (f" and {len(paths) - 5} more" if len(paths) > 5 else "")
+    print(f"Note: not as a run wrote it, and so moved to {folder}: {listed}.", flush=True)
+
+
+def summarise(
+    layout: Layout, studies: Sequence[str], withdrawn: Mapping[str, str], older: Sequence[str], idle: bool
+) -> None:
+    """`withdrawn` and `older` are studies outside the run: those that no longer hold, and those of other software."""
     summaries = {name: read_manifest(layout.manifest(name))["summary"] for name in studies}
     parts = [["Nothing to be done: every result is up to date."]] if idle else []
     parts.append([f"Note: {name}: {notice}" for name, each in summaries.items() for notice in each["notices"]])
@@ -48,6 +56,8 @@ def summarise(layout: Layout, studies: Sequence[str], withdrawn: Mapping[str, st
             for name, why in withdrawn.items()
         ]
     )
+    if older:
+        parts.append([f"Note: made with other software, and not part of this run: {', '.join(older)}. Run them too."])
     counts = {name: each["verdicts"] for name, each in summaries.items() if any(each["verdicts"].values())}
     parts.append(_verdicts(counts) if counts else [])
     pages = [f"Report: {layout.shown(layout.page(name))}" for name in studies] if len(studies) == 1 else []

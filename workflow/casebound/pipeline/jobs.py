@@ -1,6 +1,7 @@
 """Run one step as a job: its log, its receipt, and what it says when it fails."""
 
 import json
+import os
 import sys
 import time
 import traceback
@@ -10,10 +11,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TextIO
 
-from casebound.errors import InputError
+from casebound.audit import environment
+from casebound.errors import InputError, Problem
+from casebound.pipeline import warm
 from casebound.pipeline.files import read_record, remove, write_record
 from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step, StudyPlan
+from casebound.pipeline.processes import end_with_parent
 
 _DONE = {
     "prepare": "data prepared",
@@ -62,6 +66,11 @@ def describe(error: Exception) -> str:
 def _perform(layout: Layout, plan: Plan, study: StudyPlan, step: Step, threads: int, log: TextIO) -> None:
     from casebound.pipeline import steps
 
+    # A job that imports casebound for itself may do so hours later, or on another machine.
+    if warm.ADDRESS not in os.environ and (changes := environment.differences(plan.software, environment.software())):
+        fix = "Run again, with one installation that every node sees."
+        message = f"the {step.rule} job found other software than the run began with ({'; '.join(changes)})."
+        raise InputError(Problem(message, fix=fix))
     job = steps.Job(layout, plan, study, step, threads, time.perf_counter())
     print(f"{study.name}: {step.name}, on {threads} thread(s)", file=log)
     try:
@@ -81,6 +90,7 @@ def _done(step: Step) -> str:
 
 def run_checks(layout: Layout, context: str, paths: list[Path]) -> int:
     """Check these studies, and print what is wrong with them as JSON."""
+    end_with_parent()
     from casebound.pipeline.check import inspect
 
     problems: dict[str, list[dict[str, str]]] = {}

@@ -84,6 +84,17 @@ class Layout:
     def page(self, study: str) -> Path:
         return self.reports / f"{study}.html"
 
+    def files(self, study: str) -> list[Path]:
+        """All that a reader sees in the study's folder, without the files that systems and open workbooks add."""
+        paths = sorted(self.folder(study).rglob("*"))
+        return [path for path in paths if path.is_file() and not path.name.startswith((".", "~$"))]
+
+    def result_files(self, study: str) -> list[Path]:
+        """The files that would pass for the study's results, whoever wrote them."""
+        folder, page = self.folder(study), self.page(study)
+        inside = [path for path in self.files(study) if path.relative_to(folder).parts[0] in RESULTS]
+        return [page, *inside] if page.is_file() else inside
+
     def work(self, study: str) -> Path:
         """The study's stores: a folder and a receipt for each step."""
         return self.private / "work" / slug(study)
@@ -106,6 +117,10 @@ class Layout:
 
     def withdrawn(self, study: str) -> Path:
         return self.private / "withdrawn" / study
+
+    def edited(self, moment: str) -> Path:
+        """Where a run keeps the files that someone changed or added among the results."""
+        return self.private / "edited" / moment[:19].replace(":", "-")
 
     def relative(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

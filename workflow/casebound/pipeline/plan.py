@@ -47,7 +47,9 @@ class StudyPlan:
         return [step for step in self.steps.values() if step.shard and step.shard["analysis"] == analysis]
 
     def holds(self, layout: Layout, step: str) -> bool:
-        return holds(layout, read_record(layout.receipt(self.name, step)), self.steps[step].key)
+        receipt = read_record(layout.receipt(self.name, step))
+        standing = map(layout.relative, layout.result_files(self.name) if step == "render" else ())
+        return set(standing) <= set(receipt.get("outputs", ())) and holds(layout, receipt, self.steps[step].key)
 
     def stale(self, layout: Layout) -> list[str]:
         """The steps that must run."""

@@ -14,6 +14,7 @@ from casebound.pipeline import warm
 from casebound.pipeline.files import read_record
 from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step
+from casebound.pipeline.processes import end_with_parent
 from casebound.pipeline.session import JOB, REQUEST, Session, reported
 
 _HERE = Layout(Path())
@@ -28,6 +29,8 @@ class Run:
         self.workflow = workflow
         if workflow.is_main_process:
             request = json.loads(os.environ.pop(REQUEST, "{}"))
+            if request:  # `casebound run` is the parent
+                end_with_parent()
             origin, given = Path(request.get("origin", Path.cwd())), {**config, **request.get("given", {})}
             with reported():
                 self.session = Session(Path.cwd(), origin, given)

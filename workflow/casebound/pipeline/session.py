@@ -13,7 +13,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from casebound.audit import environment, history
-from casebound.audit.manifest import recorded_studies
+from casebound.audit.manifest import read_manifest, recorded_studies
 from casebound.errors import InputError, Problem
 from casebound.pipeline import console, warm
 from casebound.pipeline.config import configure
@@ -22,7 +22,7 @@ from casebound.pipeline.inspection import Inspection, context
 from casebound.pipeline.jobs import describe
 from casebound.pipeline.layout import Layout
 from casebound.pipeline.plan import Plan, holds, plan_study
-from casebound.pipeline.standing import withdraw, write_index
+from casebound.pipeline.standing import keep_edits, withdraw, write_index
 
 # -P keeps a user's own `random.py` or `casebound/` in the current folder from being imported.
 JOB = [sys.executable, "-P", "-m", "casebound.pipeline"]
@@ -99,6 +99,9 @@ class Session:
         if not self.is_current:
             self.layout.index.unlink(missing_ok=True)
         for name in [*self.outdated, *(name for name, steps in self.stale.items() if steps)]:
+            if edited := keep_edits(self.layout, name, kept := self.layout.edited(self.began)):
+                with chdir(self.plan.origin):
+                    console.edits_kept(edited, self.layout.shown(kept))
             withdraw(self.layout, name)
         for name in self.outdated:
             self.layout.location(name).unlink(missing_ok=True)
@@ -121,8 +124,10 @@ class Session:
             write_index(layout, plan, {name: console.reason(failures.get(name, [])) for name in unfinished})
         ran = [step for step, time in self._receipt_times().items() if time and time != self._receipts[step]]
         history.append(layout, self.began, [*finished, *plan.kept], unfinished, ran, failed=status != 0)
+        made_with = {name: read_manifest(layout.manifest(name))["environment"] for name in plan.kept}
+        older = [name for name, used in made_with.items() if used | plan.software != used]
         with chdir(plan.origin):
-            console.summarise(layout, finished, self.outdated, idle=not ran and not status)
+            console.summarise(layout, finished, self.outdated, older, idle=not ran and not status)
         return status
 
     def _index_holds(self) -> bool:

@@ -3,21 +3,42 @@
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from casebound.audit.manifest import read_manifest
+from casebound.audit.manifest import DamagedError, read_manifest
 from casebound.pipeline.files import remove, replacing, sha256, write_record
 from casebound.pipeline.layout import RESULTS, Layout
 from casebound.pipeline.plan import Plan
 
 
-def withdraw(layout: Layout, study: str) -> bool:
-    """Move a study's results out of sight, in place of those withdrawn before. Returns whether there were any.
+def keep_edits(layout: Layout, study: str, target: Path) -> list[str]:
+    """Copy the files that someone changed or added among a study's results, which no run could make again."""
+    written = {file["path"]: file["sha256"] for file in _outputs(layout, study)}
+    if not written and layout.location(study).exists():
+        return []  # a run was killed while it moved them, or the manifest is damaged: nothing tells edits apart
+    paths = [path for path in layout.result_files(study) if not (written and path == layout.manifest(study))]
+    edited = [layout.relative(path) for path in paths if sha256(path) != written.get(layout.relative(path))]
+    for path in edited:
+        with replacing(target / path) as partial:
+            shutil.copyfile(layout.root / path, partial)
+    return edited
+
+
+def _outputs(layout: Layout, study: str) -> list[dict[str, Any]]:
+    try:
+        return read_manifest(layout.manifest(study))["outputs"]
+    except DamagedError:
+        return []
+
+
+def withdraw(layout: Layout, study: str) -> None:
+    """Move a study's results out of sight, in place of those withdrawn before.
 
     Other files that the user keeps in the study's folder stay.
     """
     paths = [layout.page(study), *(layout.folder(study) / name for name in RESULTS)]
     if not (paths := [path for path in paths if path.exists()]):
-        return False
+        return
     aside = layout.withdrawn(study)
     remove(aside)
     for path in paths:
@@ -26,7 +47,6 @@ def withdraw(layout: Layout, study: str) -> bool:
         shutil.move(path, target)
     if layout.folder(study).is_dir() and not any(layout.folder(study).iterdir()):
         layout.folder(study).rmdir()
-    return True
 
 
 def write_index(layout: Layout, plan: Plan, unfinished: Mapping[str, str]) -> None:

@@ -48,7 +48,8 @@ def start(command: list[str], methods: list[str]) -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},  # threads do not survive a fork
+            # Threads do not survive a fork.
+            env={**os.environ, ADDRESS: address, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
         atexit.register(lambda: (process.kill(), process.communicate()))
         os.environ[ADDRESS] = address
@@ -107,7 +108,6 @@ def _work(connection: socket.socket, main: Main) -> NoReturn:
 
 
 def _end_with_job(connection: socket.socket) -> None:
-    """Killing a job closes its end of the connection."""
-    with suppress(OSError):
-        connection.recv(1)
+    """Killing a job closes its end of the connection, and killing the run closes standard input."""
+    select.select([connection, sys.stdin], [], [])
     os._exit(1)
