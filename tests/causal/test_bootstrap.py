@@ -8,8 +8,9 @@ from scipy.stats import multivariate_normal
 from benchmarks.coverage.causal import SCENARIOS, cover
 from casebound import engine
 from casebound.data.prepare import prepare
-from casebound.methods.causal.bands import bootstrap_band, joint_critical_value
+from casebound.methods.causal.bands import joint_critical_value
 from casebound.methods.causal.bootstrap import Bootstrap
+from casebound.methods.causal.percentiles import bootstrap_band
 from casebound.models import refits
 from casebound.models.refits import CONVERGED, FAILED, SEPARATED, Refitter, fit_each
 from casebound.models.resampling import Resampler
@@ -21,6 +22,10 @@ def glm(outcome, design, weight=None):
     return sm.GLM(outcome, design, sm.families.Binomial(), freq_weights=weight).fit(tol=1e-13)
 
 
+def band(value, draws, side, **keys):
+    return bootstrap_band(value, lambda point: draws[:, point], 0.95, side, **keys)
+
+
 def staged(frame, **keys):
     causal = {"method": "causal", "data": "people.csv", "outcome": "y", "exposure": "t", **keys}
     study = load_study({"analyses": {"causal": causal}})
@@ -28,13 +33,13 @@ def staged(frame, **keys):
     return settings, sample, engine.fit("causal", settings, sample)
 
 
-@pytest.mark.parametrize("most_products", [0, 10**7])
-def test_batched_refits_equal_statsmodels_replicate_by_replicate(monkeypatch, most_products):
+@pytest.mark.parametrize(("most_products", "replicates"), [(0, 30), (10**7, 30), (10**7, 200)])
+def test_batched_refits_equal_statsmodels_replicate_by_replicate(monkeypatch, most_products, replicates):
     monkeypatch.setattr(refits, "_MOST_PRODUCTS", most_products)
     frame = people(150)
     design = np.column_stack([np.ones(150), 2000 + 10 * frame["x"], 1e6 * (frame["g"] == "b"), frame["y"]])
     outcome = frame["t"].to_numpy(float)
-    weights = Resampler(np.ones(150)).draw(np.random.default_rng(1), 30)
+    weights = Resampler(np.ones(150)).draw(np.random.default_rng(1), replicates)
     batch = Refitter(design, np.ones(150), glm(outcome, design).params).fit(weights * outcome, weights)
     assert (batch.status == CONVERGED).all()
     for ours, weight in zip(batch.coefficients, weights, strict=True):
@@ -50,11 +55,12 @@ def test_a_refit_far_from_a_steep_start_still_converges():
     assert expit(design @ batch.coefficients[0]) == pytest.approx([0.7, 0.2])
 
 
-def test_each_way_a_refit_can_end_is_told_apart_within_one_batch():
+@pytest.mark.parametrize("copies", [1, 100])
+def test_each_way_a_refit_can_end_is_told_apart_within_one_batch(copies):
     design = np.array([[1.0, 0], [1, 1]])
     successes, trials = np.array([[5.0, 2], [5, 0], [5, 0], [0, 0]]), np.array([[10.0, 4], [10, 4], [10, 0], [0, 0]])
-    batch = Refitter(design, trials[0], np.zeros(2)).fit(successes, trials)
-    assert batch.status.tolist() == [CONVERGED, SEPARATED, FAILED, FAILED]
+    batch = Refitter(design, trials[0], np.zeros(2)).fit(np.tile(successes, (copies, 1)), np.tile(trials, (copies, 1)))
+    assert batch.status.tolist() == [CONVERGED, SEPARATED, FAILED, FAILED] * copies
     assert expit(design @ batch.coefficients[1]) == pytest.approx([0.5, 0], abs=1e-9)
 
 
@@ -131,26 +137,30 @@ def test_pointwise_limits_follow_algorithm_2():
     value = np.array([2.0, 2.7, 3.1])
     shares = ndtr(ndtri(0.95) + 2 * ndtri((draws <= value).mean(axis=0)))
     expected = [np.quantile(column, share) for column, share in zip(draws.T, shares, strict=True)]
-    assert bootstrap_band(value, draws, 0.95, 1, uniform=False).limits[1] == pytest.approx(expected)
-    assert bootstrap_band(-value, -draws, 0.95, -1, uniform=False).limits[0] == pytest.approx(np.negative(expected))
+    assert band(value, draws, 1, uniform=False).limits[1] == pytest.approx(expected)
+    assert band(-value, -draws, -1, uniform=False).limits[0] == pytest.approx(np.negative(expected))
 
 
 @pytest.mark.parametrize(("side", "critical"), [(1, ndtri(0.95**0.2)), (0, ndtri((1 + 0.95**0.2) / 2))])
 def test_a_uniform_band_over_independent_points_is_sidaks(side, critical):
     draws = np.random.default_rng(5).standard_normal((100_000, 5))
-    assert bootstrap_band(np.zeros(5), draws, 0.95, side, uniform=True).limits[1] == pytest.approx(critical, abs=0.04)
+    assert band(np.zeros(5), draws, side, uniform=True).limits[1] == pytest.approx(critical, abs=0.04)
 
 
-@pytest.mark.parametrize("uniform", [False, True])
-def test_the_monte_carlo_error_of_a_limit_is_its_spread_over_seeds(uniform):
+@pytest.mark.parametrize(("uniform", "side"), [(False, 1), (True, 1), (True, 0)])
+def test_the_monte_carlo_error_of_a_limit_is_its_spread_over_seeds(uniform, side):
+    """A spread over 400 seeds is itself known to 3.5%."""
     rng = np.random.default_rng(6)
     mixing = np.array([[1, 0.9, 0.5], [0, 0.4, 0.9]])
-    bands = [
-        bootstrap_band(np.full(3, 0.05), rng.standard_normal((2000, 2)) @ mixing, 0.95, 1, uniform=uniform)
-        for _ in range(400)
-    ]
-    spread = np.std([band.limits[1] for band in bands], axis=0)
-    assert np.mean([band.mc_errors[1] for band in bands], axis=0) == pytest.approx(spread, rel=0.2)
+    bands = [band(np.full(3, 0.05), rng.standard_normal((2000, 2)) @ mixing, side, uniform=uniform) for _ in range(400)]
+    spread = np.std([one.limits[1] for one in bands], axis=0)
+    assert np.mean([one.mc_errors[1] for one in bands], axis=0) == pytest.approx(spread, rel=0.12)
+
+
+@pytest.mark.parametrize(("lost", "critical"), [(1000, ndtri((0.95 * 1.01) ** 0.2)), (6000, np.inf)])
+def test_lost_replicates_count_once_against_a_uniform_band(lost, critical):
+    draws = np.random.default_rng(5).standard_normal((100_000, 5))
+    assert band(np.zeros(5), draws, 1, uniform=True, lost=lost).limits[1] == pytest.approx(critical, abs=0.04)
 
 
 @pytest.mark.parametrize("rho", [-0.9, 0, 0.6, 0.99])

@@ -85,11 +85,14 @@ def test_the_protective_assumptions_mirror_the_harmful_ones():
 
 
 def test_an_unknown_prevalence_stops_where_a_case_population_risk_would_pass_one():
-    found = findings(**TOP_INCOME, replicates=500)
+    found = findings(**TOP_INCOME, replicates=4000)
     ratio, highest = 524 * 547 / 397 / 345, (345 / 892) / (524 / 921)
     row = found.get("causal_risk_difference")
     assert row.bound_high == pytest.approx(1 - 1 / ratio)
-    assert row.bound_high < row.conf_high < 0.62
+    # At the ceiling the difference is 1 - 1 / ratio, so its limit follows from Woolf's for the ratio.
+    limit = 1 - 1 / (ratio * np.exp(1.644854 * np.sqrt(1 / 524 + 1 / 397 + 1 / 345 + 1 / 547)))
+    assert row.conf_high >= found.tables["bands"]["causal_risk_difference_conf_high"].iloc[-1]
+    assert found.tables["bands"]["causal_risk_difference_conf_high"].iloc[-1] == pytest.approx(limit, abs=0.008)
     assert max(row.prevalence or 0 for row in found.estimates) == 0.65
     assert found.facts["range"] == pytest.approx([0, highest])
     assert "above 68%" in found.warnings[0]

@@ -22,6 +22,8 @@ A fit fails where its columns are collinear, as when a resample lacks a level, o
 _ITERATIONS = 50
 _LAST_STEP = 1e-4
 """Convergence is quadratic, so the error left after so small a step is about its square."""
+_SINGULAR = 1e9
+"""A variance this many times the full sample's marks collinear columns."""
 _MOST_PRODUCTS = 8_000_000
 
 
@@ -112,16 +114,40 @@ def _invertible(information: Array) -> Array:
     return information
 
 
+def _step(score: Array, information: Array, *, check: bool) -> tuple[Array, NDArray[np.bool_] | bool]:
+    """Newton's step for each replicate. With `check`, also whether its information is far from singular."""
+    replicates, width = score.shape
+    information = _invertible(information)
+    if replicates > 10 * width**2:
+        step, inverse_pivots = _eliminate(score, information)
+        return step, np.abs(inverse_pivots).sum(axis=0) < _SINGULAR if check else True
+    if not check:
+        return np.linalg.solve(information, score[:, :, None])[:, :, 0], True
+    inverse = np.linalg.inv(information)
+    return np.einsum("bij,bj->bi", inverse, score), np.abs(np.einsum("bii->b", inverse)) < _SINGULAR
+
+
+def _eliminate(score: Array, information: Array) -> tuple[Array, Array]:
+    """Gauss-Jordan elimination across the batch, several times quicker than LAPACK on many small systems."""
+    replicates, width = score.shape
+    system, inverse_pivots = np.empty((width, width + 1, replicates)), np.empty((width, replicates))
+    system[:, :width], system[:, width] = information.T, score.T
+    with np.errstate(all="ignore"):  # a step that is not finite fails its own replicate
+        for column in range(width):
+            row = system[column, column + 1 :] * np.divide(1, system[column, column], out=inverse_pivots[column])
+            system[:, column + 1 :] -= system[:, column, None] * row
+            system[column, column + 1 :] = row
+    return system[:, width].T, inverse_pivots
+
+
 def _newton(derivatives: Derivatives, position: Array) -> tuple[Array, NDArray[np.int64]]:
     """Step each replicate until it ends. One whose first information is singular fails at once."""
-    status = np.full(len(position), FAILED)
-    score, information = derivatives(position, slice(None))
-    inverse = np.linalg.inv(_invertible(information))
-    step = np.einsum("bij,bj->bi", inverse, score)
-    active = np.arange(len(position))
-    going = np.abs(np.einsum("bii->b", inverse)) < 1e9
-    for _ in range(_ITERATIONS):
-        position[active] += step
+    status, active = np.full(len(position), FAILED), np.arange(len(position))
+    for iteration in range(_ITERATIONS):
+        which: Which = slice(None) if len(active) == len(position) else active
+        score, information = derivatives(position[which], which)
+        step, going = _step(score, information, check=not iteration)
+        position[which] += step
         length, gain = np.einsum("bi,bi->b", step, step), np.einsum("bi,bi->b", step, score)
         converged = going & (length < _LAST_STEP**2)
         separated = going & (length > 1e-4) & (np.abs(gain) < 1e-10)  # long steps that gain no likelihood
@@ -129,9 +155,5 @@ def _newton(derivatives: Derivatives, position: Array) -> tuple[Array, NDArray[n
         active = active[going & ~converged & ~separated & (length < 1e12)]
         if not len(active):
             break
-        which: Which = slice(None) if len(active) == len(position) else active
-        score, information = derivatives(position[which], which)
-        step = np.linalg.solve(_invertible(information), score[:, :, None])[:, :, 0]
-        going = np.ones(len(active), bool)
     position[status == FAILED] = 0
     return position, status

@@ -27,7 +27,8 @@ class Resampler:
         """One table for each replicate."""
         if self._people is None:
             return self._tables(rng.multinomial(self._total, self._counts / self._total, replicates))
-        cells = self._people.take(rng.integers(self._total, size=(replicates, self._total)))
+        kind = np.uint16 if self._total < 2**13 else np.int64  # a short draw is quicker, unless many are rejected
+        cells = self._people.take(rng.integers(self._total, size=(replicates, self._total), dtype=kind))
         cells += self._size * np.arange(replicates)[:, None]
         return np.bincount(cells.ravel(), minlength=replicates * self._size).astype(float).reshape(-1, *self._shape)
 
@@ -49,13 +50,16 @@ def batches(total: int, most: int) -> list[int]:
 
 
 def run_blocks(work: Callable[[int], Array], blocks: range, threads: int, advance: Callable[[int], object]) -> Array:
-    """The rows of each block, in the order of the blocks whichever finishes first."""
-    rows = []
+    """The rows of each block, in the order of the blocks whichever finishes first. None is longer than the first."""
+    rows, filled = np.empty((0, 0)), 0
     pool = ThreadPoolExecutor(max(1, min(threads, len(blocks))))
     try:
         for block in pool.map(work, blocks):
-            rows.append(block)
+            if not filled:
+                rows = np.empty((len(blocks) * len(block), block.shape[1]))
+            rows[filled : filled + len(block)] = block
+            filled += len(block)
             advance(1)
     finally:
         pool.shutdown(cancel_futures=True)
-    return np.concatenate(rows)
+    return rows[:filled]

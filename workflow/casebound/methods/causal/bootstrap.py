@@ -1,17 +1,19 @@
 """Step 3 of Algorithm 2: resample the people, refit both models, and evaluate the risks at each prevalence."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from casebound.data.sample import Sample
 from casebound.methods.base import Array, Fit, Run
-from casebound.methods.causal.curves import Curves
+from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves
 from casebound.methods.causal.identification import CACHE, Risks
 from casebound.methods.causal.regressions import Coefficients, regressions
 from casebound.models.refits import CONVERGED, FAILED, SEPARATED, Refitter
 from casebound.models.resampling import Resampler, batches, run_blocks
-from casebound.study.analyses.causal import BLOCK, Settings
+from casebound.study.analyses.causal import Settings
 
 
 class Bootstrap:
@@ -64,7 +66,7 @@ def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks:
 
     def block(number: int) -> Array:
         rng = run.stream("bootstrap", number)
-        sizes = batches(min(BLOCK, settings.replicates - number * BLOCK), CACHE // counts.shape[2])
+        sizes = batches(min(settings.block, settings.replicates - number * settings.block), CACHE // counts.shape[2])
         return np.concatenate([bootstrap.rows(draw(rng, size)) for size in sizes])
 
     return run_blocks(block, blocks, run.threads, run.advance)
@@ -80,13 +82,18 @@ class Replicates:
     def count(self, status: int) -> int:
         return int((self.rows[:, 0] == status).sum())
 
-    def risk(self, t: int) -> Array:
-        """Separation leaves risks at their limits, which are kept."""
-        return self._curve(t, SEPARATED)
+    def curve(self, which: int) -> Callable[[int], Array]:
+        """The replicates of one of `Curves.at` at each point.
 
-    def log_ratio(self) -> Array:
-        """Separation sends this to infinity, so only fits that converged are kept."""
-        return self._curve(2, CONVERGED)
+        Separation leaves risks at their limits, which are kept. It sends the log ratio to infinity, so for that only
+        fits that converged are kept.
+        """
+        usable = self.rows[:, 0] <= (CONVERGED if which == LOG_RATIO else SEPARATED)
+        kept = slice(None) if usable.all() else np.flatnonzero(usable)
 
-    def _curve(self, position: int, worst: int) -> Array:
-        return self.rows[self.rows[:, 0] <= worst, 1 + position * self.points : 1 + (position + 1) * self.points]
+        def column(position: int, point: int) -> Array:
+            return np.ascontiguousarray(self.rows[kept, 1 + position * self.points + point])
+
+        if which == DIFFERENCE:
+            return lambda point: column(1, point) - column(0, point)
+        return partial(column, (UNEXPOSED, EXPOSED, LOG_RATIO).index(which))

@@ -7,11 +7,12 @@ import pandas as pd
 from scipy.special import expit
 
 from casebound.methods.base import Array
-from casebound.methods.causal.bands import FEWEST_REPLICATES, Band
+from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates, resamples_ratio
 from casebound.methods.causal.curves import DIFFERENCE, Curves
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Designs
+from casebound.methods.causal.percentiles import FEWEST_REPLICATES
 from casebound.models.refits import FAILED, SEPARATED
 
 Facts = dict[str, Any]

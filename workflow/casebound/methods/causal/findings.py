@@ -8,10 +8,11 @@ import pandas as pd
 from casebound.data.sample import Sample
 from casebound.methods.base import Array, Fit, Run
 from casebound.methods.causal import diagnostics
-from casebound.methods.causal.bands import Band, bootstrap_band
+from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates, resamples_ratio
 from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves, Grid, tidy_grid
 from casebound.methods.causal.odds_ratios import Means, mean_odds_ratios, mixture_band, wald_band
+from casebound.methods.causal.percentiles import bootstrap_band
 from casebound.methods.causal.regressions import GROUPS
 from casebound.methods.causal.rows import CONTRADICTED, bounded, curve_rows, point_row
 from casebound.results import Estimate, Findings
@@ -110,12 +111,8 @@ def _bands(curves: Curves, odds: OddsRatios, points: Array, replicates: Replicat
     def band(curve: int, side: int) -> Band:
         if replicates is None:
             return Band(values[curve])
-        if curve == DIFFERENCE:
-            draws = replicates.risk(EXPOSED) - replicates.risk(UNEXPOSED)
-        else:
-            draws = replicates.log_ratio() if curve == LOG_RATIO else replicates.risk(curve)
-        recommended = settings.inference == "recommended"
-        lost = len(replicates.rows) - len(draws) if recommended else 0
+        draws, recommended = replicates.curve(curve), settings.inference == "recommended"
+        lost = len(replicates.rows) - len(draws(0)) if recommended else 0
         return bootstrap_band(values[curve], draws, settings.level, side, uniform=recommended, lost=lost)
 
     ratio = band(LOG_RATIO, settings.side) if resamples_ratio(settings) else odds.of_population(points)

@@ -4,7 +4,9 @@ Under ignorability they are the risks with and without exposure (Theorems 1 and 
 their ratio and their difference bound the causal ones (Theorems 3 and 7).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from casebound.methods.causal.patterns import Designs, Patterns
 from casebound.methods.causal.regressions import Coefficients
 from casebound.study.analyses.causal import Settings
 
-CACHE = 40_000
+CACHE = 50_000
 """How many numbers an array may hold and still be worked on within the processor's cache."""
 _LOG_ODDS_LIMIT = 150.0
 
@@ -68,27 +70,40 @@ class Risks:
         """The mean of P(Y* = 1 | T* = t, X*), by fit, prevalence and t."""
         if self._population_sample:
             return prevalence[:, :, None] * self.relative[:, None, :]
-        means = []
-        for odds in self._odds_in_slabs(prevalence):
-            terms = self._against + odds
-            np.divide(1, terms, out=terms)
-            means.append(odds * (terms.transpose(1, 2, 0, 3) @ self._weights[:, None]).transpose(2, 0, 1, 3))
-        risks = _over_population(np.concatenate(means).swapaxes(0, 1), prevalence[:, :, None])
-        return np.where(prevalence[:, :, None] == 1, 1.0, risks)
+        inside = ((prevalence > 0) & (prevalence < 1)).any(axis=0)
+        risks = np.broadcast_to(prevalence[:, :, None], (len(self._against), len(inside), 2)).copy()
+        odds = _odds(prevalence[:, inside])
+        means = self._group_means(odds, 2, lambda terms: np.divide(1, terms, out=terms))
+        risks[:, inside] = odds[:, :, None] * _over_population(means, prevalence[:, inside, None])
+        return risks
 
     def log_ratio(self, prevalence: Array) -> Array:
         """The mean of log Gamma(X*, p) in a case-control or random sample, by fit and prevalence."""
-        means = []
-        for odds in self._odds_in_slabs(prevalence):
-            terms = self._against + odds
-            means.append(np.log(terms[:, :, 0] / terms[:, :, 1]).swapaxes(0, 1) @ self._weights)
-        return _over_population(np.concatenate(means, axis=1), prevalence)
+        means = self._group_means(_odds(prevalence), 1, lambda terms: np.log(terms[:, :, :1] / terms[:, :, 1:]))
+        return _over_population(means[:, :, 0], prevalence)
 
-    def _odds_in_slabs(self, prevalence: Array) -> list[Array]:
-        """The odds of a few prevalences at a time, on a new first axis, which keeps NumPy's inner loops long."""
-        odds = (prevalence / np.maximum(1 - prevalence, 1e-250)).T[:, :, None, None]
-        width = max(1, 2 * CACHE // self._against.size)
-        return [odds[start : start + width] for start in range(0, len(odds), width)]
+    def _group_means(self, odds: Array, results: int, function: Callable[[Array], Array]) -> Array:
+        """The means of a function of o + b (see `_likelihood_ratios`), by fit, prevalence, result and y.
+
+        Most of the bootstrap's arithmetic is here, so it works in pieces that stay in the cache.
+        """
+        (fits, _, targets), points = self._against.shape, odds.shape[1]
+        width = max(1, min(points, CACHE // (2 * targets)))
+        height = max(1, min(fits, CACHE // (2 * targets * width)))
+        odds, against = np.broadcast_to(odds, (fits, points))[:, :, None], self._against.reshape(fits, 1, -1)
+        means, space = np.empty((fits, points, results, 2)), np.empty(height * width * 2 * targets)
+        for top, left in product(range(0, fits, height), range(0, points, width)):
+            piece = slice(top, top + height), slice(left, left + width)
+            shape = odds[piece].shape[:2]
+            terms = space[: shape[0] * shape[1] * 2 * targets].reshape(*shape, -1)
+            np.add(against[piece[0]], odds[piece], out=terms)
+            values = function(terms.reshape(*shape, 2, targets)).reshape(shape[0], -1, targets)
+            means[piece] = (values @ self._weights[piece[0]]).reshape(*shape, results, 2)
+        return means
+
+
+def _odds(prevalence: Array) -> Array:
+    return prevalence / np.maximum(1 - prevalence, 1e-250)
 
 
 def _likelihood_ratios(designs: Designs, coefficients: Coefficients, sample_odds: Array) -> Array:

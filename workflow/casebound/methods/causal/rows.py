@@ -68,6 +68,7 @@ def bounded(row: Estimate, side: int, null: float) -> Estimate:
     changes = {"estimate": None, f"bound_{near}": null, f"bound_{far}": outermost(bound, null)}
     if limit is not None:
         changes |= {f"conf_{near}": null, f"conf_{far}": outermost(limit, null), f"mc_error_{near}": None}
-    if side * (bound - null) < -1e-12:
+    # Over a range, a contrary curve may still touch no effect, as a risk difference does at a prevalence of 0.
+    if side * (bound - null) <= 1e-12 and side * (getattr(row, f"bound_{near}") - null) < -1e-12:
         changes["note"] = " ".join(filter(None, [row.note, CONTRADICTED]))
     return replace(row, **changes)

@@ -10,8 +10,6 @@ from casebound.study.prevalence import Prevalence
 from casebound.study.terms import Term, columns_of
 from casebound.study.values import ColumnKind, Text, Whole
 
-BLOCK = 250
-"""Bootstrap replicates to a block."""
 _MOST_VALUES = 25_000_000
 
 
@@ -97,6 +95,11 @@ class Settings(Analysis):
         """The sign that the assumptions give the effect: 0 where they give none."""
         return {"monotone": 1, "monotone-protective": -1, "ignorable": 0}[self.assume]
 
+    @property
+    def block(self) -> int:
+        """Replicates to a block. Longer blocks are quicker, but there must be several to share among the cores."""
+        return 500 if self.replicates >= 4000 else 250
+
     def columns(self) -> dict[str, ColumnKind]:
         return columns_of([*self.outcome_terms, *self.exposure_terms])
 
@@ -105,4 +108,4 @@ class Settings(Analysis):
             return None
         width = 1 + len(self.columns())
         seconds = self.replicates * (5e-6 + 1e-9 * rows * (60 + 3 * self.grid + width**2))
-        return Workload(math.ceil(self.replicates / BLOCK), seconds)
+        return Workload(math.ceil(self.replicates / self.block), seconds)
