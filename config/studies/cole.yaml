@@ -12,7 +12,8 @@ data:
   status: published
   source: >-
     Cole et al. (1971) and Cole (1975), in Table 1 of Miettinen (1976). Our copy of the table has 36 cases who smoked at
-    ages 55-59. The printed total of 235 needs 35, which is used here.
+    ages 55-59. The printed total of 235 needs 35, which is used here. The populations and rates, in
+    cole-population.csv, are from the same table.
 outcome: status
 exposure: {column: smoking, exposed: smoker, unexposed: non-smoker}
 count: n
