@@ -65,7 +65,8 @@ class Scenario:
         # If the fraction were f, the cohort's person-time would be spread as (controls + 1) / f people at all times.
         shares, leaving = np.array([0.7, 0.3]), self.cohort.dropout + rate * np.array([1, ratio])
         person_time = self.cohort.size * np.sum(shares * -np.expm1(-leaving * HORIZON) / leaving)
-        fractions = np.linspace(*self.analysis["sampling_fraction"], 10_001)
+        low, high = self.analysis["sampling_fraction"]
+        fractions = np.geomspace(max(low, 1e-9), high, 10_001)
         baselines = rate * person_time * fractions / (int(self.cohort.controls) + 1)
         return {name: (values.min(), values.max()) for name, values in _risks(baselines, ratio).items()}
 
@@ -86,6 +87,7 @@ SCENARIOS = (
     Scenario("45 cases, 1:4, ratio 1.3, rare", {"size": 2000, "rate": 0.0024, "rate_ratio": 1.3}),
     Scenario("130 cases, 1:1, ratio 6, rare", {"size": 3000, "rate": 0.002, "rate_ratio": 6, "controls": 1}),
     Scenario("200 cases, 1:3, ratio 0.4, common", _COMMON),
+    Scenario("170 cases, 1:4, ratio 3, 4% exposed", _RARE | {"exposed": 0.04, "rate_ratio": 3}),
     Scenario(
         "500 cases, 1:2, ratio 2, two confounders",
         {"size": 4000, "rate": 0.008, "rate_ratio": 2, "controls": 2, "covariates": _CONFOUNDERS},
@@ -106,6 +108,7 @@ SCENARIOS = (
     Scenario("190 cases, 1:4, ratio 2, 15% of values missing", _RARE, missing=0.15),
     Scenario("190 cases, 1:4, ratio 2, fraction 0.1% to 0.15%", _RARE, {"sampling_fraction": [0.001, 0.0015]}),
     Scenario("200 cases, 1:3, ratio 0.4, fraction 0.8% to 5%", _COMMON, {"sampling_fraction": [0.008, 0.05]}),
+    Scenario("190 cases, 1:4, ratio 2, fraction unknown", _RARE, {"sampling_fraction": [0, 1]}, share=0.5),
 )
 
 

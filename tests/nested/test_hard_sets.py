@@ -101,6 +101,15 @@ def test_matching_that_the_study_does_not_declare_withholds_the_risks(sampled, d
     assert not density(frame, strata="male").warnings
 
 
+def test_a_cohort_that_really_changes_fast_gets_its_risks_once_the_matching_is_stated(frame, density):
+    ward = frame.assign(at_risk=np.where(frame["set"] % 2, 400, 800))
+    assert warned(density(ward), "write `matched_on: time`")
+    findings = density(ward, matched_on="time")
+    sets = ward.assign(rate=findings.get("rate_ratio").estimate ** ward["exposed"]).query("time <= 8").groupby("set")
+    assert cumulative(findings) == pytest.approx(np.sum(1 / sets["rate"].mean() / sets["at_risk"].first()))
+    assert not findings.warnings
+
+
 def test_undeclared_strata_of_one_size_are_flagged(sampled, density):
     frame = sampled(covariates={"male": {"share": 0.5, "matched": True}})
     assert warned(density(frame), "name the matching columns")

@@ -29,14 +29,43 @@ def warned(findings, text):
 
 def test_jumps_at_event_times_are_equation_23_and_rates_are_their_sum_per_unit_of_time(frame, density):
     findings = density(frame, horizon=3000, periods=[1000])
-    ratio, jumps = findings.get("rate_ratio").estimate, findings.tables["event_times"].set_index("time")
+    ratio = findings.get("rate_ratio").estimate
     sets = frame.assign(rate=ratio ** frame["exposed"]).groupby(["time", "set"])
     expected = (1 / (sets["rate"].mean() * sets["at_risk"].first())).groupby("time").sum()
-    assert jumps["rate_unexposed_jump_low"].to_numpy() == pytest.approx(expected.to_numpy())
-    assert jumps["rate_difference_jump_high"].to_numpy() == pytest.approx((ratio - 1) * expected.to_numpy())
+    for name, factor in {"unexposed": 1, "exposed": ratio, "difference": ratio - 1}.items():
+        jumps = {row.time: row.estimate for row in findings.rows(f"event_rate_{name}")}
+        assert jumps == pytest.approx((factor * expected).to_dict())
     assert findings.get("rate_unexposed", time=3000).estimate == pytest.approx(expected.loc[:3000].sum() / 3000)
     later = findings.get("period_rate_exposed", time=3000).estimate
     assert later == pytest.approx(ratio * expected.loc[1001:3000].sum() / 2000)
+
+
+def test_unknown_fractions_bound_each_jump_by_that_of_the_set_alone(frame, density):
+    findings = density(frame, at_risk=None, horizon=3000)
+    ratio, first = findings.get("rate_ratio").estimate, frame.query("time == time.min()")
+    row = findings.get("event_rate_difference", time=first["time"].iloc[0])
+    alone = np.sum(1 / (ratio ** first["exposed"]).groupby(first["set"]).sum())
+    assert (row.estimate, row.bound_low, row.bound_high) == (None, 0, pytest.approx((ratio - 1) * alone))
+
+
+def test_too_many_event_times_keep_to_their_own_table(frame, density, monkeypatch):
+    monkeypatch.setattr("casebound.methods.density.MAX_EVENT_TIMES", 100)
+    findings = density(frame, horizon=3000)
+    assert not findings.rows("event_rate_exposed")
+    assert len(findings.tables["event_times"]) == frame["time"].nunique()
+    assert warned(findings, "event_times.csv")
+
+
+def test_a_sets_time_and_size_may_stand_on_its_cases_row_alone(dated, density):
+    keys = {"origin": "2001-03-01", "horizon": 1461}
+    sparse = dated.assign(**{name: dated[name].where(dated["case"] == 1) for name in ("time", "at_risk")})
+    assert density(sparse, **keys).estimates == density(dated, **keys).estimates
+
+
+def test_a_horizon_before_the_first_case_is_left_out_and_the_others_stay(frame, density):
+    findings = density(frame, horizon=[0.5, 3000])
+    assert [row.time for row in findings.rows("risk_exposed")] == [3000]
+    assert findings.warnings == ["No case with complete values occurs by time 0.5, so no risk is given there."]
 
 
 def test_dates_with_an_origin_equal_days(frame, dated, density):
@@ -94,7 +123,6 @@ def test_without_a_time_there_is_only_the_rate_ratio_and_the_reason(frame, densi
         (lambda rows: rows["time"] + rows["case"], {}, "In set '1' and .* more, time varies from row to row"),
         (lambda rows: rows["time"] - 500, {}, "before follow-up begins"),
         (lambda rows: rows["time"] + 100, {"horizon": 5}, "no risk to estimate"),
-        (lambda rows: rows["time"].where(rows["case"] == 1), {}, "Copy each set's value"),
         (lambda rows: rows["time"], {"horizon": "2005-01-01"}, "holds numbers"),
         (lambda rows: rows["time"], {"origin": "2005-01-01"}, "are for dates"),
         (lambda rows: rows["time"], {"horizon": "5 years"}, "without its unit"),

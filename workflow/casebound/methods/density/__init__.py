@@ -13,18 +13,19 @@ from casebound.methods.density import cautions, curves, rows
 from casebound.methods.density.baseline import find_events
 from casebound.methods.density.clock import read_clock, schedule
 from casebound.methods.density.follow_up import FollowUp, Inference
-from casebound.methods.density.model import build, check_has_controls
+from casebound.methods.density.model import build
 from casebound.methods.density.risk_sets import describe
 from casebound.models.conditional import fit_conditional
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.density import Settings
 
 _MOST_CURVES = 12
+MAX_EVENT_TIMES = 10_000
+"""Over all strata and levels. Beyond this the rates at each event time are in their own table alone."""
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
     """The conditional logit of Eq. 7."""
-    check_has_controls(sample, settings)
     model = build(sample, settings)
     sets = sample.columns[settings.sets].cat.codes.to_numpy()
     return asdict(fit_conditional(model.design, sample.case, sets, model.names, sample.count))
@@ -32,7 +33,16 @@ def fit(sample: Sample, settings: Settings) -> Fit:
 
 def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findings:
     results = Results(sample, fitted, settings, run)
-    return Findings(results.estimates(), results.tables(), results.facts, results.warnings)
+    estimates, tables, warnings = results.estimates(), results.tables(), results.warnings
+    if (jumps := tables.get("event_times")) is not None:
+        if len(jumps) <= MAX_EVENT_TIMES:
+            estimates += rows.at_event_times(jumps, results.facts["fractions_known"])
+        else:
+            warnings.append(
+                f"The rates at single event times ({len(jumps):,}) are too many for the table of estimates. They are "
+                "in event_times.csv, among the details of this analysis."
+            )
+    return Findings(estimates, tables, results.facts, warnings)
 
 
 class Results:

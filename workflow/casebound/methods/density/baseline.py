@@ -10,7 +10,7 @@ import numpy as np
 from casebound.data.sample import Sample
 from casebound.errors import EstimationError
 from casebound.methods.base import Array
-from casebound.methods.density.risk_sets import Index, RiskSets
+from casebound.methods.density.risk_sets import Index, RiskSets, sum_by
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def find_events(sample: Sample, sets: RiskSets, centred: Array, coefficients: Ar
         )
     rates = np.exp(log_rate)[:, None] * np.column_stack([np.ones(len(centred)), centred])
     of_cases, of_controls = (
-        np.column_stack([np.bincount(sets.of_row, column * weight) for column in rates.T])
+        np.column_stack([sum_by(sets.of_row, column * weight) for column in rates.T])
         for weight in (sample.count * sample.case, sample.count * ~sample.case)
     )
     rows = np.flatnonzero(sample.case)

@@ -8,6 +8,7 @@ from casebound.methods.density.clock import Clock, Schedule
 from casebound.methods.density.follow_up import FollowUp
 from casebound.methods.density.risk_sets import RiskSets
 from casebound.study.analyses.density import Settings
+from casebound.study.spelling import listed
 
 MAX_STRATA = 100
 _FEW_CASES = 10
@@ -15,10 +16,10 @@ _HEAVY_TIES = 0.05
 
 
 def withheld_by_settings(settings: Settings) -> str | None:
-    if settings.matched_on:
+    if settings.matched_individually:
         return (
-            f"The sets were also matched on {', '.join(settings.matched_on)}, so each has a baseline rate of its own, "
-            "and one set cannot show how that rate runs over time."
+            f"The sets were also matched on {listed(settings.matched_individually, quote='')}, so each has a baseline "
+            "rate of its own, and one set cannot show how that rate runs over time."
         )
     if not settings.time:
         return "The study does not say when each case occurred. Name that column under `time` to get them."
@@ -31,14 +32,15 @@ def withheld_by_sets(sets: RiskSets, settings: Settings) -> str | None:
             f"Each of the {len(sets.strata):,} matching strata has its own baseline rate, and the limit is "
             f"{MAX_STRATA}. Analyse the strata that matter on their own."
         )
-    if settings.at_risk:
+    if settings.at_risk and not settings.matched_on:
         change = np.diff(np.log(sets.sampled / sets.fraction_high)) * (np.diff(sets.stratum) == 0)
         turns = (change[1:] * change[:-1] < 0) & (np.minimum(np.abs(change[1:]), np.abs(change[:-1])) > 0.1)
         if turns.sum() >= max(5, 0.08 * len(turns)):
             return (
                 "The number at risk jumps up and down from one case to the next, as it does when sets are matched on "
                 "more than time. Adding up the baseline rates of different strata would overstate every risk. Name "
-                "the columns on which the sets were matched under `strata`."
+                "the columns on which the sets were matched under `strata`. If the cohort really changed so fast, as "
+                "a hospital ward's does, write `matched_on: time`."
             )
     return None
 
@@ -67,11 +69,11 @@ def about_sizes(sets: RiskSets, settings: Settings) -> Iterator[str]:
     if settings.at_risk:
         order = np.lexsort((-at_risk, sets.time, sets.stratum))
         step = (at_risk[order][1:] / at_risk[order][:-1]) ** (np.diff(sets.stratum) == 0)
-        if np.any((step > 1 + 1e-9) | ((step < 0.8) & (np.diff(sets.time) == 0))):
+        if not settings.matched_on and np.any((step > 1 + 1e-9) | ((step < 0.8) & (np.diff(sets.time) == 0))):
             yield (
                 "The number at risk sometimes rises, or differs between sets of one time. That is right if people "
-                "entered late. If instead the sets were matched on more than time, the risks are too high: name the "
-                "matching columns under `strata`."
+                "entered late: confirm it with `matched_on: time`. If instead the sets were matched on more than time, "
+                "the risks are too high: name the matching columns under `strata`."
             )
         order = np.lexsort((-at_risk, sets.time))
         if np.count_nonzero(np.diff(sets.stratum[order])) >= 10 and np.all(np.diff(at_risk[order]) < 1e-6):
@@ -105,16 +107,23 @@ def about_times(clock: Clock, schedule: Schedule, first: float, last: float, set
 
 
 def about_cases(follow_ups: list[FollowUp], strata: list[str | None]) -> Iterator[str]:
-    schedule = follow_ups[0].schedule
-    cases = dict.fromkeys(strata, 0.0)
-    cases |= {each.stratum: each.cases((schedule.start, schedule.horizons[0])) for each in follow_ups}
-    empty = [name for name, count in cases.items() if not count]
-    few = [name for name, count in cases.items() if 0 < count < _FEW_CASES]
-    when = f"by time {schedule.horizons[0]:g}"
-    if empty:
-        yield f"No case with complete values occurs {when}{_within(empty)}, so no risk is given there."
-    if few:
-        yield f"Fewer than {_FEW_CASES} cases occur {when}{_within(few)}, so the confidence limits there are rough."
+    """Each stratum is named with the last horizon at which it has no case, and the last at which it has few."""
+    schedule, own = follow_ups[0].schedule, {each.stratum: each for each in follow_ups}
+    empty: dict[float, list[str | None]] = {}
+    few: dict[float, list[str | None]] = {}
+    for name in strata:
+        cases = {end: own[name].cases((schedule.start, end)) if name in own else 0 for end in schedule.horizons}
+        if ends := [end for end, count in cases.items() if not count]:
+            empty.setdefault(ends[-1], []).append(name)
+        if ends := [end for end, count in cases.items() if 0 < count < _FEW_CASES]:
+            few.setdefault(ends[-1], []).append(name)
+    for end, names in empty.items():
+        yield f"No case with complete values occurs by time {end:g}{_within(names)}, so no risk is given there."
+    for end, names in few.items():
+        yield (
+            f"Fewer than {_FEW_CASES} cases occur by time {end:g}{_within(names)}, so the confidence limits there are "
+            "rough."
+        )
 
 
 def _within(strata: list[str | None]) -> str:

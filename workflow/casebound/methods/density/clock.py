@@ -74,7 +74,7 @@ def schedule(clock: Clock, events: Array, settings: Settings) -> Schedule:
     if not len(events) or events[-1] <= start:
         raise InputError(f"No case occurs after the start at time {start:g}. Give an earlier `start` or `origin`.")
     horizons = sorted({clock.read(moment, "horizon") for moment in settings.horizon}) or [_usual(start, events)]
-    if horizons[0] < events[0] or horizons[0] <= start:
+    if horizons[-1] < events[0] or horizons[0] <= start:
         unit = f"{clock.unit}s (see `time_unit`)" if clock.unit else f"the unit of {settings.time}"
         raise InputError(
             f"`horizon` is {horizons[0]:g}, but the cases occur from time {events[0]:g} to {events[-1]:g}, so there is "

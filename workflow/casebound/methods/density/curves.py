@@ -11,6 +11,7 @@ from casebound.methods.density.baseline import Cumulative
 from casebound.methods.density.bounds import RATES, RISKS, extreme_baseline, risk_difference_bounds
 from casebound.methods.density.follow_up import FollowUp
 from casebound.methods.density.limits import Ellipse
+from casebound.methods.density.risk_sets import sum_by
 
 _STEPS = 80
 _FRACTIONS = 61
@@ -21,10 +22,10 @@ def event_times(follow_up: FollowUp, column: int) -> pd.DataFrame:
     events, sets = follow_up.events, follow_up.sets
     times, position = np.unique(follow_up.times, return_inverse=True)
     low, high = (
-        np.bincount(position, events.weight * events.jumps(sets.at_risk(fraction))[0])
+        sum_by(position, events.weight * events.jumps(sets.at_risk(fraction))[0])
         for fraction in (sets.fraction_low, sets.fraction_high)
     )
-    table = {"time": times, "cases": np.bincount(position, events.weight)}
+    table = {"time": times, "cases": sum_by(position, events.weight)}
     for name, bounds in RATES.items():
         ends = bounds(low, high, np.exp(follow_up.inference.coefficients[column]))
         table[f"{name}_jump_low"], table[f"{name}_jump_high"] = ends

@@ -6,7 +6,7 @@ import numpy as np
 
 from casebound.data.sample import Sample
 from casebound.data.terms import Basis, Profile
-from casebound.errors import EstimationError, InputError
+from casebound.errors import InputError
 from casebound.methods.base import Array
 from casebound.study.analyses.density import Settings
 
@@ -38,17 +38,6 @@ def build(sample: Sample, settings: Settings) -> Model:
             levels, names = list(sample.levels[1:]), [f"{name}: {level}" for level in sample.levels[1:]]
     basis = Basis(settings.covariates, sample.columns, sample.count)
     return Model(np.column_stack([exposure, basis.matrix()]), names + basis.names, levels, basis)
-
-
-def check_has_controls(sample: Sample, settings: Settings) -> None:
-    """Files often give a set's time and size on its case's row alone, which costs them every control."""
-    of_sets = {settings.time, settings.at_risk, *(settings.fraction.columns or ())}
-    for lost in sample.summary.dropped:
-        if lost.column in of_sets and lost.controls > sample.count[~sample.case].sum():
-            raise EstimationError(
-                f"Most controls have no value for {lost.column}, and were dropped. "
-                "Copy each set's value from its case to all of its rows."
-            )
 
 
 def _contrast(values: Array, name: str, unexposed: float, exposed: float) -> Array:

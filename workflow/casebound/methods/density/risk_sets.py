@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from casebound.data.sample import Dropped, Sample
+from casebound.data.sample import ANOTHER_VALUE, Dropped, Sample
 from casebound.errors import InputError
 from casebound.methods.base import Array
 from casebound.methods.tables import stratum_codes
@@ -55,6 +55,10 @@ class RiskSets:
             return np.maximum(self.sampled * self.inside / fraction, self.cases + self.controls)
 
 
+def sum_by(group: Index, values: Array) -> Array:
+    return np.asarray(np.bincount(group, values), float)
+
+
 def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
     """Check that the columns which describe a set agree within it, and gather them."""
     sets = _Sets(sample, str(settings.sets))
@@ -62,13 +66,13 @@ def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
     for name in settings.strata:
         fix = "`strata` is for what the sets were matched on: move it to `covariates`."
         sets.shared(sample.columns[name].cat.codes.to_numpy(), name, fix)
-    fix = "Give every row of a set the time at which its case occurred."
+    fix = "`time` is when the set's case occurred: give every row that time, or leave it empty for the controls."
     if settings.origin_column:
         fix = "If the sets were matched on calendar time, give one date as `origin`."
     sets.shared(times, f"the time since {settings.origin}" if settings.origin_column else str(settings.time), fix)
     sets.sort(np.lexsort((times[sets.first], codes[sets.first])))
 
-    cases, controls = (np.bincount(sets.of_row, sample.count * side) for side in (sample.case, ~sample.case))
+    cases, controls = (sum_by(sets.of_row, sample.count * side) for side in (sample.case, ~sample.case))
     losses = _losses(sample.summary.dropped, int(np.sum(cases == 0)))
     lacking, outside = _lost_controls(controls, losses)
     sampled = np.maximum(cases, losses.cases > 0) + controls + lacking + outside
@@ -134,7 +138,7 @@ def _fractions(sets: _Sets, fraction: SamplingFraction) -> tuple[Array, Array]:
 
 def _losses(dropped: list[Dropped], sets_without_case: int) -> Losses:
     """Someone whose outcome is missing was the case if a set would otherwise have none, and a control if not."""
-    outside = [lost for lost in dropped if lost.reason == "another value of"]
+    outside = [lost for lost in dropped if lost.reason == ANOTHER_VALUE]
     lacking = [lost for lost in dropped if lost not in outside]
     unknown = sum(lost.unknown for lost in lacking)
     presumed = min(unknown, max(sets_without_case - sum(lost.cases for lost in dropped), 0))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+import pandas as pd
 from scipy.special import ndtri
 
 from casebound.methods.density.bounds import RATES, RISKS
@@ -57,6 +58,23 @@ def in_periods(follow_up: FollowUp, column: int, level: str | None) -> Iterator[
     for index, span in enumerate(spans):
         for name in RATES:
             yield _row(follow_up, f"period_{name}", level, span, values[name][index], per_time=True)
+
+
+def at_event_times(jumps: pd.DataFrame, known: bool) -> Iterator[Estimate]:
+    """Eqs. 23 and 35, from the table of `curves.event_times`. Most rest on one case, so they have no limits."""
+    strata = jumps["stratum"].tolist() if "stratum" in jumps else [None] * len(jumps)
+    for name in RATES:
+        columns = (jumps[column].tolist() for column in ("time", f"{name}_jump_low", f"{name}_jump_high"))
+        for stratum, time, low, high in zip(strata, *columns, strict=True):
+            yield Estimate(
+                f"event_{name}",
+                stratum,
+                time,
+                estimate=low if known else None,
+                bound_low=low,
+                bound_high=high,
+                note="The jump in the cumulative rate at this time, not a rate per unit of time.",
+            )
 
 
 def _row(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from casebound.study.analyses.base import Analysis, Design
+from casebound.study.spelling import fold
 from casebound.study.terms import columns_of
 from casebound.study.values import ColumnKind, Fraction, Keys, Number, OneOrMore, Text, Whole
 
@@ -77,7 +78,7 @@ class Settings(Analysis):
     strata: Annotated[list[Text], OneOrMore] = []
     """The columns on which sets were also matched. Each stratum gets its own baseline and its own risks."""
     matched_on: Annotated[list[Text], OneOrMore] = []
-    """What sets were also matched on that forms no strata, such as age within a year. Only the rate ratio is given."""
+    """All that the sets were matched on. Anything but `time` and the `strata` leaves only the rate ratio."""
     time: Text | None = None
     """The column that holds the time at which each set's case occurred: numbers or dates."""
     origin: Text | None = None
@@ -159,6 +160,12 @@ class Settings(Analysis):
         return None if self.origin is None or _DATE.fullmatch(self.origin) else self.origin
 
     @property
+    def matched_individually(self) -> list[str]:
+        """What the sets were matched on that forms no strata, such as age within a year."""
+        allowed = {fold(name) for name in ("time", self.time or "", *self.strata)}
+        return [name for name in self.matched_on if fold(name) not in allowed]
+
+    @property
     def fraction(self) -> SamplingFraction:
         """What is assumed of the sampling fractions where `at_risk` does not give them."""
         return self.sampling_fraction or SamplingFraction()
@@ -168,3 +175,8 @@ class Settings(Analysis):
         columns.update(dict.fromkeys(filter(None, [self.at_risk, *(self.fraction.columns or ())]), "number"))
         columns.update(dict.fromkeys(filter(None, [self.time, self.origin_column]), "time"))
         return columns
+
+    def set_columns(self) -> list[str]:
+        """Where time runs from each person's own entry, the dates of a set differ."""
+        time = None if self.origin_column else self.time
+        return list(filter(None, [time, self.at_risk, *(self.fraction.columns or ()), *self.strata]))

@@ -76,7 +76,7 @@ def _placed(view: View, comparison: Comparison, text: str) -> str:
 
 def assumptions(view: View) -> Iterator[str]:
     matched = f" and shared its {view.matching}" if view.matching else ""
-    if not view.settings.matched_on:
+    if not view.settings.matched_individually:
         yield f"Each set's controls were drawn at random from everyone who was at risk when its case occurred{matched}."
     yield "The rate ratio is the same at all times and for everyone (proportional hazards)."
     if view.absolute:
