@@ -45,7 +45,17 @@ def test_a_forest_draws_the_identified_range_inside_its_confidence_limits():
     bar = drawn(forest, Area)[0].points
     whisker = next(stroke for stroke in drawn(forest, Stroke) if stroke.colour == style.INK).points
     ends = [whisker[0][0], bar[0][0], bar[1][0], whisker[1][0]]
-    assert ends == pytest.approx([tick(forest, label)[0] for label in ("1.0", "2.0", "4.0", "5.0")])
+    assert ends == pytest.approx([tick(forest, label)[0] for label in ("1", "2", "4", "5")])
+
+
+def test_a_difference_of_risks_is_drawn_in_percentage_points():
+    line, row = Line([0, 1], [0, 0.2]), Estimate("risk_difference", estimate=0.2)
+    for panel in (
+        Panel("x", "Difference", [line], percent_y=True, null=0),
+        Forest("Difference", [("Smokers", row)], percent_x=True, null=0),
+    ):
+        texts = [text.text for text in drawn(panel, Text)]
+        assert "Difference, percentage points" in texts and "20" in texts and "%" not in "".join(texts)
 
 
 def test_what_is_not_identified_and_sampling_noise_differ_without_colour():

@@ -43,6 +43,33 @@ def test_no_digit_goes_beyond_the_monte_carlo_error():
     assert numbers.percent(0.17772, error=0.003) == "18%"
 
 
+def test_monte_carlo_error_never_turns_a_digit_into_a_misleading_zero():
+    assert numbers.percent(0.969, error=0.0055) == numbers.percent(0.969, error=0.012) == "97%"
+    assert numbers.percent(0.144, error=0.012) == "14%"
+
+
+@given(st.floats(min_value=0.5, max_value=1 - 1e-11), st.none() | st.floats(min_value=0, max_value=0.3))
+def test_a_risk_below_one_never_reads_as_certain(risk, error):
+    texts = {
+        1: numbers.fraction(risk, error),
+        100: numbers.percent(risk, error),
+        1000: numbers.people(risk, 1000, error),
+    }
+    for everyone, text in texts.items():
+        assert float(text.strip(">%").replace(",", "")) < everyone
+    assert numbers.percent(1.0, error) == "100%"
+
+
+def test_per_cents_have_one_decimal_and_at_least_two_digits():
+    shown = [numbers.percent(value) for value in (0.17772, 0.1, 0.0605123, 0.00085)]
+    assert shown == ["17.8%", "10.0%", "6.1%", "0.085%"]
+
+
+def test_two_simulated_limits_end_at_the_same_digit():
+    row = Estimate("risk", conf_low=0.342, conf_high=0.684, mc_error_low=0.002, mc_error_high=0.0005)
+    assert numbers.limits(row, numbers.percent) == "34% to 68%"
+
+
 @given(st.floats(), st.none() | st.floats(min_value=0))
 def test_no_value_prints_as_nan_or_as_a_signed_zero(value, error):
     for show in (numbers.number, numbers.percent, numbers.points):

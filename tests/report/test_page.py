@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from casebound.data.sample import Characteristic
 from casebound.report.blocks import Figure, Line, Panel
 from casebound.report.index import IndexEntry, index_entry, render_index
 from casebound.study.analyses.base import Analysis
@@ -67,9 +68,40 @@ def test_what_analyses_share_is_said_once():
 
     result = study(a=part("smoking"), b=part("cirrhosis"))
     page = html(result)
-    for once in ("fair sample", "A logit was fitted", "Few cases.", "was smoking", "was cirrhosis", "<figure"):
+    for once in ("fair sample", "A logit was fitted", "Few cases.", "was smoking", "was cirrhosis"):
         assert page.count(once) == 1, once
     assert len(document(result).estimates) == 1
+    assert [figure.block.name for figure in document(result).figures] == ["overview", "risks"]
+
+
+def test_a_forest_sets_the_analyses_side_by_side_and_leaves_out_a_stand_in():
+    analyses = {name: analysis(section(name)) for name in ("a", "b")}
+    (shown,) = document(study(**analyses, c=analysis(section("c"), summary("stand-in")))).figures
+    assert shown.block.panels[0].rows == [("a", builders.RATIO), ("b", builders.RATIO)]
+
+
+def test_a_kind_of_figure_that_was_already_shown_is_folded():
+    result = study(**{name: analysis(section(name, figures=[builders.figure(name)])) for name in ("a", "b")})
+    assert [(figure.scope, figure.folded) for figure in document(result).figures[1:]] == [("a", False), ("b", True)]
+
+
+def test_tables_that_differ_only_in_their_cells_become_one_that_keeps_each_note_with_its_rows():
+    other = replace(table(), rows=[("Risk ratio", "2.00", "1.00 to 4.00")], notes=[*table().notes, "At age 50."])
+    result = study(a=analysis(section("A", tables=[table()])), b=analysis(section("B", tables=[other])))
+    (shown,) = document(result).estimates
+    assert [(row[0], row[2]) for row in shown.block.rows] == [("A", "1.50"), ("B", "2.00")]
+    assert shown.block.notes == ("A note on Risk ratio.", "B: At age 50.")
+
+
+def test_a_table_of_real_and_stand_in_rows_says_which_are_which():
+    flow = document(study(a=analysis(section("A")), b=analysis(section("B"), summary("stand-in")))).overall["flow"]
+    assert flow.caution.startswith("Stand-in data, in part")
+    assert {row[0] for row in flow.block.rows} == {"A (real data)", "B (stand-in data)"}
+
+
+def test_the_opening_ends_with_what_it_rests_on():
+    page = html(study(main=analysis(section(premise="Prevalence is taken to be 5%."))))
+    assert page.index("The finding of") < page.index("Prevalence is taken to be 5%.") < page.index("</article>")
 
 
 def test_an_assumption_of_one_analysis_stands_under_its_title():
@@ -100,6 +132,12 @@ def test_characteristics_stand_side_by_side_under_the_studys_labels():
     )
 
 
+def test_a_yes_no_column_takes_one_line_of_the_characteristics():
+    lines = [Characteristic("owner", "cases", value, count, count / 100) for value, count in (("0", 70), ("1", 30))]
+    shown = document(study(main=analysis(data=summary(characteristics=lines)))).overall["characteristics"]
+    assert shown.block.rows[1:] == (("Owner: 1", "30 (30.0%)", "–"),)
+
+
 def test_shares_are_never_shown_as_counts_of_people():
     assert set(document(study(main=analysis(data=summary(exact=True)))).overall) == {"strobe"}
 
@@ -119,6 +157,12 @@ def test_a_claim_shows_one_more_digit_than_was_printed():
         ("1.5", "1.50", "reproduced"),
         ("1.70", "1.500", "differs"),
     ]
+
+
+def test_disagreements_come_first_and_open():
+    page = html(study(claims=[claim("1.5"), claim("1.70")], main=analysis()))
+    found = re.findall(r'<details class="source"( open)?>\s*<summary><span class="verdict (\w+)', page)
+    assert found == [(" open", "differs"), ("", "reproduced")]
 
 
 def test_a_stand_ins_value_is_not_set_beside_a_printed_one():
@@ -148,7 +192,7 @@ def test_the_index_shows_findings_verdicts_and_failures(tmp_path):
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     for text in ("The finding of Risks.", "1 consistent", "1 differs", "Reconstructed data", "No column &lt;age&gt;."):
         assert text in page
-    assert re.findall(r'<a href="([^"]+)"', page) == ["./asthma.html"]
+    assert re.findall(r'<a href="([^"#]+)"', page) == ["./asthma.html"]
 
 
 def test_the_index_needs_neither_pandas_nor_matplotlib(tmp_path):

@@ -44,6 +44,18 @@ def test_an_inconclusive_difference_gives_two_rays():
     assert table.rows[1][1:] == ("NNH 100", "NNT 50.0 to ∞ to NNH 25.0")
 
 
+def test_an_open_ended_number_needed_comes_from_the_bound_and_not_from_its_limit():
+    difference = Estimate("risk_difference", bound_low=0, bound_high=0.125, conf_low=0, conf_high=0.25, level=0.95)
+    assert "at most one more case for every 8 smokers" in sentences.number_needed(difference, WORDS)
+
+
+def test_two_known_risks_are_told_finely_enough_for_their_difference_to_add_up():
+    """In hundreds they would be 11 and 4, with a difference of 6."""
+    exposed, unexposed = row("risk_exposed", 0.106, 0.106), row("risk_unexposed", 0.044, 0.044)
+    text = sentences.risks(exposed, unexposed, WORDS)
+    assert "106 in 1,000" in text and "44 in 1,000" in text
+
+
 def test_only_a_ratio_whose_limits_include_one_is_called_inconclusive():
     assert "does not show" in sentences.ratio(row("odds_ratio", 1.4, 1.4, (0.9, 2.2)), WORDS)
     assert "does not show" not in sentences.ratio(row("odds_ratio", 0.5, 0.5, (0.3, 0.9)), WORDS)
@@ -78,6 +90,7 @@ def test_terms_and_profiles_use_labels_and_no_raw_column_name():
     terms = [Term.model_validate(term) for term in ("birth_year", {"spline": "bmi", "df": 6})]
     assert sentences.covariates(terms, WORDS) == "birth year and body mass (cubic spline, 6 degrees of freedom)"
     assert sentences.profile({"sex": "female", "bmi": 25.0}, WORDS) == "sex “female” and body mass 25"
+    assert sentences.profile({"Age": 49.4712, "BMI": 25.25, "Year": 1985}, WORDS) == "age 49.5, BMI 25.25 and year 1985"
 
 
 @pytest.mark.parametrize(
@@ -97,7 +110,7 @@ def test_the_default_outcome_completes_the_risk_of(column, case, outcome):
 @pytest.mark.parametrize(
     ("column", "values", "exposed"),
     [
-        ("smoker", ("yes", "no"), "smokers"),
+        ("Smoker", ("yes", "no"), "smokers"),
         ("smoking", ("1", "0"), "people exposed to smoking"),
         ("smoking", ("current", "never"), "people with smoking “current”"),
         ("vaccinated", ("1", "0"), "vaccinated people"),

@@ -70,6 +70,11 @@ class Panel:
     y_range: tuple[float, float] | None = None
     """Where to cut a curve that runs off to huge values. By default the axis holds every finite value."""
 
+    @property
+    def in_points(self) -> bool:
+        """Fractions whose value of no effect is zero are differences, and are shown in percentage points."""
+        return self.percent_y and self.null == 0
+
 
 @dataclass(frozen=True)
 class Forest:
@@ -82,6 +87,10 @@ class Forest:
     percent_x: bool = False
     null: float | None = None
     """The value of no effect, or the truth, drawn as an upright line."""
+
+    @property
+    def in_points(self) -> bool:
+        return self.percent_x and self.null == 0
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from itertools import count
 
 from casebound.report import participants, printed, strobe
 from casebound.report.blocks import Figure, Table
-from casebound.report.exhibits import Exhibit, as_text, exhibits
+from casebound.report.exhibits import Exhibit, as_text, figures_of, tables_of
 from casebound.report.figures.layout import WIDE, lay_out
 from casebound.report.figures.shapes import Drawing
 from casebound.report.parts import Part, parts_of
@@ -35,13 +35,12 @@ class Document:
 
 def compose(result: StudyResult) -> Document:
     parts, claims = parts_of(result), printed.comparisons(result)
-    figures = exhibits(parts, lambda part: part.section.figures, _drawn)
-    estimates = exhibits(parts, lambda part: (as_text(table) for table in part.section.tables if table.rows), repr)
+    figures, estimates = figures_of(parts), tables_of(parts)
     overall: dict[str, tuple[Table, list[str]]] = {}
     if claims:
         overall["claims"] = (
             printed.claims_table(claims),
-            [claim.status for claim in claims if claim.status != "stand-in"],
+            [claim.status for claim in claims if claim.status not in ("", "stand-in")],
         )
     if counted := participants.counted(parts):
         overall["flow"] = participants.flow(counted), [part.status for part in counted]
@@ -49,10 +48,8 @@ def compose(result: StudyResult) -> Document:
     if observed := [part for part in parts if part.result.settings.needs_data]:
         overall["strobe"] = strobe.checklist(observed), [part.status for part in observed]
     numbers = count(len(estimates) + 1)
-    numbered = {key: Exhibit(as_text(table), next(numbers), statuses) for key, (table, statuses) in overall.items()}
+    numbered = {
+        key: Exhibit(as_text(table), next(numbers), statuses, folded=table.folded)
+        for key, (table, statuses) in overall.items()
+    }
     return Document(result, parts, claims, figures, estimates, numbered)
-
-
-def _drawn(figure: Figure) -> object:
-    """What a figure looks like. Its arrays cannot be compared as they are."""
-    return figure.caption, repr(lay_out(figure, WIDE).shapes)

@@ -1,12 +1,15 @@
 """Figures and tables once they have a number, a source and a file name."""
 
+import json
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Generic, TypeVar
 
 from casebound.report import status
 from casebound.report.blocks import Figure, Table
-from casebound.report.parts import Part, scope_of
+from casebound.report.columns import groups
+from casebound.report.overview import overview
+from casebound.report.parts import Part, by_method, scope_of
 from casebound.report.text import printable, slug
 
 Block = TypeVar("Block", Figure, Table)
@@ -21,7 +24,9 @@ class Exhibit(Generic[Block]):
     parts: Sequence[Part] = field(default_factory=list)
     """The analyses that gave it. Empty for a table about the whole study."""
     scope: str = ""
-    """Their titles, where the study has others."""
+    """Their titles, where the study has others and the figure or table does not name them itself."""
+    folded: bool = False
+    """Whether the page shows it only on request."""
 
     @property
     def stem(self) -> str:
@@ -46,18 +51,43 @@ class Exhibit(Generic[Block]):
         return status.caution(self.statuses)
 
 
-def exhibits(
-    parts: Sequence[Part], blocks_of: Callable[[Part], Iterable[Block]], content: Callable[[Block], object]
-) -> list[Exhibit[Block]]:
-    """The analyses' figures or tables, numbered. One whose `content` an earlier one has is shown once, for both."""
-    found: dict[object, tuple[Block, list[Part]]] = {}
+def figures_of(parts: Sequence[Part]) -> list[Exhibit[Figure]]:
+    """The figures, numbered. A kind of figure that an earlier analysis has already shown is folded."""
+    overviews: dict[str, tuple[Figure, list[Part]]] = {}
+    for alike in by_method([part for part in parts if part.status != "stand-in"]):
+        if figure := overview(alike):
+            overviews[alike[0].title] = figure, alike
+    distinct = _distinct(parts, lambda part: part.section.figures, _drawn)
+    made: list[Exhibit[Figure]] = []
     for part in parts:
-        for block in blocks_of(part):
-            found.setdefault((content(block), part.status), (block, []))[1].append(part)
-    return [
-        Exhibit(block, number, [own[0].status], own, scope_of([part.title for part in own]) * (len(own) < len(parts)))
-        for number, (block, own) in enumerate(found.values(), 1)
-    ]
+        if part.title in overviews:
+            figure, own = overviews[part.title]
+            made.append(Exhibit(figure, len(made) + 1, [each.status for each in own], own))
+        for figure, own in distinct:
+            if own[0] is part:
+                folded = _seen(figure, part, made)
+                made.append(Exhibit(figure, len(made) + 1, [part.status], own, scope_of(own, parts), folded))
+    return made
+
+
+def tables_of(parts: Sequence[Part]) -> list[Exhibit[Table]]:
+    """The tables, numbered. Those that differ only in their cells become one, with a group of rows for each.
+
+    Of an analysis's tables, only the first stays open if an earlier analysis has shown its kind.
+    """
+    stacks: dict[object, list[tuple[Table, list[Part]]]] = {}
+    for table, own in _distinct(parts, lambda part: (as_text(each) for each in part.section.tables if each.rows), repr):
+        alike = (table.name, table.caption, table.header, table.folded, own[0].status)
+        stacks.setdefault(len(stacks) if groups(table) else alike, []).append((table, own))
+    made: list[Exhibit[Table]] = []
+    for stack in stacks.values():
+        table, own = stack[0]
+        first, scope = own[0], scope_of(own, parts)
+        if len(stack) > 1:
+            table, own, scope = _stacked(stack, parts), [part for _, each in stack for part in each], ""
+        folded = table.folded or (table.name != first.section.tables[0].name and _seen(table, first, made))
+        made.append(Exhibit(table, len(made) + 1, [first.status], own, scope, folded))
+    return made
 
 
 def as_text(table: Table) -> Table:
@@ -69,3 +99,38 @@ def as_text(table: Table) -> Table:
         rows=tuple(tuple(map(printable, row)) for row in table.rows),
         notes=tuple(map(printable, table.notes)),
     )
+
+
+def _distinct(
+    parts: Sequence[Part], blocks_of: Callable[[Part], Iterable[Block]], content: Callable[[Block], object]
+) -> list[tuple[Block, list[Part]]]:
+    """Each figure or table once, with the analyses that gave the same `content` from the same kind of data."""
+    found: dict[object, tuple[Block, list[Part]]] = {}
+    for part in parts:
+        for block in blocks_of(part):
+            found.setdefault((content(block), part.status), (block, []))[1].append(part)
+    return list(found.values())
+
+
+def _drawn(figure: Figure) -> str:
+    """What a figure holds, in a form that can be compared, as its arrays cannot."""
+    return json.dumps(figure, default=lambda value: vars(value) if is_dataclass(value) else value.tolist())
+
+
+def _seen(block: Block, part: Part, earlier: Sequence[Exhibit[Block]]) -> bool:
+    method = part.result.settings.method
+    return any(
+        shown.block.name == block.name and shown.parts[0].result.settings.method == method and not shown.folded
+        for shown in earlier
+    )
+
+
+def _stacked(stack: Sequence[tuple[Table, list[Part]]], parts: Sequence[Part]) -> Table:
+    """A note that holds for only some of the tables says for which."""
+    rows = [(scope_of(own, parts), *row) for table, own in stack for row in table.rows]
+    everyone, holders = [part for _, own in stack for part in own], dict[str, list[Part]]()
+    for table, own in stack:
+        for note in table.notes:
+            holders.setdefault(note, []).extend(own)
+    notes = [f"{scope}: {note}" if (scope := scope_of(own, everyone)) else note for note, own in holders.items()]
+    return as_text(replace(stack[0][0], header=("Analysis", *stack[0][0].header), rows=rows, notes=notes))

@@ -33,6 +33,8 @@ class IndexEntry:
     """How many analyses did not run for want of their data."""
     error: str = ""
     """Why the study failed, in which case it has no report."""
+    premise: str = ""
+    """What the finding most depends on."""
 
 
 def index_entry(result: StudyResult) -> IndexEntry:
@@ -53,6 +55,7 @@ def index_entry(result: StudyResult) -> IndexEntry:
         list(dict.fromkeys(part.status for part in parts)),
         printed.tally(printed.comparisons(result)),
         sum(study.analyses[name].purpose == "result" for name in result.skipped),
+        premise=parts[0].section.premise if parts else "",
     )
 
 

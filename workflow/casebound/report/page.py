@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
-from casebound.report import columns, participants, parts, printed, status, strobe
+from casebound.report import columns, parts, printed, status, strobe
 from casebound.report.blocks import Provenance, Table
 from casebound.report.control import slider
 from casebound.report.document import Document
@@ -13,6 +13,7 @@ from casebound.report.exhibits import Exhibit
 from casebound.report.exports.spreadsheets import to_csv
 from casebound.report.figures.layout import NARROW, lay_out
 from casebound.report.figures.svg import to_svg
+from casebound.report.origins import origins
 from casebound.report.references import REFERENCES
 from casebound.report.templating import fill
 from casebound.report.words import capital, listed
@@ -87,9 +88,10 @@ def _filled(document: Document, provenance: Provenance, allowance: Allowance) ->
         more_tables=len(document.estimates[most:]),
         tables={key: _view(table, allowance, noted) for key, table in document.overall.items()},
         claims=document.claims,
-        shown_claims=document.claims[: 5 * allowance.rows],
+        most_claims=allowance.rows,
         printed=printed,
-        origins=participants.origins(own),
+        origins=origins(own),
+        simulated=any(row.draws for part in own for row in part.result.findings.estimates),
         methods=parts.methods(own),
         references=_references(document),
         provenance=provenance,
@@ -100,12 +102,13 @@ def _concerned(own: list[parts.Part], kind: str) -> parts.Group:
     """The analyses that rest on one kind of data, and how to get the real thing."""
     same = [part for part in own if part.status == kind]
     notices = dict.fromkeys(part.result.summary.notice for part in same if part.result.summary.notice)
-    return parts.Group(parts.scope_of([part.title for part in same]) * (len(same) < len(own)), list(notices))
+    return parts.Group(parts.scope_of(same, own), list(notices))
 
 
 def _references(document: Document) -> list[str]:
     keys = {key for part in document.parts for key in part.section.references}
-    return sorted(REFERENCES[key] for key in keys)
+    keys.update(["strobe-2007"] * ("strobe" in document.overall))
+    return sorted((REFERENCES[key] for key in keys), key=str.casefold)
 
 
 def _view(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, str]) -> TableView:
@@ -116,7 +119,7 @@ def _view(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, str]) 
     header = list(zip(table.header, columns.numeric(table), strict=True))[1 if groups else 0 :]
     see = list(dict.fromkeys(noted[note] for note in table.notes if note in noted))
     notes = [note for note in table.notes if note not in noted]
-    if not table.folded:
+    if not exhibit.folded:
         noted.update(dict.fromkeys(notes, exhibit.label))
     csv = to_csv(exhibit)
     download = f"data:text/csv;charset=utf-8;base64,{b64encode(csv).decode()}" * (len(csv) <= allowance.download)

@@ -1,37 +1,17 @@
-"""Where the data came from, how many people reached each analysis, and who they were."""
+"""How many people reached each analysis, and who they were."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from casebound.data.sample import Characteristic
 from casebound.report import numbers, status
 from casebound.report.blocks import Table
 from casebound.report.numbers import EMPTY
 from casebound.report.parts import Part, scope_of
-from casebound.report.words import Vocabulary, capital, listed, vocabulary
+from casebound.report.words import Vocabulary, capital, vocabulary
 
 Rows = list[tuple[str, ...]]
-
-
-@dataclass(frozen=True)
-class Origin:
-    """One source of data, and the analyses that use it."""
-
-    scope: str
-    name: str
-    status: str
-    facts: list[tuple[str, str]]
-
-
-def origins(parts: Sequence[Part]) -> list[Origin]:
-    found: dict[tuple, list[Part]] = {}
-    for part in parts:
-        summary = part.result.summary
-        found.setdefault((summary.origin, summary.status, *_facts(part)), []).append(part)
-    return [
-        Origin(scope_of([part.title for part in own]) * (len(own) < len(parts)), name, kind, list(facts))
-        for (name, kind, *facts), own in found.items()
-    ]
+_IMPLIED = [("0", {"0", "1"}), ("no", {"no", "yes"})]
+"""The level of a yes/no column that needs no line, since the other implies it."""
 
 
 def counted(parts: Sequence[Part]) -> list[Part]:
@@ -43,11 +23,10 @@ def flow(parts: Sequence[Part]) -> Table:
     """How many people the data held, how many were left out and why, and how many were analysed."""
     unknown = any(dropped.unknown for part in parts for dropped in part.result.summary.dropped)
     header = ["Step", "Cases", _controls(parts), *["Outcome unknown"] * unknown, "All"]
-    notes = []
     if any(part.result.summary.dropped for part in parts):
-        notes.append("Each person who was left out is counted once, under the first reason that applies.")
-    if any(part.result.settings.design == "nested" for part in parts):
-        notes.append("Someone who was sampled into several risk sets is counted in each.")
+        notes = ["Each person who was left out is counted once, under the first reason that applies."]
+    else:
+        notes = ["No one in the data was left out."]
     caption = "The flow of people from the data to the analysis."
     return _table("flow", caption, header, parts, lambda same: _flow_rows(same[0], unknown), notes)
 
@@ -58,19 +37,6 @@ def characteristics(parts: Sequence[Part]) -> Table:
     means = any(line.mean is not None for part in parts for line in part.result.summary.characteristics)
     note = "Number of people (share of the column)" + ", or mean (standard deviation)" * means + "."
     return _table("characteristics", caption, ["Characteristic", "Cases", controls], parts, _described, [note])
-
-
-def _facts(part: Part) -> list[tuple[str, str]]:
-    summary, settings, words = part.result.summary, part.result.settings, vocabulary(part.result)
-    facts = [("Source", summary.source), ("Terms of use", summary.licence), ("Contents", capital(summary.description))]
-    if settings.data is None or settings.data.path or settings.data.dataset:
-        for name, variable, keys in (
-            ("Outcome", settings.outcome, ("case", "control")),
-            ("Exposure", settings.exposure, ("exposed", "unexposed")),
-        ):
-            if variable and (coded := [f"{key} is “{summary.coding[key]}”" for key in keys if summary.coding.get(key)]):
-                facts.append((name, f"{capital(words.column(variable.column))}: {listed(coded)}."))
-    return [(name, text) for name, text in facts if text]
 
 
 def _controls(parts: Sequence[Part]) -> str:
@@ -93,6 +59,11 @@ def _table(
     notes: list[str],
 ) -> Table:
     """The rows of each distinct sample, under the titles of its analyses where there are several samples."""
+    if any(part.result.settings.design == "nested" for part in parts):
+        notes = [
+            *notes,
+            "Someone who is in several risk sets is counted in each, so controls may outnumber the cohort.",
+        ]
     samples: dict[tuple, list[Part]] = {}
     for part in parts:
         summary, settings = part.result.summary, part.result.settings
@@ -104,7 +75,7 @@ def _table(
     mixed = len({part.status for part in parts}) > 1
     rows: Rows = []
     for same in samples.values():
-        scope = scope_of([part.title for part in same]) + f" ({status.KINDS[same[0].status].lower()})" * mixed
+        scope = scope_of(same, parts) + f" ({status.KINDS[same[0].status].lower()})" * mixed
         rows += [(scope, *row) for row in rows_of(same)]
     return Table(name, caption, ["Analysis", *header], rows, notes)
 
@@ -117,9 +88,7 @@ def _flow_rows(part: Part, unknown: bool) -> Rows:
         for loss in summary.dropped
     ]
     read = tuple(map(sum, zip(analysed, *(counts for _, counts in losses), strict=True)))
-    steps = (
-        [("In the data", read), *losses, ("Analysed", analysed)] if losses else [("In the data, and analysed", read)]
-    )
+    steps = [*[("In the data", read)] * bool(losses), *losses, ("Analysed", analysed)]
     return [(step, *map(numbers.count, [*counts[: 2 + unknown], sum(counts)])) for step, counts in steps]
 
 
@@ -128,8 +97,11 @@ def _described(same: Sequence[Part]) -> Rows:
     cells: dict[str, dict[str, str]] = {}
     for part in same:
         words = vocabulary(part.result)
-        for line in part.result.summary.characteristics:
-            cells.setdefault(_label(line, words), {})[line.group] = _cell(line)
+        lines = part.result.summary.characteristics
+        for line in sorted(lines, key=lambda line: (line.variable, line.value) != ("exposure", "exposed")):
+            levels = {other.value for other in lines if other.variable == line.variable}
+            if line.variable == "exposure" or (line.value, levels) not in _IMPLIED:
+                cells.setdefault(_label(line, words), {})[line.group] = _cell(line)
     return [
         ("Number", numbers.count(summary.cases), numbers.count(summary.controls)),
         *((label, groups.get("cases", EMPTY), groups.get("controls", EMPTY)) for label, groups in cells.items()),

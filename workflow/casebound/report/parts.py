@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from casebound import registry
 from casebound.report.blocks import Section
-from casebound.report.words import capital, listed, spaced
+from casebound.report.words import capital, spaced
 from casebound.results import AnalysisResult, StudyResult
 from casebound.study.analyses.base import Analysis
 
@@ -61,41 +61,54 @@ def skipped(result: StudyResult) -> list[Group]:
     for name, notice in result.skipped.items():
         if (settings := result.study.analyses[name]).purpose == "result":
             titles.setdefault(notice, []).append(settings.title or capital(spaced(name)))
-    return [Group(scope_of(names), [notice]) for notice, names in titles.items()]
+    return [Group("; ".join(names), [notice]) for notice, names in titles.items()]
 
 
-def scope_of(titles: Sequence[str]) -> str:
-    """Several titles as one heading."""
-    return "; ".join(titles) if any("," in title or " and " in title for title in titles) else listed(titles)
+def scope_of(own: Sequence[Part], parts: Sequence[Part]) -> str:
+    """A heading for some of the analyses. Empty where they are all there are."""
+    titles = [part.title for part in own]
+    others = [part.title for part in parts if part.title not in titles]
+    if len(others) == 1 and len(titles) > 2:
+        return f"All but “{others[0]}”"
+    return "; ".join(titles) if others else ""
 
 
-def grouped(parts: Sequence[Part], texts_of: Callable[[Part], Iterable[str]]) -> list[Group]:
-    """Each text once, under the analyses that it holds for. Those that hold for all come first."""
-    holders: dict[str, list[str]] = {}
-    for part in parts:
+def grouped(
+    parts: Sequence[Part], texts_of: Callable[[Part], Iterable[str]], among: Sequence[Part] = ()
+) -> list[Group]:
+    """Each text once, under the analyses that it holds for, out of `among`. Those that hold for most come first."""
+    holders: dict[str, list[int]] = {}
+    for index, part in enumerate(parts):
         for text in dict.fromkeys(filter(None, texts_of(part))):
-            holders.setdefault(text, []).append(part.title)
-    groups: dict[tuple[str, ...], list[str]] = {}
-    for text, titles in holders.items():
-        groups.setdefault(tuple(titles), []).append(text)
+            holders.setdefault(text, []).append(index)
+    groups: dict[tuple[int, ...], list[str]] = {}
+    for text, indices in holders.items():
+        groups.setdefault(tuple(indices), []).append(text)
     return [
-        Group("" if len(titles) == len(parts) else scope_of(titles), texts)
-        for titles, texts in sorted(groups.items(), key=lambda group: -len(group[0]))
+        Group(scope_of([parts[index] for index in indices], among or parts), texts)
+        for indices, texts in sorted(groups.items(), key=lambda group: -len(group[0]))
     ]
 
 
 def methods(parts: Sequence[Part]) -> list[Group]:
     """A paragraph for each analysis. Those of one method that are mostly alike share one, and add their own lines."""
     paragraphs = []
-    for method in dict.fromkeys(part.result.settings.method for part in parts):
-        alike = [part for part in parts if part.result.settings.method == method]
-        groups = grouped(alike, lambda part: _SENTENCE_END.split(part.section.methods))
-        shared = sum(len(text) for group in groups if not group.scope for text in group.texts)
+    for alike in by_method(parts):
+        sentences = [_SENTENCE_END.split(part.section.methods) for part in alike]
+        shared = sum(len(text) for text in sentences[0] if all(text in others for others in sentences))
         if 2 * shared < min(len(part.section.methods) for part in alike):
-            groups = grouped(alike, lambda part: [part.section.methods])
-        everyone = "" if len(alike) == len(parts) else scope_of([part.title for part in alike])
-        paragraphs += [Group(group.scope or everyone, [" ".join(group.texts)]) for group in groups]
+            groups = grouped(alike, lambda part: [part.section.methods], parts)
+        else:
+            groups = grouped(alike, lambda part: _SENTENCE_END.split(part.section.methods), parts)
+        paragraphs += [Group(group.scope, [" ".join(group.texts)]) for group in groups]
     return paragraphs
+
+
+def by_method(parts: Sequence[Part]) -> list[list[Part]]:
+    alike: dict[str, list[Part]] = {}
+    for part in parts:
+        alike.setdefault(part.result.settings.method, []).append(part)
+    return list(alike.values())
 
 
 def _adjusts(settings: Analysis) -> bool:

@@ -54,6 +54,12 @@ def tally(claims: list[Comparison]) -> dict[str, int]:
     return {verdict: counts[verdict] for verdict in MEANINGS if counts[verdict]}
 
 
+def by_verdict(claims: list[Comparison]) -> dict[str, list[Comparison]]:
+    """Disagreements first, since they are what a reader looks for."""
+    order = sorted(tally(claims), key=lambda verdict: (verdict != "differs", verdict != "explained"))
+    return {verdict: [claim for claim in claims if claim.verdict == verdict] for verdict in order}
+
+
 def by_source(claims: list[Comparison]) -> dict[str, list[Comparison]]:
     sources: dict[str, list[Comparison]] = {}
     for claim in claims:
@@ -77,7 +83,7 @@ def claims_table(claims: list[Comparison]) -> Table:
     ]
     return Table(
         "printed-against-computed",
-        "Each printed number beside the one computed here.",
+        "Each number that the paper prints, beside the one computed here.",
         ["Source", "Number", "Printed", "Computed", "Tolerance", "Verdict"],
         rows,
         [TOLERANCE, *(f"[{index}] {note}" for index, note in enumerate(notes, 1))],

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from casebound.report import numbers
 from casebound.report.blocks import Table
 from casebound.report.numbers import EMPTY, Format
-from casebound.report.words import Vocabulary, capital, listed, spaced
+from casebound.report.words import Vocabulary, capital, spaced
 from casebound.results import Estimate
 
 _LABELS = {
@@ -20,9 +20,13 @@ _LABELS = {
     "e_value": "E-value",
 }
 _PERCENT = {"risk", "risk_exposed", "risk_unexposed", "prevalence"}
+_NEEDED_NOTES = {
+    "NNH": "NNH, the number needed to harm, is how many must be exposed for one more case.",
+    "NNT": "NNT, the number needed to treat, is how many must be exposed for one case fewer.",
+}
 _SET_NOTE = (
-    "A range in place of an estimate is what the data cannot narrow, however large the sample. "
-    "Its confidence limits are the outer ones, and add sampling error to it."
+    "An identified range holds every value that fits the data and the assumptions: no larger sample would narrow it. "
+    "Its confidence limits add sampling error to it."
 )
 
 
@@ -113,9 +117,7 @@ def _notes(rows: Sequence[Estimate], sets: bool, cells: Sequence[str]) -> list[s
     if sets:
         sampled = any(row.conf_low is not None or row.conf_high is not None for row in rows)
         notes.append(_SET_NOTE if sampled else _SET_NOTE.partition(" Its")[0])
-    meanings = {"NNH": "one more case (number needed to harm)", "NNT": "one case fewer (number needed to treat)"}
-    if used := [f"{key} for {text}" for key, text in meanings.items() if any(key in cell for cell in cells)]:
-        notes.append(f"How many must be exposed: {listed(used)}.")
+    notes += [text for key, text in _NEEDED_NOTES.items() if any(key in cell for cell in cells)]
     if any("∞" in cell and "NN" in cell for cell in cells):
         notes.append("A number needed of infinity (∞) is no difference in risk.")
     return notes

@@ -41,6 +41,11 @@ REFERENCES = {
         "Robins J, Breslow N, Greenland S (1986). Estimators of the Mantel-Haenszel variance consistent in both "
         "sparse data and large-strata limiting models. Biometrics 42: 311–323."
     ),
+    "strobe-2007": (
+        "von Elm E, Altman DG, Egger M, Pocock SJ, Gøtzsche PC, Vandenbroucke JP (2007). The Strengthening the "
+        "Reporting of Observational Studies in Epidemiology (STROBE) statement: guidelines for reporting "
+        "observational studies. Lancet 370: 1453–1457."
+    ),
     "firth-1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38.",
     "vanderweele-ding-2017": (
         "VanderWeele TJ, Ding P (2017). Sensitivity analysis in observational research: introducing the E-value. "

@@ -50,8 +50,9 @@ def value(row: Estimate, show: Format = number) -> str:
 
 
 def out_of(*rows: Estimate) -> int:
-    """The one denominator in which to tell these risks."""
-    return numbers.denominator(*(bound for row in rows for bound in (row.bound_low, row.bound_high)))
+    """The one denominator in which to tell these risks. Points get two digits, so that their difference adds up."""
+    bounds = [bound for row in rows for bound in (row.bound_low, row.bound_high)]
+    return numbers.denominator(*bounds, fewest=10 if all(row.estimate is not None for row in rows) else 3)
 
 
 def risks(exposed: Estimate, unexposed: Estimate, words: Vocabulary, when: str = "") -> str:
@@ -100,8 +101,8 @@ def difference(row: Estimate, words: Vocabulary, among: int | None = None) -> st
         )
     if row.conf_low is None or row.conf_high is None:
         return f"{text}."
-    level = f"{share(row.level)} " if row.level else ""
-    return f"{text} ({level}confidence limits {_change(row.conf_low, row.conf_high, among, 'to')})."
+    level, errors = f"{share(row.level)} " if row.level else "", (row.mc_error_low, row.mc_error_high)
+    return f"{text} ({level}confidence limits {_change(row.conf_low, row.conf_high, among, 'to', errors)})."
 
 
 def number_needed(difference: Estimate, words: Vocabulary) -> str:
@@ -109,18 +110,18 @@ def number_needed(difference: Estimate, words: Vocabulary) -> str:
     low, high = difference.bound_low or 0.0, difference.bound_high or 0.0
     if low == high == 0:
         return "With no difference in risk, the number needed to treat or harm is infinite."
-    if direction(difference, 0) == "inconclusive":
-        if difference.conf_low is not None and difference.conf_high is not None:
-            low, high = difference.conf_low, difference.conf_high
-        if low < 0 < high:
-            return (
-                f"The data allows anything from one case fewer for every {_whole(low)} {words.exposed} (number needed "
-                f"to treat), through no difference, to one more for every {_whole(high)} (number needed to harm)."
-            )
-    fewest, most = (_whole(end) for end in sorted((abs(low), abs(high)), reverse=True))
-    size = f"{fewest} or more" if most == "∞" else numbers.span(fewest, most)
+    least = low if difference.conf_low is None else difference.conf_low
+    most = high if difference.conf_high is None else difference.conf_high
+    if least < 0 < most:
+        return (
+            f"The data allows anything from one case fewer for every {_whole(least)} {words.exposed} (number needed "
+            f"to treat), through no difference, to one more for every {_whole(most)} (number needed to harm)."
+        )
+    first, last = (_whole(end) for end in sorted((abs(low), abs(high)), reverse=True))
     change, name = ("more case", "harm") if high > 0 else ("case fewer", "treat")
-    return f"There is one {change} for every {size} {words.exposed} (the number needed to {name})."
+    if last == "∞":
+        return f"That is at most one {change} for every {first} {words.exposed} (the least number needed to {name})."
+    return f"That is one {change} for every {numbers.span(first, last)} {words.exposed} (the number needed to {name})."
 
 
 def prevalence_assumption(prevalence: Prevalence, words: Vocabulary) -> str:
@@ -152,7 +153,7 @@ def covariates(terms: Sequence[Term], words: Vocabulary) -> str:
 def profile(at: Mapping[str, float | str], words: Vocabulary) -> str:
     """ "sex “female” and age 50", to follow "people with"."""
     return listed(
-        f"{words.column(name)} {f'“{level}”' if isinstance(level, str) else numbers.plain(level)}"
+        f"{words.column(name)} {f'“{level}”' if isinstance(level, str) else _covariate(level)}"
         for name, level in at.items()
     )
 
@@ -172,16 +173,18 @@ def _term(term: Term, words: Vocabulary) -> str:
     return forms.get(term.kind, label)
 
 
+def _covariate(value: float) -> str:
+    """A short value as it was given, such as the year 1985, and a mean in three digits."""
+    return f"{value:g}".replace("-", "−") if abs(value) < 1e4 and value == round(value, 2) else number(value)
+
+
 def _people(among: int, risk: float | None, error: float | None = None) -> str:
-    """As `numbers.people`, less the digits that a Monte Carlo error of more than half a person leaves in doubt."""
-    if risk is not None and error and error * among > 0.5:
-        return number(risk * among, error * among, digits=1)
-    return numbers.people(risk, among)
+    return numbers.people(risk, among, error)
 
 
-def _change(low: float, high: float, among: int, joint: str = "and") -> str:
+def _change(low: float, high: float, among: int, joint: str = "and", errors: Sequence[float | None] = (0, 0)) -> str:
     """ "between 2 fewer and 5 more", or with `joint` "to": "2 to 5 more"."""
-    first, last = numbers.people(abs(low), among), numbers.people(abs(high), among)
+    first, last = numbers.people(abs(low), among, errors[0]), numbers.people(abs(high), among, errors[1])
     if low >= 0:
         return f"{first} {joint} {last} more"
     if high <= 0:
@@ -190,5 +193,8 @@ def _change(low: float, high: float, among: int, joint: str = "and") -> str:
 
 
 def _whole(difference: float) -> str:
+    """The number needed, in whole people from three up, and in three digits at most."""
     needed = 1 / abs(difference) if difference else float("inf")
-    return number(needed, digits=2)
+    if 3 <= needed < 1e9:
+        return numbers.count(float(f"{needed:.3g}") if needed > 100 else needed)
+    return number(needed, digits=2).removesuffix(".0")

@@ -25,4 +25,6 @@ def cautioned(statuses: Iterable[str]) -> list[str]:
 
 def caution(statuses: Iterable[str]) -> str:
     """The sentences that go inside a figure or a table made from such data. Empty for real data."""
-    return " ".join(f"{KINDS[status]}: {CAUTIONS[status]}." for status in cautioned(statuses))
+    present = set(statuses)
+    extent = ", in part" * (len(present) > 1)
+    return " ".join(f"{KINDS[status]}{extent}: {CAUTIONS[status]}." for status in cautioned(present))

@@ -13,7 +13,7 @@ from casebound.report import status, verdicts
 from casebound.report.text import printable
 
 _RISK = re.compile(r"(?<= )(?:between \d[\d.,]* and )?\d[\d.,]* in (?:100|10{0,2}(?:,000)+)(?![\d,]\d|\d)")
-_LIMITS = re.compile(r"\((?:[^()<]*confidence limit[^()<]*|[\d.,]+ to [\d.,]+)\)")
+_LIMITS = re.compile(r"(\((?:[^()]*\blimits?\b[^()]*|[\d.,]+ to >?[\d.,]+)\))")
 
 
 def fill(template: str, **values: Any) -> str:
@@ -27,7 +27,10 @@ def _with_code(text: str) -> Markup:
 
 def _with_stress(text: str) -> Markup:
     """A finding, with its absolute risks standing out and its confidence limits standing back."""
-    return Markup(_LIMITS.sub(r'<span class="limits">\g<0></span>', _RISK.sub(r"<b>\g<0></b>", _escaped(text))))
+    pieces = _LIMITS.split(_escaped(text))
+    pieces[::2] = [_RISK.sub(r"<b>\g<0></b>", piece) for piece in pieces[::2]]
+    pieces[1::2] = [f'<span class="limits">{piece}</span>' for piece in pieces[1::2]]
+    return Markup("".join(pieces))
 
 
 def _as_cell(text: str) -> Markup:

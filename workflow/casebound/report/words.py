@@ -16,6 +16,8 @@ _GENERIC = re.compile(
 )
 """Column names that say nothing of what was studied."""
 _PERSON = re.compile(r"(.* )?(smoker|drinker|worker|carrier|driver|farmer|vegetarian)", re.IGNORECASE)
+_HABITS = {"smoker": "smoking", "drinker": "drinking"}
+_CAPITALISED = re.compile(r"\b[A-Z][a-z]{2,}\b(?!['’])")
 _PARTICIPLE = re.compile(r"\w{3,}[^e]ed", re.IGNORECASE)
 
 
@@ -33,8 +35,8 @@ class Vocabulary:
     columns: dict[str, str]
 
     def column(self, name: str) -> str:
-        """A column's label."""
-        return self.columns.get(name) or spaced(name)
+        """A column's label, to stand inside a sentence: "Age" becomes "age", and "BMI" stays."""
+        return self.columns.get(name) or _CAPITALISED.sub(lambda word: word[0].lower(), spaced(name))
 
     def level(self, level: str) -> "Vocabulary":
         """The same words, with one level of an exposure of several as the exposed."""
@@ -117,7 +119,8 @@ def _exposure(result: AnalysisResult, words: Vocabulary) -> tuple[str, str, str]
     if generic:
         return name, f"exposed {people}", f"unexposed {people}"
     if _PERSON.fullmatch(label):
-        return f"being {'an' if label[0] in 'aeiou' else 'a'} {label}", f"{label}s", f"{people} who are not {label}s"
+        others = f"{people} who are not {label}s" if " " in label else f"non-{label}s"
+        return _HABITS.get(label, f"being {'an' if label[0] in 'aeiou' else 'a'} {label}"), f"{label}s", others
     if _PARTICIPLE.fullmatch(label):
         return f"being {label}", f"{label} {people}", f"{people} who were not {label}"
     if label.endswith("ing"):

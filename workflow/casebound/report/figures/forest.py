@@ -1,6 +1,7 @@
 """A forest plot: each estimate or identified range inside its confidence limits."""
 
 import math
+from dataclasses import replace
 
 from casebound.report import numbers
 from casebound.report.blocks import Forest
@@ -8,7 +9,7 @@ from casebound.report.figures import marks, style
 from casebound.report.figures.legend import identified_bar
 from casebound.report.figures.lettering import paragraph, width_of
 from casebound.report.figures.marks import Frame
-from casebound.report.figures.panel import x_axis
+from casebound.report.figures.panel import axis_label, x_axis
 from casebound.report.figures.scale import Scale, scale
 from casebound.report.figures.shapes import Drawing, Shape, Stroke
 from casebound.results import Estimate
@@ -23,12 +24,13 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
     ends = [end for _, row in rows for end in (row.bound_low, row.bound_high, row.conf_low, row.conf_high)]
     known = [end for end in (*ends, forest.null) if end is not None]
     across = scale([known], forest.log_x, forest.percent_x, margin=0.06)
-    values = [_value(row, forest.percent_x) for _, row in rows]
+    show = numbers.points if forest.in_points else numbers.percent if forest.percent_x else numbers.number
+    values = [_value(row, show) for _, row in rows]
     beside = width > 450
     labels_width = min(max((width_of(label) for label, _ in rows), default=0), 0.3 * width)
     values_width = min(max(map(width_of, values), default=0), 0.32 * width)
     left, right = (labels_width + 14, width - values_width - 14) if beside else (6, width - 18)
-    ticks = across.ticks_across(right - left)
+    ticks = (replace(across, unit="") if forest.in_points else across).ticks_across(right - left)
     guides = [(share, style.GRID) for share, _ in ticks]
     guides += [] if forest.null is None else [(across.share([forest.null])[0], style.MUTED)]
 
@@ -51,15 +53,15 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
         drawing.shapes += [Stroke(frame.points([share] * 2, [0, 1]), colour) for share, colour in guides]
         drawing.shapes += _row(row, frame, across)
         drawing.height = frame.bottom
-    drawing.place(x_axis(Frame(left, 0, right, 0), ticks, forest.x_label, forest.log_x, width), 0, drawing.height)
+    x_label = axis_label(forest.x_label, False, forest.in_points)
+    drawing.place(x_axis(Frame(left, 0, right, 0), ticks, x_label, forest.log_x, width), 0, drawing.height)
     if len(forest.rows) > MOST_ROWS:
         note = f"The first {MOST_ROWS} of {len(forest.rows):,} rows. The tables have them all."
         drawing.place(paragraph(note, width, style.MUTED), 0, drawing.height + 4)
     return drawing
 
 
-def _value(row: Estimate, percent: bool) -> str:
-    show = numbers.percent if percent else numbers.number
+def _value(row: Estimate, show: numbers.Format) -> str:
     limits = numbers.limits(row, show)
     return numbers.bounds(row, show) + ("" if limits == numbers.EMPTY else f" ({limits})")
 

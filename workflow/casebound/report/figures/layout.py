@@ -18,9 +18,13 @@ _MARGIN, _GUTTER = 2, 22
 
 
 def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
-    """Panels stand two abreast where the width allows. A `caution` about the data goes inside the picture."""
+    """Panels stand two abreast where the width allows, but forests need it all.
+
+    A `caution` about the data goes inside the picture.
+    """
     inner = width - 2 * _MARGIN
-    abreast = 2 if width >= WIDE and len(figure.panels) > 1 else 1
+    forests = all(isinstance(panel, Forest) for panel in figure.panels)
+    abreast = 2 if width >= WIDE and len(figure.panels) > 1 and not forests else 1
     each = (inner - _GUTTER * (abreast - 1)) / abreast
     legend, drawing = Legend(figure), Drawing(width, _MARGIN)
     if caution:
@@ -46,18 +50,18 @@ def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
 
 def _heading(panel: Panel | Forest | People, letter: str, width: float) -> Drawing:
     """The title, and under it what the upright axis shows: level text is easier to read than text on its side."""
-    title, subtitle = panel.title, ""
+    title, subtitles = panel.title, []
     if isinstance(panel, Panel):
-        subtitle = axis_label(panel.y_label, panel.log_y)
+        subtitles = [axis_label(panel.y_label, panel.log_y, panel.in_points)]
     elif isinstance(panel, People):
-        subtitle = people_summary(panel)
-    if not title or subtitle.casefold().startswith(title.casefold()):
-        title, subtitle = subtitle, ""
+        subtitles = people_summary(panel)
+    if subtitles and subtitles[0].casefold().startswith(title.casefold()):
+        title, *subtitles = subtitles
     heading = Drawing(width)
     if title:
         lettered = f"{letter}. {capital(title)}" if letter else capital(title)
         heading.place(paragraph(lettered, width, size=style.TITLE_SIZE, bold=True), 0, 0)
-    if subtitle:
+    for subtitle in subtitles:
         heading.place(paragraph(capital(subtitle), width, style.MUTED), 0, heading.height + 1)
     return heading
 

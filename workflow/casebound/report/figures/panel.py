@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from casebound.report.figures.style import Look
 
 def draw_panel(panel: Panel, legend: Legend, width: float) -> Drawing:
     up = _y_scale(panel)
-    y_ticks = up.ticks(6)
+    y_ticks = (replace(up, unit="") if panel.in_points else up).ticks(6)
     left = max([24.0, *(width_of(label) for _, label in y_ticks)]) + 8
     frame = Frame(left, 10, width - 18, 10 + (250 if width > 450 else 185))
     names = list(dict.fromkeys(x for mark in panel.marks for x in mark.x if isinstance(x, str)))
@@ -60,7 +61,9 @@ def x_axis(frame: Frame, ticks: Sequence[tuple[float, str]], label: str, log: bo
     return drawing
 
 
-def axis_label(label: str, log: bool) -> str:
+def axis_label(label: str, log: bool, in_points: bool = False) -> str:
+    if in_points and "percentage points" not in label:
+        return f"{label}, percentage points"
     return f"{label} (log scale)" if log and "log" not in label.casefold() else label
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from casebound.report import numbers
+from casebound.report import numbers, sentences
 from casebound.report.blocks import People
 from casebound.report.figures import marks, style
 from casebound.report.figures.shapes import Dots, Drawing
@@ -11,14 +11,11 @@ _PEOPLE, _ABREAST = 1000, 50
 _UNAFFECTED = "#d5d9e0"
 
 
-def people_summary(people: People) -> str:
-    """ "Between 61 and 178 in 1,000", with the confidence limits, which the picture leaves out."""
+def people_summary(people: People) -> list[str]:
+    """ "Between 61 and 178 in 1,000", then the confidence limits, which the picture leaves out."""
     risk = people.risk
-    text = numbers.in_people(risk, _PEOPLE)
-    if risk.conf_low is None or risk.conf_high is None:
-        return text
-    low, high = (numbers.people(limit, _PEOPLE) for limit in (risk.conf_low, risk.conf_high))
-    return f"{text} (confidence limits {low} to {high})"
+    limits = sentences.confidence(risk, lambda limit, error=None: numbers.people(limit, _PEOPLE, error))
+    return list(filter(None, [numbers.in_people(risk, _PEOPLE), limits.strip(" ()")]))
 
 
 def draw_people(people: People, width: float) -> Drawing:

@@ -24,20 +24,22 @@ class Scale:
     high: float
     log: bool
     percent: bool
+    unit: str = "%"
+    """What follows each tick's label where `percent` is set."""
 
     def share(self, values: Values) -> Array:
         """How far along the axis the values lie. Zero on a logarithmic axis lies far off it, as infinity does."""
         points = np.array([self.low, self.high, *values], dtype=float)
-        if self.log:
-            with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.log:
                 points = np.log(np.maximum(points, 0))
-        return np.clip((points[2:] - points[0]) / (points[1] - points[0]), -_FAR, _FAR)
+            return np.clip((points[2:] - points[0]) / (points[1] - points[0]), -_FAR, _FAR)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         """The share and the label of each tick."""
         values = self._log_ticks(most) if self.log and self.high > 3 * self.low else self._even_ticks(most)
         shown = [100 * value if self.percent else value for value in values]
-        labels = [label + "%" * self.percent for label in _labels(shown, aligned=not self.log)]
+        labels = [label + self.unit * self.percent for label in _labels(shown, aligned=not self.log)]
         return list(zip(self.share(values).tolist(), labels, strict=True))
 
     def ticks_across(self, length: float) -> list[tuple[float, str]]:
