@@ -114,8 +114,7 @@ class Scenario:
             ratios = [] if settings.design == "case-population" else ["odds_ratio"]
             return {quantity: truth[quantity] for quantity in (*ratios, *_EFFECTS, fraction)}
         curves = pd.DataFrame(
-            self.population.truth(value, at)
-            for value in np.linspace(low, high, 203)[1:-1].tolist() + [max(low, 1e-9), min(high, 1 - 1e-9)]
+            self.population.truth(value, at) for value in np.linspace(low, high, 203).clip(1e-9, 1 - 1e-9)
         )
         quantities = _EFFECTS[2:] if settings.prevalence.kind == "unknown" else _EFFECTS
         return {

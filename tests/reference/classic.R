@@ -13,13 +13,12 @@ people$smoking <- relevel(factor(people$smoking), "never")
 
 tight <- glm.control(epsilon = 1e-13, maxit = 100)
 logit <- function(formula, ...) glm(formula, binomial, people, control = tight, ...)
-firth <- function(formula, type = "AS_mean") glm(formula, binomial, people, method = "brglmFit", type = type, epsilon = 1e-12, maxit = 500)
+firth <- function(formula, type = "AS_mean", ...) glm(formula, binomial, people, method = "brglmFit", type = type, epsilon = 1e-12, maxit = 500, ...)
 terms <- function(fit, covariance = vcov(fit)) list(coefficients = unname(coef(fit)), std_errors = unname(sqrt(diag(covariance))))
 
 strata <- table(factor(people$exposed, 1:0), factor(people$case, 1:0), people$region)
 pooled <- mantelhaen.test(strata, correct = FALSE)
 exact <- mantelhaen.test(strata, exact = TRUE)
-homogeneity <- metafor::rma.mh(strata[1, 1, ], strata[1, 2, ], strata[2, 1, ], strata[2, 2, ], measure = "OR")$TA
 
 small <- matrix(c(7, 3, 5, 14), 2)  # exposed cases, exposed controls, unexposed cases, unexposed controls
 fisher <- function(table) with(fisher.test(table), list(estimate = format(unname(estimate), digits = 10), limits = format(c(conf.int), digits = 10)))
@@ -36,13 +35,28 @@ shift <- log((1 - prevalence) / prevalence * share / (1 - share))
 standardised <- sapply(0:1, function(level) weighted.mean(plogis(predict(spline, transform(people, exposed = level)) - shift), people$weight))
 by_region <- logit(case ~ region + age + region:exposed)
 
+# Profile limits of Firth's penalised likelihood for the second coefficient, by general-purpose optimisation.
+profile <- function(formula) {
+  x <- model.matrix(formula, people)
+  x[, -(1:2)] <- scale(x[, -(1:2)])
+  height <- function(beta) {
+    p <- plogis(drop(x %*% beta))
+    sum(dbinom(people$case, 1, p, log = TRUE)) + determinant(crossprod(x, x * p * (1 - p)))$modulus[1] / 2
+  }
+  most <- function(f, size) optim(numeric(size), f, method = "BFGS", control = list(fnscale = -1, reltol = 1e-15, maxit = 1000))
+  top <- most(height, ncol(x))
+  fall <- function(value) 2 * (top$value - most(function(rest) height(append(rest, value, 1)), ncol(x) - 1)$value) - qchisq(0.95, 1)
+  exp(sapply(c(-8, 8), function(reach) uniroot(fall, sort(top$par[2] + c(0, reach)), tol = 1e-10)$root))
+}
+
 values <- list(
   people = people[names(people) != "weight"],
   adjusted = terms(logit(case ~ exposed + age + sex)),
   levels = terms(logit(case ~ smoking + age)),
   dose = terms(logit(case ~ dose + age)),
   firth = terms(firth(case ~ exposed + age + sex)),
-  firth_separated = terms(firth(case ~ rare + age)),
+  firth_separated = terms(firth(case ~ rare + age, start = c(0, 0, 0))),  # the default start diverges
+  firth_limits = list(exposed = profile(case ~ exposed + age + sex), rare = profile(case ~ rare + age)),
   bias_corrected = terms(firth(case ~ exposed + age + sex, "correction")),
   weighted = terms(weighted, sandwich(weighted) * n / (n - 1)),
   spline = list(log_odds = unname(at$fit - shift), std_errors = unname(at$se.fit), standardised = standardised),
@@ -50,7 +64,7 @@ values <- list(
   by_region = c(terms(by_region), p_value = anova(logit(case ~ exposed + age + region), by_region, test = "LRT")[2, "Pr(>Chi)"]),
   conditional = terms(clogit(case ~ exposed + age + strata(set), people)),
   mantel_haenszel = list(estimate = unname(pooled$estimate), limits = c(pooled$conf.int), chi_square = unname(pooled$statistic),
-                         p_value = pooled$p.value, exact = unname(c(exact$estimate, exact$conf.int)), homogeneity = homogeneity),
+                         p_value = pooled$p.value, exact = unname(c(exact$estimate, exact$conf.int))),
   small = list(wald = unname(unlist(crude$OR.strata.wald)), population_fraction = crude$PAFest.strata.wald$est,
                fisher = fisher(small), mid_p = unname(mid_p$measure[2, 2:3]), mid_p_value = mid_p$p.value[2, "midp.exact"]),
   zero_cell = fisher(matrix(c(5, 0, 20, 30), 2))

@@ -1,13 +1,16 @@
 """Rows for an odds ratio: from a coefficient, from 2x2 tables, or as a paper reported it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from casebound.errors import EstimationError
 from casebound.methods.base import Array
 from casebound.methods.tables import ExactDistribution, Ratio, Tables, mantel_haenszel
+from casebound.models.logit import firth_limits
 from casebound.results import Estimate
 from casebound.study.sources import Reported
 
@@ -34,8 +37,22 @@ def contrast_ratio(change: Array, coefficients: Array, covariance: Array) -> Rat
     return Ratio(math.exp(log_ratio), math.sqrt(change @ covariance @ change))
 
 
+def profile_row(
+    wald: Estimate, matrix: Array, case: NDArray[np.bool_], count: Array, coefficients: Array, contrast: Array
+) -> Estimate:
+    """A Firth fit's Wald row, with the limits of the profile penalised likelihood in place of its own."""
+    deviate = ndtri((1 + (wald.level or 0)) / 2)
+    low, high = np.exp(firth_limits(matrix, case.astype(float), count, coefficients, contrast, deviate))
+    return replace(wald, conf_low=low, conf_high=high, interval="profile penalised likelihood")
+
+
 def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
     """The cross-product or Mantel-Haenszel ratio. Where zero cells make it 0 or infinite, its limits are exact."""
+    if stratum and not tables.informative.any():
+        raise EstimationError(
+            f"The level '{stratum}' cannot be compared with the reference: no table holds both levels, and both a case "
+            "and a control. Merge levels, or choose another `reference`."
+        )
     ratio = mantel_haenszel(tables)
     if ratio.std_error is not None:
         return wald_row(ratio, stratum, level, "Wald" if len(tables.labels) == 1 else "Robins-Breslow-Greenland")
@@ -68,10 +85,15 @@ def reported_ratio(reported: Reported) -> float:
     return reported.odds_ratio or math.sqrt(math.prod(reported.interval))
 
 
+def log_errors(estimate: float, limits: ArrayLike, level: float, deviates: Array) -> Array:
+    """Errors of a log odds ratio at standard normal deviates. Each side has its own scale, so the limits come back."""
+    below, above = np.log(np.divide(limits, estimate))
+    return deviates * np.where(deviates < 0, -below, above) / ndtri((1 + level) / 2)
+
+
 def reported_log_ratio(reported: Reported, deviates: Array) -> Array:
-    """The log odds ratio at standard normal deviates. Each side has its own scale, so the paper's limits come back."""
-    centre, (low, high) = math.log(reported_ratio(reported)), np.log(reported.interval)
-    return centre + deviates * np.where(deviates < 0, centre - low, high - centre) / ndtri((1 + reported.level) / 2)
+    estimate = reported_ratio(reported)
+    return math.log(estimate) + log_errors(estimate, reported.interval, reported.level, deviates)
 
 
 def reported_std_error(reported: Reported) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,16 +74,50 @@ def fit_logit(design: Array, outcome: Array, weight: Array, names: Sequence[str]
         for direction, scores in () if firth else ((position, log_odds), (step, change)):
             if _separates(sign * scores):
                 raise _separation(design, sign, sign * scores, to_coefficients @ direction, names)
-        for length in 0.5 ** np.arange(40):
-            reached = _height(basis, sign, weight, log_odds + length * change, firth)
-            if reached >= height - 1e-12 * abs(height):
-                break
-        position, log_odds, height = position + length * step, log_odds + length * change, reached
+        length, height = _climb(basis, sign, weight, log_odds, change, height, firth)
+        position, log_odds = position + length * step, log_odds + length * change
     raise ConvergenceError(
         f"The logistic regression did not converge: the coefficients of "
         f"{_listed(_involved(design, to_coefficients @ position, names, share=0.1))} keep growing, as they do when the "
         "data is all but separated. Look for extreme values, merge sparse levels, drop terms, or set `bias: firth`."
     )
+
+
+def firth_limits(
+    design: Array, outcome: Array, weight: Array, coefficients: Array, contrast: Array, deviate: float
+) -> tuple[float, float]:
+    """Profile limits of `contrast @ coefficients`: where the penalised likelihood has fallen by `deviate`^2 / 2.
+
+    Near separation the likelihood is far from symmetric, and Wald limits reach much too far towards no effect.
+    """
+    from scipy.optimize import brentq
+
+    sign, centre = 2.0 * outcome - 1, design @ coefficients
+    basis, to_coefficients = _orthonormal(design, weight, [""] * len(contrast))
+    top, held = _height(basis, sign, weight, centre, firth=True), contrast @ to_coefficients
+    pull = np.linalg.solve(cross_product(basis, weight * _variance(centre)), held)
+    error = np.sqrt(held @ pull)
+    # The log odds, to first order, when the contrast moves by one standard error and the rest follows it.
+    along = basis @ pull / error
+
+    @cache
+    def excess(distance: float) -> float:
+        log_odds = centre + distance * along
+        height = _height(basis, sign, weight, log_odds, firth=True)
+        for _ in range(_ITERATIONS):
+            change, before = basis @ _newton_step(basis, sign, weight, log_odds, True, held), height
+            length, height = _climb(basis, sign, weight, log_odds, change, height, firth=True)
+            if height - before < 1e-9:
+                return float(np.sqrt(2 * max(top - height, 0)) - deviate)
+            log_odds = log_odds + length * change
+        raise ConvergenceError("The profile of the penalised likelihood did not converge. Drop terms, or merge levels.")
+
+    def limit(near: float, far: float) -> float:
+        while excess(far) < 0:
+            near, far = far, 1.5 * far
+        return float(contrast @ coefficients + error * brentq(excess, near, far, xtol=1e-6))
+
+    return limit(0, -deviate), limit(0, deviate)
 
 
 def cross_product(design: Array, weight: Array) -> Array:
@@ -161,7 +196,21 @@ def _height(basis: Array, sign: Array, weight: Array, log_odds: Array, firth: bo
     return float(weight @ log_expit(sign * log_odds) + penalty)
 
 
-def _newton_step(basis: Array, sign: Array, weight: Array, log_odds: Array, firth: bool) -> Array:
+def _climb(
+    basis: Array, sign: Array, weight: Array, log_odds: Array, change: Array, height: float, firth: bool
+) -> tuple[float, float]:
+    """The longest of the whole step, half of it and so on that does not go downhill, and the height there."""
+    for length in 0.5 ** np.arange(40):
+        reached = _height(basis, sign, weight, log_odds + length * change, firth)
+        if reached >= height - 1e-12 * abs(height):
+            break
+    return length, reached
+
+
+def _newton_step(
+    basis: Array, sign: Array, weight: Array, log_odds: Array, firth: bool, held: Array | None = None
+) -> Array:
+    """The step towards the maximum, or with `held` the best one that is orthogonal to it."""
     variance = _variance(log_odds)
     residual = weight * sign * expit(-sign * log_odds)
     information = cross_product(basis, weight * variance)
@@ -172,7 +221,11 @@ def _newton_step(basis: Array, sign: Array, weight: Array, log_odds: Array, firt
         information += cross_product(basis, leverage * variance)
     elif np.linalg.cond(information) > 1e14:
         raise np.linalg.LinAlgError
-    return np.linalg.solve(information, basis.T @ residual)
+    step = np.linalg.solve(information, basis.T @ residual)
+    if held is None:
+        return step
+    pull = np.linalg.solve(information, held)
+    return step - pull * (held @ step) / (held @ pull)
 
 
 def _separates(margin: Array) -> bool:

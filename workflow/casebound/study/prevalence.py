@@ -40,8 +40,10 @@ class Prevalence(Keys):
         low, high = self.range
         if low > high:
             raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
-        if low == high and low in (0, 1):
-            raise ValueError(f"a value of {low:g} leaves no cases or no controls. Write `rare` for a very rare outcome")
+        if high == 0:
+            raise ValueError("a value of 0 leaves no cases. Write `rare` for a very rare outcome")
+        if low == 1:
+            raise ValueError("a value of 1 means 100%, which leaves no controls. For one in a hundred write 1%")
         if self.beta and min(self.beta) <= 0:
             raise ValueError("both parameters of a Beta prior must be positive")
         if sum([self.rare, self.beta is not None, self.range != (0, 1) or self.outside > 0]) > 1:

@@ -1,15 +1,17 @@
 """Odds ratios from a regression: the logit, or the conditional logit for matched sets and small strata."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from casebound.data.sample import Sample
 from casebound.errors import EstimationError
 from casebound.methods.association.tabular import MOST_STRATA, chi_square_rows, conditional_rows, grouping
 from casebound.methods.base import Array, Fit
-from casebound.methods.odds_ratio import contrast_ratio, wald_row
+from casebound.methods.odds_ratio import contrast_ratio, profile_row, wald_row
 from casebound.methods.regression import Design, comparisons, fit_corrected, sparse_data_warnings
 from casebound.methods.tables import ChiSquare, count_tables, stratum_codes
 from casebound.models.conditional import fit_conditional
@@ -33,6 +35,7 @@ class _Groups:
         self.usable = rarer > 0
         if not self.usable.any():
             raise EstimationError("No stratum or set holds both a case and a control. Check `strata` and `sets`.")
+        self._others, self._count = np.flatnonzero(self.usable)[1:], sample.count * self.usable[self.codes]
         many = self.usable.sum() > MOST_STRATA
         if many and self.bias != "none":
             raise EstimationError(f"`bias` needs an intercept for each stratum, and at most {MOST_STRATA}. Remove it.")
@@ -45,16 +48,24 @@ class _Groups:
         if self.conditional:
             matched = fit_conditional(matrix[:, 1:], case, self.codes, names[1:], count)
             return {key: getattr(matched, key) for key in ("coefficients", "covariance", "log_likelihood")}
-        others, kept = np.flatnonzero(self.usable)[1:], slice(1, len(names))
-        if len(others):
-            matrix = np.hstack([matrix, self.codes[:, None] == others])
-            names = [*names, *(f"stratum {self.labels[other]}" for other in others)]
-        fitted = fit_corrected(matrix, case.astype(float), count * self.usable[self.codes], names, self.bias)
+        kept = slice(1, len(names))
+        names = [*names, *(f"stratum {self.labels[other]}" for other in self._others)]
+        fitted = fit_corrected(self._with_intercepts(matrix), case.astype(float), self._count, names, self.bias)
         return {
             "coefficients": fitted.coefficients[kept],
             "covariance": fitted.covariance[kept, kept],
             "log_likelihood": fitted.log_likelihood,
+            "with_intercepts": fitted.coefficients,
         }
+
+    def profile(self, matrix: Array, fitted: Fit, wald: Estimate, contrast: Array) -> Estimate:
+        """Profile limits for a contrast of the coefficients that `fit` gave for this matrix."""
+        every = fitted["with_intercepts"]
+        contrast = np.pad(contrast, (1, len(every) - len(contrast) - 1))
+        return profile_row(wald, self._with_intercepts(matrix), self.sample.case, self._count, every, contrast)
+
+    def _with_intercepts(self, matrix: Array) -> Array:
+        return np.hstack([matrix, self.codes[:, None] == self._others]) if len(self._others) else matrix
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
@@ -74,19 +85,23 @@ def _fit_by_stratum(sample: Sample, settings: Settings, design: Design, groups: 
     strata = np.unique(codes[groups.usable[groups.codes]])
     if len(strata) * len(exposure_names := design.names[design.exposure]) > _MOST_INTERACTIONS:
         return {"no_strata": "there are too many strata."}
-    rest = slice(design.exposure.stop, None)
-    within = [design.matrix[:, design.exposure] * (codes == code)[:, None] for code in strata]
     names = [f"{name} in stratum {labels[code]}" for code in strata for name in exposure_names]
-    matrix = np.hstack([design.matrix[:, :1], *within, design.matrix[:, rest]])
+    names = [design.names[0], *names, *design.names[design.exposure.stop :]]
     try:
-        fitted = groups.fit(matrix, [design.names[0], *names, *design.names[rest]])
+        fitted = groups.fit(_interacted(design, codes, strata), names)
     except EstimationError:
         return {"no_strata": "a stratum has too few exposed or unexposed cases or controls for its own ratio."}
-    return {"by_stratum": fitted, "strata": [labels[code] for code in strata]}
+    return {"by_stratum": fitted, "strata": strata.tolist()}
+
+
+def _interacted(design: Design, codes: NDArray[np.intp], strata: Iterable[int]) -> Array:
+    """The design, with the exposure's columns once for each stratum."""
+    within = [design.matrix[:, design.exposure] * (codes == code)[:, None] for code in strata]
+    return np.hstack([design.matrix[:, :1], *within, design.matrix[:, design.exposure.stop :]])
 
 
 def findings(sample: Sample, fitted: Fit, settings: Settings) -> Findings:
-    rows = _ratios(sample, settings, fitted, [None])
+    rows = _ratios(sample, settings, fitted)
     warnings = [] if fitted["conditional"] else sparse_data_warnings(sample, settings, len(fitted["names"]))
     if settings.sets and not settings.covariates and len(sample.levels) == 2:
         rows += conditional_rows(count_tables(sample, grouping(settings)), None, settings.level)
@@ -113,13 +128,19 @@ def findings(sample: Sample, fitted: Fit, settings: Settings) -> Findings:
     return Findings(rows, {"coefficients": table}, facts, warnings)
 
 
-def _ratios(sample: Sample, settings: Settings, fitted: Fit, strata: Sequence[str | None]) -> list[Estimate]:
-    """Each comparison in each stratum, whose coefficients come first in the fit, one stratum after another."""
-    rows = []
+def _ratios(sample: Sample, settings: Settings, fitted: Fit, strata: Sequence[int] = ()) -> list[Estimate]:
+    """Each comparison, pooled or in each stratum. Their coefficients come first, one stratum after another."""
+    codes, labels = stratum_codes(sample, settings.strata)
+    rows, profile = [], None
+    if settings.profiles_likelihood:
+        design = Design(sample, settings, settings.covariates)
+        matrix = _interacted(design, codes, strata) if strata else design.matrix
+        profile = partial(_Groups(sample, settings).profile, matrix, fitted)
     for comparison in comparisons(sample, settings):
         change = comparison.exposed - comparison.unexposed
-        for index, stratum in enumerate(strata):
-            own = slice(index * len(change), (index + 1) * len(change))
-            ratio = contrast_ratio(change, fitted["coefficients"][own], fitted["covariance"][own, own])
-            rows.append(wald_row(ratio, comparison.stratum(stratum), settings.level))
+        for index, stratum in enumerate([labels[code] for code in strata] or [None]):
+            contrast = np.pad(change, (index * len(change), len(fitted["coefficients"]) - (index + 1) * len(change)))
+            ratio = contrast_ratio(contrast, fitted["coefficients"], fitted["covariance"])
+            row = wald_row(ratio, comparison.stratum(stratum), settings.level)
+            rows.append(profile(row, contrast) if profile else row)
     return rows

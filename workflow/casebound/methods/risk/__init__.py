@@ -17,6 +17,7 @@ from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.derived import denominator_rows, effect_rows, population_fraction
 from casebound.methods.risk.evidence import Contrast, Evidence, from_reported, from_table, level_counts
 from casebound.methods.risk.fitted import from_model
+from casebound.methods.risk.matching import refuse_matched
 from casebound.methods.risk.model import design_of
 from casebound.methods.risk.paths import Path
 from casebound.results import Estimate, Findings
@@ -30,8 +31,15 @@ def fit(sample: Sample, settings: Settings) -> Fit:
     if settings.data and settings.data.reported:
         return {}
     check_groups(sample)
+    refuse_matched(sample, settings)
     plain = sample.levels and not (settings.covariates or settings.strata) and settings.bias != "firth"
     if sample.exact or (plain and not level_counts(sample).all()):
+        if settings.design == "case-population" and not (population := level_counts(sample)[0]).all():
+            raise EstimationError(
+                f"No one in the population sample has the exposure level '{sample.levels[population.argmin()]}', "
+                "which some cases have, so that group has no estimable risk. `method: association` gives exact "
+                "limits for the risk ratio."
+            )
         return {}
     design = design_of(sample, settings)
     return asdict(fit_corrected(design.matrix, sample.case.astype(float), sample.count, design.names, settings.bias))
@@ -46,6 +54,7 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     facts = evidence.facts | {
         "comparisons": [contrast.odds_ratio.stratum for contrast in evidence.contrasts],
         "levels": list(sample.levels),
+        "examined": expit(analysis.domain).tolist(),
         "range": [float(f"{end:.12g}") for end in expit([analysis.assumption.low, analysis.assumption.high])],
     }
     rows = analysis.estimates()
@@ -85,13 +94,14 @@ class RiskAnalysis:
             own = [] if self._population_sample else [contrast.odds_ratio]
             own += self._effects(contrast, contrast.path)
             if threshold := self.settings.threshold:
-                own += curves.crossings(contrast.path, self._measure, threshold.difference, self._domain())
+                own += curves.crossings(contrast.path, self._measure, threshold.difference, self.domain)
             rows += [replace(row, stratum=label) for row in own]
             for stratum, path in contrast.strata.items():
                 rows += [replace(row, stratum=stratum) for row in self._effects(contrast, path)]
         if self.evidence.remaining:
             # Against a population sample, ratios of risks are the same at every prevalence.
             assumption = RARE if self._population_sample else self.assumption
+            # King & Zeng give no recipe for the fraction, so it has the recommended limits under either inference.
             interval = self.evidence.interval.replace("King & Zeng", "case-control variance")
             remaining = bounded(*self.evidence.remaining, assumption, self.settings.level, interval)
             rows.append(population_fraction(remaining["ratio"]))
@@ -100,7 +110,7 @@ class RiskAnalysis:
     def curves(self) -> pd.DataFrame:
         tables = []
         for contrast in self.evidence.contrasts:
-            grid = curves.grid(contrast.path, self.assumption, self._domain())
+            grid = curves.grid(contrast.path, self.assumption, self.domain)
             table = curves.curves(contrast.path, self._measure, grid, self.settings.level)
             table.insert(0, "level", contrast.odds_ratio.stratum or "")
             tables.append(table)
@@ -131,7 +141,9 @@ class RiskAnalysis:
         paths = [path for contrast in self.evidence.contrasts for path in (contrast.path, *contrast.strata.values())]
         return min(1.0, *(float(equations.highest_prevalence(path.exact(-math.inf))) for path in paths))
 
-    def _domain(self) -> tuple[float, float]:
+    @property
+    def domain(self) -> tuple[float, float]:
+        """The log odds of the prevalences over which curves run and thresholds are sought."""
         return (-math.inf, float(logit(self._ceiling()))) if self._population_sample else self.evidence.domain
 
 

@@ -22,7 +22,7 @@ def grid(path: Path, assumption: Assumption, domain: tuple[float, float]) -> Arr
     highest = float(expit(assumption.high))
     if assumption.drawn is not None and assumption.low == assumption.high:
         highest = max(highest, float(np.quantile(expit(np.nan_to_num(assumption.drawn, nan=assumption.high)), 0.95)))
-    reach = min(4 * highest if highest < 0.1 else 1.0, float(expit(domain[1]))) or 0.2
+    reach = min(2 * highest, float(expit(domain[1]))) or 0.2
     power = 10.0 ** math.floor(math.log10(reach))
     top = next(step * power for step in (1, 2, 5, 10) if step * power >= reach * (1 - 1e-9))
     lowest, highest = expit(domain)

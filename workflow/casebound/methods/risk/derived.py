@@ -30,8 +30,8 @@ def population_fraction(remaining: Estimate) -> Estimate:
 
 
 def _excess(ratio: Estimate) -> float:
-    """Positive where a ratio's bounds lie mostly above 1. Rounding error at an end that is 1 cannot turn it."""
-    return round((ratio.bound_low or 0) + (ratio.bound_high or 0) - 2, 12)
+    """Positive where a ratio's bounds lie mostly above 1."""
+    return (ratio.bound_low or 0) + (ratio.bound_high or 0) - 2
 
 
 def denominator_rows(pair: Array) -> list[Estimate]:

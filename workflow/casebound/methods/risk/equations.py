@@ -55,12 +55,12 @@ def peak(pair: Array) -> Array:
 
 def ratio(pair: Array, log_odds: LogOdds) -> dict[str, Array]:
     """The ratio whose logarithm is the pair's difference."""
-    return {"ratio": np.exp(pair[1] - pair[0])}
+    return {"ratio": _at_one(np.exp(pair[1] - pair[0]))}
 
 
 def remaining_share(pair: Array, log_odds: LogOdds) -> dict[str, Array]:
     """Without covariates, the cases that would occur if no one were exposed, over those that do occur."""
-    return {"ratio": risk_over_prevalence(pair[0], log_odds)}
+    return {"ratio": _at_one(risk_over_prevalence(pair[0], log_odds))}
 
 
 def at_edge(value: float) -> float:
@@ -68,11 +68,17 @@ def at_edge(value: float) -> float:
     return float("inf") if value > 1e40 else 0.0 if abs(value) < 1e-40 else float(value)
 
 
+def _at_one(ratio: Array) -> Array:
+    """1, for a ratio that misses it only by rounding. No effect must not print as a number needed of 10^16."""
+    return np.where(np.abs(ratio - 1) < 1e-12, 1.0, ratio)
+
+
 def _compared(unexposed: Array, exposed: Array, prevalence: LogOdds) -> dict[str, Array]:
     with_exposure, without = np.minimum(prevalence * exposed, 1), np.minimum(prevalence * unexposed, 1)
+    risk_ratio = _at_one(exposed / unexposed)
     return {
         "risk_exposed": with_exposure,
         "risk_unexposed": without,
-        "risk_ratio": exposed / unexposed,
-        "risk_difference": with_exposure - without,
+        "risk_ratio": risk_ratio,
+        "risk_difference": (with_exposure - without) * (risk_ratio != 1),
     }

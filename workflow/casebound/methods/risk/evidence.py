@@ -77,6 +77,23 @@ def level_counts(sample: Sample) -> Array:
     )
 
 
+def remaining_in_table(sample: Sample, draws: int, random: np.random.Generator) -> tuple[Path, Measure]:
+    """The share of cases left without exposure, where there are no covariates and no zero cell.
+
+    Normal errors in the log counts give the odds ratio its Wald limits, so the two agree on whether there is an effect.
+    """
+    counts = level_counts(sample)[:, :, None]
+    drawn = counts * np.exp(random.standard_normal((*counts.shape[:2], draws)) / np.sqrt(counts))
+    return Fixed(_log_ratios(counts)[:2, 0], _log_ratios(drawn)[:2]), equations.remaining_share
+
+
+def _log_ratios(counts: Array) -> Array:
+    """Each level's log likelihood ratio, from counts by group, level and draw."""
+    controls, cases = counts / counts.sum(axis=1, keepdims=True)
+    with np.errstate(divide="ignore"):
+        return np.clip(np.log(cases) - np.log(controls), -EDGE, EDGE)
+
+
 def from_table(sample: Sample, settings: Settings, random: np.random.Generator) -> Evidence:
     """Eq. 9 straight from the shares, for the two tables that a logit cannot serve: exact shares, and a zero cell.
 
@@ -88,13 +105,7 @@ def from_table(sample: Sample, settings: Settings, random: np.random.Generator) 
     )
     shape = (*counts.shape[:2], draws)
     drawn = np.broadcast_to(counts, shape) if sample.exact else random.gamma(counts + random.integers(2, size=shape))
-
-    def log_ratios(table: Array) -> Array:
-        controls, cases = table / table.sum(axis=1, keepdims=True)
-        with np.errstate(divide="ignore"):
-            return np.clip(np.log(cases) - np.log(controls), -EDGE, EDGE)
-
-    estimate, sampled = log_ratios(counts)[:, 0], log_ratios(drawn)
+    estimate, sampled = _log_ratios(counts)[:, 0], _log_ratios(drawn)
     contrasts, warnings = [], []
     for comparison in comparisons(sample, settings):
         tables, label, sides = count_tables(sample, (), comparison.level), comparison.label, [0, comparison.level]

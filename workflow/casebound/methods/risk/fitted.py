@@ -10,21 +10,21 @@ import numpy as np
 import pandas as pd
 
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError, InputError
+from casebound.errors import InputError
 from casebound.methods import odds_ratio
+from casebound.methods.base import Array
 from casebound.methods.regression import Comparison, Corrected, comparisons, sparse_data_warnings
 from casebound.methods.risk import equations
 from casebound.methods.risk.assumption import Assumption
 from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.equations import Measure
-from casebound.methods.risk.evidence import Contrast, Evidence
+from casebound.methods.risk.evidence import Contrast, Evidence, remaining_in_table
+from casebound.methods.risk.matching import matching_warnings
 from casebound.methods.risk.model import Model
 from casebound.methods.risk.paths import WIDEST, Moments, Moving, Path, normal
 from casebound.methods.tables import stratum_codes
 from casebound.results import Estimate
 from casebound.study.analyses.risk import Settings
-
-_MOST_STRATA = 50
 
 
 def from_model(
@@ -37,7 +37,7 @@ def from_model(
     at = {} if settings.at == "population" else settings.at
     profile = model.design.basis.profile(at, ~sample.case)
 
-    def path(moments: Callable[[float], Moments], averaged: bool) -> Path:
+    def path(moments: Callable[[float], Moments], averaged: bool, deviates: Array = deviates) -> Path:
         # A population sample needs no cases mixed into it, whatever the prevalence.
         if weighting or (averaged and settings.design != "case-population"):
             return Moving(moments, deviates, domain)
@@ -45,28 +45,22 @@ def from_model(
 
     contrasts = []
     for comparison in comparisons(sample, settings):
-        main = path(partial(model.at_profile, comparison, profile), averaged=False)
-        row = _odds_ratio(model, comparison, main, assumption, settings)
-        if settings.standardised:
-            main = path(partial(model.standardised, comparison, slice(None)), averaged=True)
+        at_profile = partial(model.at_profile, comparison, profile)
+        row = _odds_ratio(model, comparison, path(at_profile, False), assumption, settings)
+        skewed = _skewed(deviates, row) if settings.profiles_likelihood else deviates
+        everyone = partial(model.standardised, comparison, slice(None))
+        main = path(everyone, True, skewed) if settings.standardised else path(at_profile, False, skewed)
         within = {
-            comparison.stratum(label): path(partial(model.standardised, comparison, rows), averaged=True)
+            comparison.stratum(label): path(partial(model.standardised, comparison, rows), True, skewed)
             for label, rows in strata.items()
         }
         contrasts.append(Contrast(row, main, within))
     remaining: tuple[Path, Measure] | None = None
-    if sample.levels and model.design.basis.names:
+    if sample.levels and (model.design.basis.names or settings.bias != "none"):
         remaining = path(model.remaining_share, averaged=True), equations.ratio
     elif sample.levels:
-        # King & Zeng give no recipe for the fraction, so its limits are the recommended ones under either inference.
-        unexposed = partial(model.at_profile, comparisons(sample, settings)[0], profile, recommended=True)
-        remaining = path(unexposed, averaged=False), equations.remaining_share
-    warnings = sparse_data_warnings(sample, settings, len(model.design.names) - 1)
-    if strata:
-        warnings.append(
-            "These risks hold only if controls were drawn without regard to the strata. If they were "
-            "frequency-matched, run one analysis for each stratum with its own prevalence, or use `incidence`."
-        )
+        remaining = remaining_in_table(sample, settings.draws, random)
+    warnings = sparse_data_warnings(sample, settings, len(model.design.names) - 1) + matching_warnings(sample, settings)
     return Evidence(
         contrasts,
         remaining,
@@ -99,7 +93,15 @@ def _odds_ratio(
     change = comparison.exposed - comparison.unexposed
     ratio = odds_ratio.contrast_ratio(change, model.coefficients(at).values[own], model.covariance(at)[own, own])
     interval = "Wald (sandwich)" if settings.correction == "weighting" else "Wald"
-    return odds_ratio.wald_row(ratio, comparison.label, settings.level, interval)
+    row = odds_ratio.wald_row(ratio, comparison.label, settings.level, interval)
+    return model.profiled(row, change) if settings.profiles_likelihood else row
+
+
+def _skewed(deviates: Array, row: Estimate) -> Array:
+    """Deviates with which the draws of the odds ratio have this row's limits, where those are not Wald limits."""
+    limits = np.array([row.conf_low, row.conf_high], float)
+    errors = odds_ratio.log_errors(row.estimate or 1, limits, row.level or 0, deviates[0])
+    return np.array([errors / (row.std_error or 1), deviates[1]])
 
 
 def _coefficient_table(model: Model, assumption: Assumption, settings: Settings) -> dict[str, pd.DataFrame]:
@@ -127,15 +129,8 @@ def _check_contrast(sample: Sample, settings: Settings) -> None:
 
 
 def _strata(sample: Sample, settings: Settings) -> dict[str, Any]:
-    """The rows of each stratum, unless the strata look like matched groups."""
+    """The rows of each stratum."""
     if not settings.strata:
         return {}
     codes, labels = stratum_codes(sample, settings.strata)
-    cases, controls = (np.bincount(codes, sample.count * side) for side in (sample.case, ~sample.case))
-    if len(labels) > _MOST_STRATA or np.abs(controls - cases * controls.sum() / cases.sum()).max() < 0.5:
-        raise EstimationError(
-            "The strata look like matched groups: there are many, or each has the same number of controls for a case. "
-            "Matched controls make prior correction invalid. Use `association`, or `incidence` with population sizes. "
-            "If the controls were not matched, move the strata to `covariates`."
-        )
     return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}

@@ -17,7 +17,8 @@ from casebound.results import COLUMNS
 from casebound.streams import stream
 from casebound.study.prevalence import Prevalence
 
-_FEWEST_DRAWS = 20
+_FEWEST_IN_THE_TAILS = 5
+"""With fewer draws beyond the limits than this, percentiles cover much less than their level."""
 
 
 def risks_from_log_odds(
@@ -44,6 +45,8 @@ def risks_from_log_odds(
         raise InputError("`cases` and `controls` are the positive numbers of each to which the model was fitted.")
     if not 0.5 <= level < 1:
         raise InputError(f"`level` is {level:g}. Give a fraction from 0.5 up to 1, such as 0.95.")
+    if (given := draws.shape[1]) != 1 and given < (fewest := round(_FEWEST_IN_THE_TAILS / (1 - level))):
+        raise InputError(f"{given} draws are too few for this `level`. Give at least {fewest:,}, or one for no limits.")
     point = np.median(draws, axis=1) if estimate is None else np.asarray(estimate, float)
     if point.shape != (2,) or not np.isfinite(point).all():
         raise InputError("`estimate` is two finite log odds: that of the unexposed, then that of the exposed.")
@@ -72,8 +75,6 @@ def _checked_draws(unexposed: ArrayLike, exposed: ArrayLike) -> np.ndarray:
             f"`unexposed` and `exposed` have shapes {first.shape} and {second.shape}. Give one log odds for each draw "
             "in both, in the same order."
         )
-    if len(first) != 1 and len(first) < _FEWEST_DRAWS:
-        raise InputError(f"{len(first)} draws are too few for confidence limits. Give hundreds, or one for no limits.")
     if not np.isfinite([first, second]).all():
         raise InputError("Some log odds are missing or infinite. Refit or drop those draws, in both arguments.")
     return np.array([first, second])

@@ -9,10 +9,12 @@ from scipy.special import expit
 from casebound.data.sample import Sample
 from casebound.data.terms import Profile
 from casebound.methods.base import Array
+from casebound.methods.odds_ratio import profile_row
 from casebound.methods.regression import Comparison, Corrected, Design, fit_corrected
 from casebound.methods.risk.equations import EDGE
 from casebound.methods.risk.paths import Moments
 from casebound.models.logit import cross_product
+from casebound.results import Estimate
 from casebound.study.analyses.risk import Settings
 from casebound.study.terms import Term
 
@@ -59,12 +61,15 @@ class Model:
         fitted = self.coefficients(log_odds)
         return fitted.published if self.as_published else fitted.recommended
 
-    def at_profile(
-        self, comparison: Comparison, profile: Profile, log_odds: float, recommended: bool = False
-    ) -> Moments:
+    def profiled(self, wald: Estimate, change: Array) -> Estimate:
+        """The odds ratio for this change of exposure, with the limits of Firth's profile likelihood."""
+        sample, contrast = self._sample, np.pad(change, (1, len(self.design.basis.names)))
+        coefficients = self._prior_corrected.fit.coefficients
+        return profile_row(wald, self.design.matrix, sample.case, sample.count, coefficients, contrast)
+
+    def at_profile(self, comparison: Comparison, profile: Profile, log_odds: float) -> Moments:
         rows = np.array([self.design.row(side, profile) for side in (comparison.unexposed, comparison.exposed)])
-        fitted = self.coefficients(log_odds)
-        return rows @ fitted.values, rows @ (fitted.recommended if recommended else self.covariance(log_odds)) @ rows.T
+        return rows @ self.coefficients(log_odds).values, rows @ self.covariance(log_odds) @ rows.T
 
     def standardised(self, comparison: Comparison, rows: Rows, log_odds: float) -> Moments:
         """The pair whose risks are those of these rows' part of the population, if none were exposed and if all were.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from casebound.report import numbers, sentences
 from casebound.report.blocks import Figure, Forest, Section, Table
 from casebound.report.quantities import estimates_table
-from casebound.report.sections.comparisons import BIAS, adjusted_for, coefficient_tables, compared
+from casebound.report.sections.comparisons import BIAS, adjusted_for, coefficient_tables, compared, profile_limits
 from casebound.report.words import Vocabulary, capital, listed, vocabulary
 from casebound.results import AnalysisResult, Estimate, StudyResult
 
@@ -111,6 +111,7 @@ def _methods(result: AnalysisResult, words: Vocabulary) -> tuple[str, list[str]]
     intervals = {row.interval for row in findings.rows("odds_ratio")}
     if "Wald" in intervals:
         parts.append(("Confidence limits for a single odds ratio are Wald limits on the log scale.", []))
+    parts.append((profile_limits(result), []))
     if findings.rows("odds_ratio_exact") or "exact" in intervals:
         text = "Exact and mid-P limits condition on the margins of each table; nothing was added to zero cells."
         parts.append((text, []))

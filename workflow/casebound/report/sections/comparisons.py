@@ -29,6 +29,12 @@ def adjusted_for(result: AnalysisResult, words: Vocabulary) -> str:
     return sentences.covariates(result.settings.covariates, words)
 
 
+def profile_limits(result: AnalysisResult) -> str:
+    """The sentence for limits that come from Firth's profile likelihood, where there are any."""
+    profiled = any("profile" in (row.interval or "") for row in result.findings.rows("odds_ratio"))
+    return "Confidence limits for odds ratios are those of the profile penalised likelihood." * profiled
+
+
 def coefficient_tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
     """The regression's coefficients, where it has more to show than the odds ratio."""
     table, settings = result.findings.tables.get("coefficients"), result.settings

@@ -13,6 +13,11 @@ class Logistic(Analysis):
     bias: Literal["none", "king-zeng", "firth"] = "none"
     """A correction of the logit's small-sample bias. `firth` also gives finite estimates under separation."""
 
+    @property
+    def profiles_likelihood(self) -> bool:
+        """Whether the odds ratio's limits come from the profile of Firth's penalised likelihood."""
+        return self.bias == "firth" and self.inference == "recommended"
+
     @model_validator(mode="after")
     def _suits_its_data(self) -> Self:
         kind = self.data.kind if self.data else None

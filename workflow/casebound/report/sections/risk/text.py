@@ -3,7 +3,7 @@
 import math
 
 from casebound.report import numbers, sentences
-from casebound.report.sections.comparisons import BIAS, adjusted_for, compared
+from casebound.report.sections.comparisons import BIAS, adjusted_for, compared, profile_limits
 from casebound.report.words import Vocabulary, listed
 from casebound.results import AnalysisResult, Estimate, Findings
 from casebound.study.analyses.risk import Settings
@@ -20,7 +20,7 @@ _DRAWN = {
 
 def is_ignorant(settings: Settings) -> bool:
     """Whether prevalence may be anything, which leaves each risk anywhere from 0 to 1."""
-    return settings.prevalence.kind == "unknown" and not settings.prevalence_is_sampled
+    return settings.prevalence.kind == "unknown" and settings.design == "case-control"
 
 
 def finding(result: AnalysisResult, settings: Settings, words: Vocabulary) -> list[str]:
@@ -94,8 +94,11 @@ def _threshold(findings: Findings, label: str | None, settings: Settings) -> str
         f"{side} {numbers.percent(row.estimate)}" for side, row in (("above", low), ("below", high)) if row.estimate
     ]
     sizes = sorted(abs(end or 0) for end in (difference.bound_low, difference.bound_high))
+    examined = " to ".join(numbers.percent(end, digits=2) for end in findings.facts["examined"])
     if not ends:
-        return f"{subject} at {'every' if sizes[0] >= size else 'no'} prevalence examined."
+        return f"{subject} at {'every' if sizes[0] >= size else 'no'} prevalence from {examined}."
+    if len(ends) == 1:
+        ends[0] += f", of those examined ({examined})"
     verdict = "holds" if sizes[0] >= size else "does not hold" if sizes[1] < size else "may or may not hold"
     return f"{subject} where prevalence is {' and '.join(ends)}. Under the study's assumption, that {verdict}."
 
@@ -128,7 +131,7 @@ def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tu
     row = result.findings.rows("risk_ratio" if settings.prevalence.rare else "risk_exposed")[0]
     parts = [(_estimator(result, settings), ["king-zeng-2002"])]
     if "profile" in result.findings.facts:
-        parts.append(BIAS[settings.bias])
+        parts += [BIAS[settings.bias], (profile_limits(result), [])]
     if held := [*map(words.column, settings.strata), *filter(None, [adjusted_for(result, words)])]:
         parts.append((f"The model was adjusted for {listed(held)}.", []))
     if settings.prevalence.rare:
@@ -167,6 +170,8 @@ def _limits(row: Estimate, settings: Settings) -> str:
         return ""
     outer = "Outer confidence" if row.estimate is None else "Confidence"
     text = f"{outer} limits are percentiles of {numbers.count(row.draws)} {_DRAWN[row.interval or '']}."
+    if settings.profiles_likelihood:
+        text += " The draws were skewed to agree with the odds ratio's limits."
     if settings.prevalence.beta or settings.prevalence.outside:
         text += " They also reflect the prior for prevalence, so they are credible limits."
     return text + " The prevalence was drawn with its own sampling error." * settings.prevalence_is_sampled
