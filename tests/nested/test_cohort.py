@@ -65,13 +65,14 @@ def test_the_report_sets_the_truth_beside_the_cox_model_and_the_nested_results(b
     table = sections(bundled)["known"].tables[0]
     kinds = [f"Nested, fractions {kind}" for kind in ("known", "bounded", "unknown")]
     assert [row[1] for row in table.rows if row[0] == "Rate ratio"] == ["Truth", "Full cohort, Cox model", *kinds]
-    assert ["Risk among unexposed workers", "Truth", "4.69%", "–"] in table.rows
+    (truth,) = (row[2] for row in table.rows if row[:2] == ["Risk among unexposed workers", "Truth"])
+    assert float(truth.removesuffix("%")) == pytest.approx(100 * (1 - np.exp(-0.048)), abs=0.05)
 
 
 def test_the_report_keeps_the_identified_band_apart_and_names_competing_causes(bundled):
     bounded = sections(bundled)["bounded"]
     figures = {figure.name: figure for figure in bounded.figures}
-    kinds = [mark.kind for mark in figures["risk-over-time"].panels[0].marks if isinstance(mark, Band)]
+    kinds = [mark.kind for mark in figures["risk-bounds-over-time"].panels[0].marks if isinstance(mark, Band)]
     assert kinds == ["sampling", "identified"] * 2
     assert figures["difference-by-fraction"].panels[0].assumed == pytest.approx((5 / 8000, 5 / 5000))
     assert any("ignore competing causes" in text for text in bounded.assumptions)
@@ -89,6 +90,11 @@ def test_the_report_keeps_the_identified_band_apart_and_names_competing_causes(b
 )
 def test_the_finding_fits_the_result(sampled, study, ratio, keys, told):
     assert told in " ".join(sections(study(sampled(rate_ratio=ratio), **keys))["density"].finding)
+
+
+def test_the_name_of_the_time_column_gives_the_report_its_unit(sampled, study):
+    result = study(sampled().rename(columns={"time": "followup_years"}), time="followup_years")
+    assert "within 8 years" in sections(result)["density"].finding[0]
 
 
 def test_a_report_with_levels_and_strata_names_each_and_prints_no_raw_value(sampled, study, tmp_path):

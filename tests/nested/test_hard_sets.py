@@ -125,6 +125,28 @@ def test_individual_matching_gives_the_rate_ratio_and_the_reason(frame, density)
         assert warned(findings, "baseline rate")
 
 
+def test_a_stratum_that_was_followed_for_part_of_the_span_is_flagged(sampled, density):
+    frame = sampled(covariates=MATCHED).query("male == 'no' or time < 4")
+    assert warned(density(frame, strata="male"), "only part of the span in the stratum “yes”")
+    assert not density(frame, strata="male", horizon=4).warnings
+
+
+def test_sets_numbered_afresh_in_each_stratum_are_not_merged(frame, density):
+    renumbered = frame.assign(centre=frame["set"] % 2, set=frame["set"] // 2)
+    with pytest.raises(InputError, match="give each set a name of its own"):
+        density(renumbered, strata="centre", time=None, horizon=None)
+
+
+def test_a_fraction_that_leaves_too_few_at_risk_for_the_cases_is_flagged(frame, density):
+    assert warned(density(frame, sampling_fraction=len(frame) / 5000), "nearly everyone would have had the outcome")
+    assert not density(frame, sampling_fraction=[5 / 5000, 1]).warnings
+
+
+def test_a_profile_may_name_a_matching_stratum_and_all_strata_still_get_risks(sampled, density):
+    frame = sampled(covariates=MATCHED)
+    assert density(frame, strata="male", at={"male": "no"}).estimates == density(frame, strata="male").estimates
+
+
 def test_a_stratum_with_no_case_by_the_horizon_has_no_risk_rather_than_zero(frame, density):
     findings = density(frame.assign(era=np.where(frame["time"] > 8, "late", "early")), strata="era")
     assert {row.stratum for row in findings.rows("risk_exposed")} == {"early"}

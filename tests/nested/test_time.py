@@ -72,6 +72,7 @@ def test_dates_with_an_origin_equal_days(frame, dated, density):
     expected = risk(density(frame, horizon=1461), 1461)
     assert risk(density(dated, origin="2001-03-01", horizon=1461), 1461) == pytest.approx(expected)
     assert risk(density(dated, origin="2001-03-01", horizon="2005-03-01"), 1461) == pytest.approx(expected)
+    assert risk(density(dated, start="2001-03-01", horizon="2005-03-01"), 1461) == pytest.approx(expected)
     assert risk(density(dated, origin="2001-03-01", horizon=4, time_unit="year"), 4) == pytest.approx(expected)
 
 
@@ -93,6 +94,13 @@ def test_dates_without_an_origin_count_from_the_first_case_and_say_so(frame, dat
 def test_a_start_gives_the_risk_among_those_still_free_of_the_outcome(frame, density):
     whole, later = density(frame, horizon=[1000, 3000]), density(frame, start=1000, horizon=3000)
     assert 1 - risk(later, 3000) == pytest.approx((1 - risk(whole, 3000)) / (1 - risk(whole, 1000)))
+
+
+def test_a_unit_never_converts_numbers(frame, density):
+    days = frame.rename(columns={"time": "days"})
+    assert risk(density(days, time="days", time_unit="day", horizon=900), 900) == risk(density(frame, horizon=900), 900)
+    with pytest.raises(InputError, match="seems to hold days"):
+        density(days, time="days", time_unit="year", horizon=3)
 
 
 def test_a_time_scale_that_begins_far_from_zero_asks_for_a_start(frame, density):
@@ -124,7 +132,7 @@ def test_without_a_time_there_is_only_the_rate_ratio_and_the_reason(frame, densi
         (lambda rows: rows["time"] - 500, {}, "before follow-up begins"),
         (lambda rows: rows["time"] + 100, {"horizon": 5}, "no risk to estimate"),
         (lambda rows: rows["time"], {"horizon": "2005-01-01"}, "holds numbers"),
-        (lambda rows: rows["time"], {"origin": "2005-01-01"}, "are for dates"),
+        (lambda rows: rows["time"], {"origin": "2005-01-01"}, "is for dates"),
         (lambda rows: rows["time"], {"horizon": "5 years"}, "without its unit"),
         (lambda rows: rows["time"], {"horizon": -1}, "after the start"),
         (lambda rows: rows["time"], {"time": None}, "`horizon` needs `time`"),

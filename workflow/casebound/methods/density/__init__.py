@@ -14,7 +14,7 @@ from casebound.methods.density.baseline import find_events
 from casebound.methods.density.clock import read_clock, schedule
 from casebound.methods.density.follow_up import FollowUp, Inference
 from casebound.methods.density.model import build
-from casebound.methods.density.risk_sets import describe
+from casebound.methods.density.risk_sets import check_strata, describe
 from casebound.models.conditional import fit_conditional
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.density import Settings
@@ -26,6 +26,7 @@ MAX_EVENT_TIMES = 10_000
 
 def fit(sample: Sample, settings: Settings) -> Fit:
     """The conditional logit of Eq. 7."""
+    check_strata(sample, settings)
     model = build(sample, settings)
     sets = sample.columns[settings.sets].cat.codes.to_numpy()
     return asdict(fit_conditional(model.design, sample.case, sets, model.names, sample.count))
@@ -53,7 +54,8 @@ class Results:
         self._inference = Inference.of(fitted["coefficients"], fitted["covariance"], settings, run)
         self._follow_ups: list[FollowUp] = []
         self.facts: dict[str, Any] = {key: value for key, value in fitted.items() if key.startswith("sets_")}
-        self.facts |= {"levels": self._model.levels, "profile": self._model.basis.profile(settings.at, ~sample.case)}
+        profile = self._model.basis.profile(settings.covariates_at, ~sample.case)
+        self.facts |= {"levels": self._model.levels, "profile": profile}
         self.warnings: list[str] = []
         if dropped := fitted["sets_without_case"] + fitted["sets_without_control"]:
             self.warnings.append(f"Sets with no case or no control ({dropped:,}) add nothing to the rate ratio.")
@@ -118,6 +120,8 @@ class Results:
             *cautions.about_times(clock, plan, times[0], last, settings),
             *cautions.about_sizes(sets, settings),
             *cautions.about_losses(sets),
+            *cautions.about_fractions(self._follow_ups, settings),
+            *cautions.about_gaps(self._follow_ups),
             *cautions.about_cases(self._follow_ups, sets.strata),
         ]
         self.facts |= asdict(plan) | {

@@ -13,6 +13,8 @@ from casebound.study.spelling import listed
 MAX_STRATA = 100
 _FEW_CASES = 10
 _HEAVY_TIES = 0.05
+_NEARLY_ALL = 4.0  # a cumulative rate, which is a risk of 98%
+_BEYOND_CHANCE = 1e-5
 
 
 def withheld_by_settings(settings: Settings) -> str | None:
@@ -89,7 +91,7 @@ def about_sizes(sets: RiskSets, settings: Settings) -> Iterator[str]:
 
 
 def about_times(clock: Clock, schedule: Schedule, first: float, last: float, settings: Settings) -> Iterator[str]:
-    if clock.origin is not None and not settings.origin and settings.start is None:
+    if clock.origin is not None and not settings.origin and not isinstance(settings.start, str):
         yield (
             f"Time is counted in {clock.unit}s from {clock.origin:%Y-%m-%d}, the date of the first case, because the "
             "study gives no `origin`. Give the date on which follow-up began, or the column of entry dates."
@@ -103,6 +105,40 @@ def about_times(clock: Clock, schedule: Schedule, first: float, last: float, set
         yield (
             f"Results run to time {end:g}, but the last case occurs at {last:g}. They hold only if people were "
             "followed that long without another case; if not, they are too low. Choose an earlier `horizon`."
+        )
+
+
+def about_fractions(follow_ups: list[FollowUp], settings: Settings) -> Iterator[str]:
+    """The commonest slip is to give the cases' share of a set, or the sample's share of the cohort."""
+    schedule = follow_ups[0].schedule
+    span = [(schedule.start, schedule.horizons[-1])]
+    least = max(each.cumulative(span, each.sets.fraction_low).value[0] for each in follow_ups)
+    if not settings.at_risk and least > _NEARLY_ALL:
+        yield (
+            "At these sampling fractions nearly everyone would have had the outcome. Check them: a fraction is the "
+            "size of one set over the number at risk at its time, such as 5/8000."
+        )
+
+
+def about_gaps(follow_ups: list[FollowUp]) -> Iterator[str]:
+    """A stratum that was followed for only part of the span, as an age band is, seems to have no risk in the rest.
+
+    The sign is a run of other strata's cases, before its first or after its last, that is too long for chance.
+    """
+    schedule = follow_ups[0].schedule
+    within = [
+        each.times[(each.times > schedule.opening(schedule.start)) & (each.times <= schedule.horizons[-1])]
+        for each in follow_ups
+    ]
+    every, partial = np.concatenate(within), []
+    for each, own in zip(follow_ups, within, strict=True):
+        run = max(np.sum(every < own[0]), np.sum(every > own[-1])) if len(own) else 0
+        if run and (1 - len(own) / len(every)) ** run < _BEYOND_CHANCE:
+            partial.append(each.stratum)
+    if partial:
+        yield (
+            f"Cases occur in only part of the span{_within(partial)}. If no one there was followed in the rest, those "
+            "risks and average rates are too low: choose a `start` and a `horizon` within their follow-up."
         )
 
 

@@ -48,10 +48,14 @@ class Schedule:
 def read_clock(columns: pd.DataFrame, settings: Settings) -> Clock:
     times = columns[settings.time]
     if not pd.api.types.is_datetime64_any_dtype(times):
-        if settings.origin or settings.time_unit:
+        if settings.origin:
             raise InputError(
-                f"`origin` and `time_unit` are for dates, and {settings.time} holds numbers. Remove them: `start` says "
-                "when risks begin, and `words: {time: year}` names the unit."
+                f"`origin` is for dates, and {settings.time} holds numbers. Remove it: `start` says when risks begin."
+            )
+        if settings.time_unit and settings.unit_in_name not in (None, settings.time_unit):
+            raise InputError(
+                f"`time_unit` is {settings.time_unit}, but {settings.time} seems to hold {settings.unit_in_name}s, and "
+                "numbers are never converted. Remove `time_unit`, or convert and rename the column."
             )
         return Clock(times.to_numpy(float))
     unit, origin = settings.time_unit or "day", None
@@ -60,7 +64,8 @@ def read_clock(columns: pd.DataFrame, settings: Settings) -> Clock:
         if not pd.api.types.is_datetime64_any_dtype(entry):
             raise InputError(f"`origin` names {settings.origin}, which holds no dates. Name the column of entry dates.")
     else:
-        entry = origin = pd.Timestamp(settings.origin) if settings.origin else times.min().normalize()
+        given = settings.origin or settings.start
+        entry = origin = pd.Timestamp(given) if isinstance(given, str) else times.min().normalize()
     return Clock(((times - entry) / pd.Timedelta(days=1)).to_numpy(float) / _DAYS[unit], unit, origin)
 
 
@@ -92,20 +97,20 @@ def _usual(start: float, events: Array) -> float:
     late = float(events[math.ceil(0.9 * len(events)) - 1])
     if late <= start or late == events[0]:
         return float(events[-1])
-    step = _round_step((late - events[0]) / 20)
+    step = _round_step((late - events[0]) / 20, (1, 2, 5))
     return _tidy(math.floor(late / step) * step)
 
 
 def _round_cuts(start: float, end: float, cases: int) -> list[float]:
-    step = _round_step((end - start) / min(max(cases // _CASES_IN_A_PERIOD, 1), 5))
+    step = _round_step((end - start) / min(max(cases // _CASES_IN_A_PERIOD, 1), 5), (1, 2, 2.5, 5))
     cuts = (_tidy(step * index) for index in range(math.floor(start / step), math.ceil(end / step)))
     return [cut for cut in cuts if start + step / 3 < cut < end - step / 3]
 
 
-def _round_step(least: float) -> float:
-    """The least of 1, 2 and 5 times a power of ten that is as large."""
+def _round_step(least: float, factors: tuple[float, ...]) -> float:
+    """The least of these factors times a power of ten that is as large."""
     power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))
+    return next(power * factor for factor in (*factors, 10) if power * factor >= least * (1 - 1e-9))
 
 
 def _tidy(time: float) -> float:

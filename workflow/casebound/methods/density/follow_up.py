@@ -114,7 +114,7 @@ def _by_span(comparison: Comparison, quantity: Bounds, limits: Limits) -> Iterat
     errors = [limits.mc_error_low, limits.mc_error_high]
     for index, (low, high, error, conf_low, conf_high) in enumerate(zip(*columns, strict=True)):
         below, above = (None if each is None else each[index] for each in errors)
-        yield Values(low, high, error, conf_low, conf_high, below, above)
+        yield Values(low, high, error, min(conf_low, low), max(conf_high, high), below, above)
 
 
 def _stray_fractions(fraction: SamplingFraction, draws: int, rng: np.random.Generator) -> Array:

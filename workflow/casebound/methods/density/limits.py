@@ -26,7 +26,7 @@ class Baseline:
         """Var(Q) is the sum of the squared jumps, unless that is left out, plus B'VB for the coefficients."""
         size = np.where(cumulative.value > 0, cumulative.value, 1)
         slope = cumulative.gradient / size[:, None]
-        variance = np.sum(slope @ covariance * slope, axis=1) + own_variance * cumulative.variance / size**2
+        variance = np.sum(slope @ covariance * slope, axis=1) + own_variance * cumulative.variance / size / size
         along = slope @ covariance[column] / np.sqrt(covariance[column, column])
         return cls(cumulative.value[:, None], along[:, None], np.sqrt(np.maximum(variance - along**2, 0))[:, None])
 

@@ -10,7 +10,7 @@ from casebound.data.sample import ANOTHER_VALUE, Dropped, Sample
 from casebound.errors import InputError
 from casebound.methods.base import Array
 from casebound.methods.tables import stratum_codes
-from casebound.study.analyses.density import SamplingFraction, Settings
+from casebound.study.analyses.density import LEAST_FRACTION, SamplingFraction, Settings
 
 Index = NDArray[np.intp]
 
@@ -59,13 +59,20 @@ def sum_by(group: Index, values: Array) -> Array:
     return np.asarray(np.bincount(group, values), float)
 
 
+def check_strata(sample: Sample, settings: Settings) -> None:
+    """Sets that are numbered afresh in each stratum would be merged, which changes even the rate ratio."""
+    fix = (
+        "`strata` is for what the sets were matched on: if they were not, move it to `covariates`. If the sets are "
+        "numbered afresh in each stratum, give each set a name of its own."
+    )
+    for name in settings.strata:
+        _Sets(sample, str(settings.sets)).shared(sample.columns[name].cat.codes.to_numpy(), name, fix)
+
+
 def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
     """Check that the columns which describe a set agree within it, and gather them."""
     sets = _Sets(sample, str(settings.sets))
     codes, labels = stratum_codes(sample, settings.strata)
-    for name in settings.strata:
-        fix = "`strata` is for what the sets were matched on: move it to `covariates`."
-        sets.shared(sample.columns[name].cat.codes.to_numpy(), name, fix)
     fix = "`time` is when the set's case occurred: give every row that time, or leave it empty for the controls."
     if settings.origin_column:
         fix = "If the sets were matched on calendar time, give one date as `origin`."
@@ -130,7 +137,7 @@ def _fractions(sets: _Sets, fraction: SamplingFraction) -> tuple[Array, Array]:
         return np.full(len(sets.first), fraction.range[0]), np.full(len(sets.first), fraction.range[1])
     low, high = map(sets.column, names)
     fix = "A sampling fraction is above 0 and at most 1: write 5% as 0.05. A number of people goes under `at_risk`."
-    sets.refuse((high <= 0) | (high > 1), f"{names[1]} is not a fraction", fix, high)
+    sets.refuse((high < LEAST_FRACTION) | (high > 1), f"{names[1]} is not a fraction", fix, high)
     sets.refuse((low < 0) | (low > 1), f"{names[0]} is not a fraction", fix, low)
     sets.refuse(low > high, f"{names[0]} is above {names[1]}", "Name the column of lower fractions first.")
     return low, high

@@ -11,6 +11,7 @@ from casebound.study.spelling import fold
 from casebound.study.terms import columns_of
 from casebound.study.values import ColumnKind, Fraction, Keys, Number, OneOrMore, Text, Whole
 
+LEAST_FRACTION = 1e-12
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMERIC = re.compile(r"[\d\s.,%/:+-]+|\d[\d.,]*([eE][+-]?\d+| (in|per) [\d\s.,]+)")
 
@@ -58,8 +59,8 @@ class SamplingFraction(Keys):
         low, high = self.range
         if low > high:
             raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
-        if high == 0:
-            raise ValueError("a sampling fraction of 0 leaves no one in the set. Give a fraction above 0")
+        if high < LEAST_FRACTION:
+            raise ValueError(f"a sampling fraction of {high:g} leaves no one in the set. Give a fraction above 0")
         if self.columns and (self.range != (0, 1) or self.outside):
             raise ValueError("`columns` goes without `range` and `outside`")
         if not self.support[0] <= low <= high <= self.support[1] or (self.outside and self.support == self.range):
@@ -68,7 +69,6 @@ class SamplingFraction(Keys):
 
 
 class Settings(Analysis):
-    fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "sets"})
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("at_risk", "sampling_fraction"),)
 
     method: Literal["density"] = "density"
@@ -82,9 +82,9 @@ class Settings(Analysis):
     time: Text | None = None
     """The column that holds the time at which each set's case occurred: numbers or dates."""
     origin: Text | None = None
-    """For dates: the date that is time 0, or the column of each person's entry date. Default: the first case's date."""
+    """For dates: the date that is time 0, or the column of entry dates. Default: `start` or the first case."""
     time_unit: Literal["day", "week", "month", "year"] | None = None
-    """For dates: the unit of times and rates. Default: `day`."""
+    """The unit of times and rates. Dates are converted to it (default: `day`); for numbers it only names the unit."""
     start: Moment | None = None
     """Risks are for people free of the outcome at this time, such as age 40. Default: 0."""
     horizon: Moments = Field([], max_length=50)
@@ -158,6 +158,17 @@ class Settings(Analysis):
     @property
     def origin_column(self) -> str | None:
         return None if self.origin is None or _DATE.fullmatch(self.origin) else self.origin
+
+    @property
+    def covariates_at(self) -> dict[str, str]:
+        """`at` without the matching strata, every one of which gets its own risks."""
+        return {name: value for name, value in self.at.items() if fold(name) not in map(fold, self.strata)}
+
+    @property
+    def unit_in_name(self) -> str | None:
+        """The unit that the name of the `time` column gives away, as `days` and `followup_years` do."""
+        found = re.findall(r"(?<![a-z])(hour|day|week|month|year)s?(?![a-z])", (self.time or "").casefold())
+        return found[0] if len(found) == 1 else None
 
     @property
     def matched_individually(self) -> list[str]:

@@ -33,6 +33,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
             *text.finding(view, brief=beside and compared[0].name != view.name),
             *([truth.sentence(view)] if compared and compared[0].name == view.name else []),
         ],
+        premise=text.premise(view),
         assumptions=list(text.assumptions(view)),
         methods=" ".join(text.methods(view)),
         references=["prentice-breslow-1978", *(["king-zeng-2002", "langholz-borgan-1997"] if view.absolute else [])],
@@ -47,11 +48,14 @@ def _figures(view: View, compared: bool) -> Iterator[Figure]:
     """An analysis that stands beside others of the same cohort keeps to the figure that sets it apart."""
     if not view.absolute:
         return
+    if not compared and view.fractions == "unknown":
+        yield from (figures.difference_by_fraction(view), figures.risk_over_time(view))
+        return
     if not compared or view.fractions in ("known", "bounded"):
         yield figures.risk_over_time(view)
     if view.fractions == "bounded" or not (compared or view.fractions == "complete"):
         yield figures.difference_by_fraction(view)
-    if not compared and view.fractions != "unknown":
+    if not compared:
         yield figures.people(view)
 
 
@@ -62,14 +66,25 @@ def _tables(view: View, compared: bool) -> Iterator[Table]:
     if view.absolute:
         risks = [row for row in rows if row.quantity in _RISKS]
         since = f" from time {view.facts['start']:g}" if view.facts["start"] else ""
-        caption = f"Risks of {words.outcome}{since}"
-        notes = ["Competing causes are ignored."]
+        caption = f"Risks of {words.outcome}{since}."
+        notes = [f"{text.whose(view)}Competing causes are ignored."]
         yield estimates_table(risks, words, caption, name="risks", stratum=stratum, notes=notes, folded=compared)
     ratios, head = view.findings.rows("rate_ratio"), capital(words.exposure)
-    caption = f"Rate ratio against {words.unexposed}"
+    caption = f"Rate ratio against {words.unexposed}."
     yield estimates_table(ratios, words, caption, name="rate-ratio", stratum=head, folded=compared)
     if view.absolute:
         yield _rates(view, stratum, folded=compared and view.fractions != "known")
+    if view.settings.covariates and not compared:
+        yield _coefficients(view)
+
+
+def _coefficients(view: View) -> Table:
+    rows = [
+        [term, numbers.number(coefficient), numbers.number(error)]
+        for term, coefficient, error in view.findings.tables["coefficients"].itertuples(index=False)
+    ]
+    header = ["Term", "Log rate ratio", "Standard error"]
+    return Table("coefficients", "Coefficients of the conditional logit.", header, rows, folded=True)
 
 
 def _rates(view: View, stratum: str, folded: bool) -> Table:
@@ -94,6 +109,7 @@ def _rates(view: View, stratum: str, folded: bool) -> Table:
     header = [*([stratum] if stratum else []), capital(view.time_axis), *(label(name, view.words) for name in _RATES)]
     notes = [
         f"In brackets: {numbers.share(view.settings.level)} confidence limits. A rate is the rise in the cumulative "
-        "rate over a span, divided by its length. Spans without a case are left out."
+        "rate over a span, divided by its length. Spans without a case are left out. The rates at each event time are "
+        "among the study's result files."
     ]
-    return Table("rates", f"Average rates of {view.words.outcome}, {view.rate_unit}", header, rows, notes, folded)
+    return Table("rates", f"Average rates of {view.words.outcome}, {view.rate_unit}.", header, rows, notes, folded)

@@ -13,19 +13,24 @@ _SIDES: tuple[Role, Role] = ("unexposed", "exposed")
 
 def risk_over_time(view: View) -> Figure:
     words, known = view.words, view.facts["fractions_known"]
+    drawn = view.comparisons()[:_MOST_PANELS]
+    top = max(view.curve("risk_over_time", each)["conf_high"].max() for each in drawn)
     panels = [
         Panel(
             capital(view.time_axis),
             f"Risk of {words.outcome}",
-            [mark for side in _SIDES for mark in _risk_marks(view, each, side)],
+            [*(mark for side in _SIDES for mark in _risk_marks(view, each, side)), *_true_risks(view)],
             _title(view, each),
             percent_y=True,
+            y_range=(0, min(1.04 * top, 1)) if len(drawn) > 1 else None,
         )
-        for each in view.comparisons()[:_MOST_PANELS]
+        for each in drawn
     ]
     estimate = "Lines are the estimates." if known else "Each solid band is what the sampling fractions leave open."
+    if view.fractions == "unknown":
+        estimate = "Both solid bands begin at zero, and overlap: the sampling fractions leave all of that open."
     return Figure(
-        "risk-over-time",
+        "risk-over-time" if known else "risk-bounds-over-time",
         f"Cumulative risk of {words.outcome} over time. {estimate} The pale bands add sampling error, as "
         f"{share(view.settings.level)} confidence limits at each time. Competing causes are ignored.{_rest(view)}",
         f"Step curves of the risk of {words.outcome} over time among {words.exposed} and {words.unexposed}.",
@@ -45,8 +50,12 @@ def _risk_marks(view: View, comparison: Comparison, side: Role) -> Iterator[Line
         yield Line(time, low, label, side, steps=True)
     else:
         yield Band(time, low, high, "identified", f"{label}: identified range", side, steps=True)
+
+
+def _true_risks(view: View) -> Iterator[Line]:
     if (truth := view.findings.tables.get("truth")) is not None:
-        yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), "True risk", "reference")
+        for side in _SIDES:
+            yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), "True risk", "reference")
 
 
 def difference_by_fraction(view: View) -> Figure:
@@ -76,7 +85,7 @@ def difference_by_fraction(view: View) -> Figure:
         )
     marked = "The data allows every point of the curve."
     if view.fractions != "unknown":
-        marked = "The mark shows where the risks are those of the study's own fractions."
+        marked = "In the shaded strip the risks are those that the study's own fractions give."
     return Figure(
         "difference-by-fraction",
         f"The difference in the risk of {view.words.outcome} {view.when(view.horizon)}, if every set had the same "

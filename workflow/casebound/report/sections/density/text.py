@@ -21,7 +21,8 @@ def finding(view: View, brief: bool) -> Iterator[str]:
     )
     if not view.absolute:
         yield ratios
-        yield f"No absolute rate or risk is given. {view.facts['withheld']}"
+        reason = view.facts["withheld"].partition(". ")[0].removesuffix(".")
+        yield f"No absolute rate or risk is given. {reason}."
         return
     comparisons = view.comparisons()
     tell = _without_fractions if view.fractions == "unknown" else _risks
@@ -29,15 +30,34 @@ def finding(view: View, brief: bool) -> Iterator[str]:
     if brief:
         yield first
         return
-    profile = sentences.profile(view.facts["profile"], view.words)
-    whose = f"The risks are for {view.words.people} with {profile}. " if profile else ""
     if view.fractions == "unknown":
         remedy = "The size of the full risk sets, or a range for the sampling fraction, would narrow this."
-        yield from (ratios, first, *others, whose + remedy)
+        yield from (ratios, first, *others, whose(view) + remedy)
     else:
-        yield from (first, whose + _effects(view, comparisons[0]), *others, ratios)
+        yield from (first, whose(view) + _effects(view, comparisons[0]), *others)
+        yield ratios
     if len(comparisons) > _MOST_TOLD:
         yield "The tables have the other comparisons."
+
+
+def whose(view: View) -> str:
+    """A sentence with a trailing space, or nothing where there are no covariates."""
+    profile = sentences.profile(view.facts["profile"], view.words)
+    return f"The risks are for {view.words.people} with {profile}. " if profile else ""
+
+
+def premise(view: View) -> str:
+    if not view.absolute:
+        return "This shows an association, not an effect."
+    taken = ""
+    if view.fractions in ("known", "bounded") and not view.settings.at_risk:
+        taken = f"takes each set to hold {_fraction_range(view)} of those at risk, "
+    return f"This {taken}ignores competing causes{',' if taken else ''} and shows an association, not an effect."
+
+
+def _fraction_range(view: View) -> str:
+    stated = not (view.settings.at_risk or view.settings.fraction.columns)
+    return numbers.between(*map(numbers.share if stated else numbers.percent, view.facts["fraction_range"]))
 
 
 def _risks(view: View, comparison: Comparison) -> str:
@@ -46,12 +66,12 @@ def _risks(view: View, comparison: Comparison) -> str:
 
 
 def _effects(view: View, comparison: Comparison) -> str:
-    exposed, unexposed, ratio, difference = (
-        view.row(f"risk_{name}", comparison) for name in ("exposed", "unexposed", "ratio", "difference")
+    exposed, unexposed, difference = (
+        view.row(f"risk_{name}", comparison) for name in ("exposed", "unexposed", "difference")
     )
     words = comparison.words
     change = sentences.difference(difference, words, sentences.out_of(exposed, unexposed))
-    return f"{change} {sentences.number_needed(difference, words)} {sentences.ratio(ratio, words)}"
+    return f"{change} {sentences.number_needed(difference, words)}"
 
 
 def _without_fractions(view: View, comparison: Comparison) -> str:
@@ -75,7 +95,7 @@ def _placed(view: View, comparison: Comparison, text: str) -> str:
 
 
 def assumptions(view: View) -> Iterator[str]:
-    matched = f" and shared its {view.matching}" if view.matching else ""
+    matched = f" and had the same value of {view.matching}" if view.matching else ""
     if not view.settings.matched_individually:
         yield f"Each set's controls were drawn at random from everyone who was at risk when its case occurred{matched}."
     yield "The rate ratio is the same at all times and for everyone (proportional hazards)."
@@ -85,6 +105,7 @@ def assumptions(view: View) -> Iterator[str]:
             f"{listed(['time', *map(view.words.column, view.settings.strata)])}. Otherwise the rate ratio may still "
             "hold, but the rates and risks do not."
         )
+        yield "The rates and risks depend on the sampling fractions: the share of those at risk who are in each set."
         yield _fractions(view)
         yield "Exposure and covariates stay as they are over the whole span of a risk."
         yield COMPETING
@@ -92,16 +113,14 @@ def assumptions(view: View) -> Iterator[str]:
 
 
 def _fractions(view: View) -> str:
-    fraction, (low, high) = view.settings.fraction, view.facts["fraction_range"]
-    subject = "The sampling fraction, the share of those at risk who are in a set,"
-    ends = numbers.between(numbers.share(low), numbers.share(high))
+    fraction, ends, subject = view.settings.fraction, _fraction_range(view), "The sampling fraction"
     if view.fractions == "complete":
         return "Every set holds everyone who was at risk, so this is the Cox model of the full cohort."
     if view.fractions == "unknown":
         return f"{subject} is unknown: it may be anything up to 100%."
     if view.settings.at_risk or fraction.columns:
         known = "is known for each set" if view.fractions == "known" else "has a stated range for each set"
-        return f"{subject} {known}, and is {numbers.between(numbers.percent(low), numbers.percent(high))}."
+        return f"{subject} {known}, and is {ends}."
     text = f"{subject} is taken to be {ends} for every set"
     if fraction.outside:
         least, most = map(numbers.share, fraction.support)
@@ -156,5 +175,7 @@ def diagnostics(view: View) -> Iterator[str]:
         yield "A case with no control still counts in the rates and risks."
     if not view.settings.horizon:
         yield f"The study gives no horizon, so risks are told {view.when(view.horizon)}, when most cases had occurred."
+    if len(view.settings.covariates_at) < len(facts["profile"]):
+        yield "Covariates for which the study gives no value are held at the controls' mean or commonest level."
     if view.matching:
         yield "Risks are not pooled over the strata, as the sets do not show how the cohort divides among them."

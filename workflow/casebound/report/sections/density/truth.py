@@ -53,17 +53,19 @@ def table(views: list[View]) -> Table:
 
 
 def figure(views: list[View]) -> Figure:
-    first = views[0]
+    """Unknown fractions give ranges so wide that they would squeeze the rest."""
+    first, drawn = views[0], [view for view in views if view.fractions != "unknown"] or views
+    left_out = " The table adds the far wider ranges that unknown fractions leave." if len(drawn) < len(views) else ""
     panels = []
     for quantity in ("risk_exposed", "risk_unexposed"):
         true = _true(first, quantity)
-        rows = [("Truth", Estimate(quantity, estimate=true)), *_estimates(views, quantity, first.horizon)]
+        rows = [("Truth", Estimate(quantity, estimate=true)), *_estimates(drawn, quantity, first.horizon)]
         name = label(quantity, first.words)
-        panels.append(Forest(f"Risk {first.when(first.horizon)}", rows, name, log_x=True, percent_x=True, null=true))
+        panels.append(Forest(f"Risk {first.when(first.horizon)}", rows, name, percent_x=True, null=true))
     return Figure(
         "truth",
         "The true risks, drawn as upright lines, and their estimates. A bar is the range that the sampling fractions "
-        "leave open, and a whisker adds sampling error.",
+        f"leave open, and a whisker adds sampling error.{left_out}",
         "Two forest plots of the estimated risks around their true values.",
         panels,
     )

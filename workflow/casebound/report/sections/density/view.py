@@ -9,6 +9,8 @@ from casebound.report.words import Vocabulary, listed, vocabulary
 from casebound.results import AnalysisResult, Estimate
 from casebound.study.analyses.density import Settings
 
+_NO_UNIT = "unit of time"
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -27,7 +29,8 @@ class View:
         self.name, self.settings, self.findings = result.name, result.settings, result.findings
         self.facts = result.findings.facts
         words = vocabulary(result)
-        self.words = replace(words, time=self.facts.get("time_unit") or words.time)
+        named = self.settings.unit_in_name if words.time == _NO_UNIT else None
+        self.words = replace(words, time=self.facts.get("time_unit") or self.settings.time_unit or named or words.time)
         self.absolute = not self.facts["withheld"]
         self.matching = listed(map(words.column, self.settings.strata))
 
@@ -82,7 +85,7 @@ class View:
 
     @property
     def time_axis(self) -> str:
-        unit = "" if self.words.time == "unit of time" else self.words.duration(2).removeprefix("2 ")
+        unit = "" if self.words.time == _NO_UNIT else self.words.duration(2).removeprefix("2 ")
         if self.facts["time_unit"]:
             return f"{unit} since {self.facts['origin'] or self.words.column(str(self.settings.origin))}"
         label = self.words.column(str(self.settings.time))
