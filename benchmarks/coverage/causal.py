@@ -23,7 +23,7 @@ from casebound.results import Estimate, Findings
 from casebound.streams import stream
 from casebound.study.analyses.causal import Settings
 
-REPETITIONS = 1000
+REPETITIONS = 2000
 REPLICATES = 1000
 X = np.linspace(-2, 2, 9)
 INFERENCES = ("recommended", "published")
@@ -53,7 +53,8 @@ class Scenario:
         counts = rng.multinomial(sizes, self.cells().reshape(2, -1)).reshape(2, 2, -1)
         y, t, x = np.nonzero(counts)
         frame, levels = pd.DataFrame({"x": X[x]}), ("unexposed", "exposed")
-        return Sample(y == 1, 1.0 * t, levels, 1.0 * counts[y, t, x], frame, Summary("simulated", self.name))
+        people = counts[y, t, x].astype(float)
+        return Sample(y == 1, t.astype(float), levels, people, frame, Summary("simulated", self.name))
 
     def truth(self, quantity: str, prevalence: float) -> float:
         controls, cases = cells = self.cells()

@@ -3,6 +3,7 @@
 Both times run from data in memory to confidence limits: the full-sample fit, every replicate and the 21 prevalences.
 """
 
+import tracemalloc
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,6 +35,7 @@ def run(folder: Path) -> list[Comparison]:
             _peer(*continuous, folder),
             25,
         ),
+        _memory(*pakistan),
     ]
 
 
@@ -67,6 +69,19 @@ def _prepared(study: Study, name: str, frame: pd.DataFrame | None = None) -> tup
 
 def _ours(settings: Settings, sample: Sample) -> float:
     return seconds(lambda: engine.simulate("causal", settings, sample, engine.fit("causal", settings, sample)))
+
+
+def _memory(settings: Settings, sample: Sample) -> Comparison:
+    """What more replicates add to the peak, beside what they add to the results. Sorting needs a few columns more."""
+    fitted, peaks = engine.fit("causal", settings, sample), []
+    row = engine.replicate("causal", settings, sample, fitted, range(1), 1)[0]
+    for replicates in (100_000, 300_000):
+        tracemalloc.start()
+        engine.simulate("causal", settings.model_copy(update={"replicates": replicates}), sample, fitted)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    work = "Growth in peak memory from 100,000 to 300,000 replicates"
+    return Comparison(work, "The size of their results", (peaks[1] - peaks[0]) / 1e6, 0.2 * row.nbytes, 0.8, "MB")
 
 
 def _peer(settings: Settings, sample: Sample, folder: Path) -> float:

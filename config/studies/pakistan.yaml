@@ -154,7 +154,7 @@ claims:
           slip: >-
             The authors' package, ciccr 0.3.0, applies each bootstrap index twice, so every replicate is a resample of
             a resample and the limit is too wide. Ours follows Algorithm 2 as written.
-      - claim: The same limit in percentage points
+      - claim: Greatest confidence limit of the causal risk difference, in percentage points
         source: Section 8.1
         column: conf_high
         scale: 100

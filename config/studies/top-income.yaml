@@ -2,8 +2,8 @@ title: A postgraduate degree and top income in California
 description: >-
   One population, seen through three designs: white men in California with at least a bachelor's degree, in the 2018
   American Community Survey. A top income is one that the survey top-codes. The whole survey gives the risks
-  themselves; a case-control sample of it gives their odds ratio, and a case-population sample their ratio. The two samples
-  are analysed as if all that was known is that at most one man in ten earns a top income.
+  themselves; a case-control sample of it gives their odds ratio, and a case-population sample their ratio. The two
+  samples are analysed as if all that was known is that at most one man in ten earns a top income.
 reference: Jun & Lee (2020), Causal Inference in Case-Control Studies, section 2.3
 
 assume: monotone
@@ -19,7 +19,7 @@ words:
 analyses:
   survey:
     method: causal
-    title: The whole survey (Table 1)
+    title: The whole survey (the paper's Table 1)
     design: random
     data:
       table: {cases: {exposed: 524, unexposed: 397}, controls: {exposed: 6362, unexposed: 10533}}
@@ -27,7 +27,7 @@ analyses:
       source: Jun & Lee (2020), Table 1
   case-control:
     method: causal
-    title: Case-control (Table 2)
+    title: Case-control (the paper's Table 2)
     data:
       table: {cases: {exposed: 524, unexposed: 397}, controls: {exposed: 318, unexposed: 527}}
       status: published
@@ -35,7 +35,7 @@ analyses:
     prevalence: &plausible [0, 0.1]
   case-population:
     method: causal
-    title: Case-population (Table 3)
+    title: Case-population (the paper's Table 3)
     design: case-population
     data:
       table: {cases: {exposed: 524, unexposed: 397}, controls: {exposed: 345, unexposed: 547}}

@@ -10,10 +10,12 @@ from casebound import engine
 from casebound.data.prepare import prepare
 from casebound.methods.causal.bands import joint_critical_value
 from casebound.methods.causal.bootstrap import Bootstrap
+from casebound.methods.causal.odds_ratios import mean_odds_ratios, wald_band
 from casebound.methods.causal.percentiles import bootstrap_band
 from casebound.models import refits
 from casebound.models.refits import CONVERGED, FAILED, SEPARATED, Refitter, fit_each
 from casebound.models.resampling import Resampler
+from casebound.study.analyses.causal import Settings
 from casebound.study.load import load_study
 from causal.causal_support import PAKISTAN, findings, people, table
 
@@ -208,6 +210,27 @@ def test_replicates_with_an_empty_cell_stay_in_the_tail_where_they_belong():
     assert found.facts["replicates"]["separated"] == pytest.approx(1000 * np.exp(-1), abs=50)
     assert found.get("causal_risk_difference").draws == 1000
     assert found.get("causal_risk_difference").conf_high > 0.9
+
+
+def test_an_empty_cell_opens_only_the_side_of_the_ratio_to_which_it_tends():
+    keys = {"assume": "ignorable", "prevalence": 0.1, "replicates": 1000}
+    row = findings(data=table(39, 1, 20, 20), **keys).get("causal_risk_ratio")
+    assert row.conf_low > 2 and row.conf_high == np.inf
+    row = findings(data=table(1, 39, 20, 20), **keys).get("causal_risk_ratio")
+    assert row.conf_low == 0 and row.conf_high < 0.5
+    # With no exposed control, the exposed have a risk of 1 and the unexposed about 0.05: the ratio stays finite.
+    assert 18 < findings(data=table(20, 20, 1, 39), **keys).get("causal_risk_ratio").conf_high < 35
+
+
+def test_the_limits_of_a_mean_odds_ratio_allow_for_its_upward_bias():
+    """The bias of the log of the mean is measured by drawing the two log odds ratios about the truth."""
+    design, contrast, covariance = np.eye(2), np.array([0.2, 1.0]), np.diag([0.04, 0.09])
+    weights = np.array([[0.5, 0.5]])
+    draws = np.random.default_rng(8).multivariate_normal(contrast, covariance, 1_000_000)
+    bias = np.log(np.exp(draws) @ weights[0]).mean() - np.log(np.exp(contrast) @ weights[0])
+    means = mean_odds_ratios(design, contrast, covariance, weights, np.array([100]), log=False)
+    limits = wald_band(means, Settings(assume="ignorable"), log=False).limits
+    assert np.log(means.value[0]) - np.log(limits).mean() == pytest.approx(bias, rel=0.06)
 
 
 @pytest.mark.parametrize("scenario", [SCENARIOS[0], SCENARIOS[5]], ids=["monotone", "ignorable"])

@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import casebound
 from casebound.errors import EstimationError, InputError
 from casebound.report.sections.causal import section
 from causal.causal_support import PAKISTAN, findings, people, study, table
@@ -160,7 +163,17 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":
-            assert "no less than 0." in shown.finding[0]
+            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1 \(", words)
+
+
+def test_a_study_explains_its_bounds_once_under_the_analysis_that_leads():
+    analyses = {"crude": {"method": "causal"}, "adjusted": {"method": "causal", "covariates": ["x"]}}
+    keys = {"data": "people.csv", "outcome": "y", "exposure": "t", "replicates": 0, "analyses": analyses}
+    result = casebound.analyse(keys, people())
+    said = {
+        name: "not a large effect" in " ".join(section(one, result).finding) for name, one in result.analyses.items()
+    }
+    assert said == {"crude": False, "adjusted": True}
 
 
 @pytest.mark.parametrize("assume", ["monotone", "ignorable"])

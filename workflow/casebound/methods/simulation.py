@@ -93,7 +93,7 @@ def estimate(designs: Array, exposed: Array, controls: int) -> Iterator[Array]:
             yield np.full(2 + 2 * len(_INFERENCES), np.nan)
             continue
         means = mean_odds_ratios(design, contrasts[index], covariances[index], weights, sizes, log=True)
-        yield np.concatenate([means.value, *(np.sqrt(np.diag(means.covariance(kind))) for kind in _INFERENCES)])
+        yield np.concatenate([means.value, *map(means.std_error, _INFERENCES)])
 
 
 def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findings:

@@ -122,7 +122,7 @@ def _step(score: Array, information: Array, *, check: bool) -> tuple[Array, NDAr
         step, inverse_pivots = _eliminate(score, information)
         return step, np.abs(inverse_pivots).sum(axis=0) < _SINGULAR if check else True
     if not check:
-        return np.linalg.solve(information, score[:, :, None])[:, :, 0], True
+        return np.linalg.solve(information, score[:, :, None])[:, :, 0].astype(float, copy=False), True
     inverse = np.linalg.inv(information)
     return np.einsum("bij,bj->bi", inverse, score), np.abs(np.einsum("bii->b", inverse)) < _SINGULAR
 

@@ -11,7 +11,7 @@ from casebound.methods.base import Array, Fit, Run
 from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves
 from casebound.methods.causal.identification import CACHE, Risks
 from casebound.methods.causal.regressions import Coefficients, regressions
-from casebound.models.refits import CONVERGED, FAILED, SEPARATED, Refitter
+from casebound.models.refits import FAILED, SEPARATED, Refitter
 from casebound.models.resampling import Resampler, batches, run_blocks
 from casebound.study.analyses.causal import Settings
 
@@ -47,6 +47,9 @@ class Bootstrap:
             ratio = [risks.log_ratio(prevalence)] if resamples_ratio(settings) else []
         rows = np.column_stack([status, by_exposure[:, :, 0], by_exposure[:, :, 1], *ratio])
         failed = (status == FAILED) | ~np.isfinite(rows).all(axis=1)
+        if ratio and (status == SEPARATED).any():
+            sign = risks.divergence(prevalence) * (status == SEPARATED)[:, None]
+            rows[:, -sign.shape[1] :] = np.where(sign == 0, ratio[0], np.copysign(np.inf, sign))
         rows[failed, 0], rows[failed, 1:] = FAILED, np.nan
         return rows
 
@@ -83,12 +86,8 @@ class Replicates:
         return int((self.rows[:, 0] == status).sum())
 
     def curve(self, which: int) -> Callable[[int], Array]:
-        """The replicates of one of `Curves.at` at each point.
-
-        Separation leaves risks at their limits, which are kept. It sends the log ratio to infinity, so for that only
-        fits that converged are kept.
-        """
-        usable = self.rows[:, 0] <= (CONVERGED if which == LOG_RATIO else SEPARATED)
+        """The replicates of one of `Curves.at` at each point. Separation leaves each at its limit, finite or not."""
+        usable = self.rows[:, 0] != FAILED
         kept = slice(None) if usable.all() else np.flatnonzero(usable)
 
         def column(position: int, point: int) -> Array:

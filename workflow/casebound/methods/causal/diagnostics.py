@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from casebound.methods.base import Array
 from casebound.methods.causal.bands import Band
-from casebound.methods.causal.bootstrap import Replicates, resamples_ratio
+from casebound.methods.causal.bootstrap import Replicates
 from casebound.methods.causal.curves import DIFFERENCE, Curves
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Designs
@@ -191,13 +191,17 @@ def _replicates_warning(facts: Facts, curves: Curves) -> str | None:
         sentences.append(
             f"{failed:,} of {total:,} bootstrap replicates failed, and are {treated} the confidence limits."
         )
-    if separated > 0.01 * total or (separated and resamples_ratio(curves.settings)):
+    if separated > 0.01 * total:
         sentences.append(
-            f"In {separated:,} of {total:,} bootstrap replicates a model had no finite fit (separation). Their risks "
-            "are taken at their limits; for a risk ratio they count as failed."
+            f"In {separated:,} of {total:,} bootstrap replicates a model had no finite fit (separation). They are "
+            "kept, with the fitted probabilities of 0 or 1 to which they tend."
         )
     if failed + separated > 0.01 * total:
-        sentences.append("The data is sparse for these models: merge levels, drop terms or set `interaction: false`.")
+        adjusted = curves.settings.columns()
+        fixes = "merge levels or drop terms" + (", or set `interaction: false`" if curves.settings.interaction else "")
+        sentences.append(
+            f"The data is sparse for these models: {fixes}." if adjusted else "A cell has very few people."
+        )
     if total - failed < FEWEST_REPLICATES:
         sentences.append(
             f"Bootstrap limits need at least {FEWEST_REPLICATES} replicates with a fit, so none are given."

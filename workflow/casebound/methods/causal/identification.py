@@ -19,6 +19,8 @@ from casebound.study.analyses.causal import Settings
 CACHE = 50_000
 """How many numbers an array may hold and still be worked on within the processor's cache."""
 _LOG_ODDS_LIMIT = 150.0
+_DIVERGED = 15.0
+"""A separated fit stops at log odds beyond 20, and no data supports a log ratio of this size."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Risks:
         if self._population_sample:
             return prevalence[:, :, None] * self.relative[:, None, :]
         inside = ((prevalence > 0) & (prevalence < 1)).any(axis=0)
-        risks = np.broadcast_to(prevalence[:, :, None], (len(self._against), len(inside), 2)).copy()
+        risks = np.broadcast_to(prevalence[:, :, None], (len(self._against), prevalence.shape[1], 2)).copy()
         odds = _odds(prevalence[:, inside])
         means = self._group_means(odds, 2, lambda terms: np.divide(1, terms, out=terms))
         risks[:, inside] = odds[:, :, None] * _over_population(means, prevalence[:, inside, None])
@@ -79,8 +81,12 @@ class Risks:
 
     def log_ratio(self, prevalence: Array) -> Array:
         """The mean of log Gamma(X*, p) in a case-control or random sample, by fit and prevalence."""
-        means = self._group_means(_odds(prevalence), 1, lambda terms: np.log(terms[:, :, :1] / terms[:, :, 1:]))
-        return _over_population(means[:, :, 0], prevalence)
+        return _over_population(self._group_means(_odds(prevalence), 1, _log_ratios)[:, :, 0], prevalence)
+
+    def divergence(self, prevalence: Array) -> Array:
+        """Under separation: the sign of the infinity to which `log_ratio` tends, or 0 where it has a finite limit."""
+        means = self._group_means(_odds(prevalence), 1, lambda terms: np.trunc(_log_ratios(terms) / _DIVERGED))
+        return np.sign(_over_population(means[:, :, 0], prevalence))
 
     def _group_means(self, odds: Array, results: int, function: Callable[[Array], Array]) -> Array:
         """The means of a function of o + b (see `_likelihood_ratios`), by fit, prevalence, result and y.
@@ -100,6 +106,10 @@ class Risks:
             values = function(terms.reshape(*shape, 2, targets)).reshape(shape[0], -1, targets)
             means[piece] = (values @ self._weights[piece[0]]).reshape(*shape, results, 2)
         return means
+
+
+def _log_ratios(terms: Array) -> Array:
+    return np.log(terms[:, :, :1] / terms[:, :, 1:])
 
 
 def _odds(prevalence: Array) -> Array:

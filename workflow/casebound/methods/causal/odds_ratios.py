@@ -18,7 +18,9 @@ class Means:
     from_coefficients: Array
     """The covariance that the coefficients bring: all that Algorithm 1 counts."""
     from_covariates: Array
-    """The variance that each group's sample of covariates brings: the first term of Theorems 4 and A.1."""
+    """The covariance that each group's sample of covariates brings: the first term of Theorems 4 and A.1."""
+    bias: Array
+    """How far noise in the coefficients lifts each mean, to second order: exp is convex. Zero for a mean of logs."""
 
     def covariance(self, inference: str) -> Array:
         """Under `recommended`, the variance of the whole influence function.
@@ -26,7 +28,15 @@ class Means:
         Its terms in Delta are taken at their projection on the sieve, which is what the estimator in hand has. They
         are the theorems' own where the sieve is saturated.
         """
-        return self.from_coefficients + (np.diag(self.from_covariates) if inference == "recommended" else 0)
+        return self.from_coefficients + (self.from_covariates if inference == "recommended" else 0)
+
+    def std_error(self, inference: str) -> Array:
+        return np.sqrt(np.diag(self.covariance(inference)))
+
+    def mixed(self, weights: Array) -> "Means":
+        """Mixtures of the means, one for each row of weights."""
+        parts = (weights @ part @ weights.T for part in (self.from_coefficients, self.from_covariates))
+        return Means(weights @ self.value, next(parts), next(parts), weights @ self.bias)
 
 
 def mean_odds_ratios(
@@ -37,41 +47,43 @@ def mean_odds_ratios(
     means = weights @ values
     gradient = (weights if log else weights * values) @ design
     spread = (weights * (values - means[:, None]) ** 2).sum(axis=1)
-    return Means(means, gradient @ covariance @ gradient.T, spread / sizes)
+    bias = 0 * means if log else (weights * values) @ ((design @ covariance) * design).sum(axis=1) / 2
+    return Means(means, gradient @ covariance @ gradient.T, np.diag(spread / sizes), bias)
 
 
 def wald_band(means: Means, settings: Settings, *, log: bool) -> Band:
     """Limits for each mean alone."""
-    std_error = np.sqrt(np.diag(means.covariance(settings.inference)))
-    margin = ndtri(1 - tail(settings.level, settings.side)) * std_error
+    std_error = means.std_error(settings.inference)
+    limits = _limits(means, ndtri(1 - tail(settings.level, settings.side)) * std_error, settings, log)
     name = "influence function" if settings.inference == "recommended" else "Algorithm 1" if log else "Theorem A.1"
-    limits = _limits(means.value, margin, settings, log)
     return Band(means.value, limits, f"{name}, one-sided" if settings.side else name, std_error)
 
 
 def mixture_band(means: Means, case_weight: Array, settings: Settings, *, log: bool) -> Band:
     """A one-sided band for (1 - p) mean(controls) + p mean(cases), uniform over the increasing p in `case_weight`."""
-    mixtures = np.column_stack([1 - case_weight, case_weight])
-    value, covariance = mixtures @ means.value, means.covariance(settings.inference)
-    std_error = np.sqrt(np.einsum("pi,ij,pj->p", mixtures, covariance, mixtures))
+    weights = np.column_stack([1 - case_weight, case_weight])
+    mixed = means.mixed(weights)
+    std_error = mixed.std_error(settings.inference)
     if settings.inference == "published":
-        margin = ndtri(1 - tail(settings.level, 0)) * np.sqrt(np.diag(covariance).max())
-        return Band(value, _limits(value, margin, settings, log), "Bonferroni band (Eq. 20), one-sided", std_error)
-    ends = [0, -1]
-    critical = joint_critical_value(mixtures[ends] @ covariance @ mixtures[ends].T, settings.level)
-    limits = _limits(value[ends], critical * std_error[ends], settings, log)
+        margin = ndtri(1 - tail(settings.level, 0)) * means.std_error("published").max()
+        limits = _limits(mixed, margin, settings, log)
+        return Band(mixed.value, limits, "Bonferroni band (Eq. 20), one-sided", std_error)
+    ends = means.mixed(weights[[0, -1]])
+    critical = joint_critical_value(ends.covariance("recommended"), settings.level)
     lines = [
-        np.interp(case_weight, case_weight[ends], pair) if np.isfinite(pair).all() else np.full(len(value), pair.max())
-        for pair in limits
+        np.interp(case_weight, case_weight[[0, -1]], pair) if np.isfinite(pair).all() else 0 * case_weight + pair.max()
+        for pair in _limits(ends, critical * std_error[[0, -1]], settings, log)
     ]
-    return Band(value, np.stack(lines), "exact joint band, one-sided", std_error)
+    return Band(mixed.value, np.stack(lines), "exact joint band, one-sided", std_error)
 
 
-def _limits(value: Array, margin: Array, settings: Settings, log: bool) -> Array:
-    """A mean of odds ratios is skewed, so its recommended limits are set on the log scale."""
+def _limits(means: Means, margin: Array, settings: Settings, log: bool) -> Array:
+    """A mean of odds ratios is skewed and biased upwards, so its recommended limits are set about its unbiased log."""
+    value = means.value
     if log:
         return around(value, margin, settings.side)
     if settings.inference == "published":
         return np.maximum(around(value, margin, settings.side), 0)
+    bias = means.bias / value - np.diag(means.from_coefficients) / value**2 / 2
     with np.errstate(over="ignore"):
-        return np.exp(around(np.log(value), margin / value, settings.side))
+        return np.exp(around(np.log(value) - np.minimum(bias, margin / value), margin / value, settings.side))

@@ -1,5 +1,6 @@
 """Confidence limits from bootstrap replicates: steps 4 to 6 of Algorithm 2, at each point or at all points at once."""
 
+import math
 from collections.abc import Callable, Iterable
 from statistics import NormalDist
 
@@ -34,7 +35,7 @@ def bootstrap_band(
         replicates = curve(point)
         ordered = np.sort(replicates)
         with np.errstate(over="ignore"):
-            std_error[point] = replicates.std(ddof=1)
+            std_error[point] = replicates.std(ddof=1) if np.isfinite(ordered[[0, -1]]).all() else np.inf
         for row, sign in ((0, -1), (1, 1)):
             if side != -sign:
                 limit, errors[row, point] = _upper_limit(
@@ -46,8 +47,7 @@ def bootstrap_band(
 
 
 def _varies(replicates: Array) -> bool:
-    low, high = replicates.min(), replicates.max()
-    return bool(high - low > 1e-12 * max(abs(low), abs(high)))
+    return not math.isclose(replicates.min(), replicates.max(), rel_tol=1e-12)
 
 
 def _uniform_critical_value(curves: Iterable[Array], draws: int, beyond: float, side: int) -> tuple[float, Array]:
@@ -83,16 +83,22 @@ def _upper_limit(
     if critical == np.inf:
         return np.inf, 0.0
     draws, below = len(ordered), replicates <= value
-    bias = _NORMAL.inv_cdf(min(max(np.count_nonzero(below), 0.5), draws - 0.5) / draws)
+    bias = _NORMAL.inv_cdf(min(max(float(np.count_nonzero(below)), 0.5), draws - 0.5) / draws)
     score = critical + 2 * bias
     limit = _quantile(ordered, score)
+    if math.isinf(limit):
+        return max(limit, value), 0.0
     density = max(_NORMAL.pdf(score), 1 / draws)  # past the last replicate there is none to measure
     spread = float((influence + 2 / _NORMAL.pdf(bias) * below + (replicates >= limit) / density).std()) / draws**0.5
-    return max(limit, value), (_quantile(ordered, score + 2 * spread) - _quantile(ordered, score - 2 * spread)) / 4
+    gaps = [abs(_quantile(ordered, score + step * spread) - limit) / 2 for step in (-2, 2)]
+    return max(limit, value), min(gaps) if math.isinf(max(gaps)) else sum(gaps) / 2
 
 
 def _quantile(ordered: Array, score: float) -> float:
     """R's default quantile of sorted values, at the share that lies below a normal score."""
     position = _NORMAL.cdf(score) * (len(ordered) - 1)
     index = min(int(position), len(ordered) - 2)
-    return float(ordered[index] + (position - index) * (ordered[index + 1] - ordered[index]))
+    low, high = map(float, ordered[index : index + 2])
+    if math.isinf(high):
+        return high
+    return low if math.isinf(low) else low + (position - index) * (high - low)

@@ -1,6 +1,8 @@
 """From a curve and its band to rows of the estimates."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +14,13 @@ CONTRADICTED = "The estimate lies beyond no effect, against the monotone assumpt
 IMPOSSIBLE = "The data rules this prevalence out: it implies a risk above 1."
 
 
-def point_row(quantity: str, band: Band, index: int, level: float, stratum: str | None = None) -> Estimate:
-    """The band at one point, as an estimate with its limits."""
-    row = Estimate(quantity, stratum, estimate=band.value[index])
+def point_row(quantity: str, band: Band, index: int, level: float, stratum: str | None = None, **more: Any) -> Estimate:
+    """The band at one point, as an estimate with its limits and any `more` fields."""
+    row = partial(Estimate, quantity, stratum, estimate=band.value[index], **more)
     if band.limits is None:
-        return row
+        return row()
     low, high = (None, None) if band.mc_errors is None else band.mc_errors[:, index]
-    return replace(
-        row,
+    return row(
         std_error=None if band.std_error is None else band.std_error[index],
         std_error_scale="log" if band.log else None,
         conf_low=band.limits[0, index],
@@ -38,12 +39,8 @@ def curve_rows(quantity: str, band: Band, grid: Grid, level: float, side: int = 
     With a `side`, the curve is one end of the identified set, and no effect is the other.
     """
     rows = [
-        replace(
-            point_row(quantity, band, int(index), level),
-            prevalence=grid.points[index],
-            note=None if grid.possible[index] else IMPOSSIBLE,
-        )
-        for index in np.flatnonzero(grid.listed)
+        point_row(quantity, band, i, level, prevalence=grid.points[i], note=None if grid.possible[i] else IMPOSSIBLE)
+        for i in np.flatnonzero(grid.listed).tolist()
     ]
     rows.insert(0, _whole_range(quantity, band, np.flatnonzero(grid.possible), level))
     return [bounded(row, side, null) for row in rows] if side else rows

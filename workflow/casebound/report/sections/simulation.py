@@ -21,6 +21,11 @@ _SUMMARIES = {
     "coverage": "Coverage of the upper limit",
     "two_sided_coverage": "Coverage of the two-sided interval",
 }
+_EXPLANATION = (
+    "That bound is a typical odds ratio, whose logarithm is averaged over the covariates of cases or of controls. "
+    "Errors below are in that logarithm, so a bias of 0.05 makes the bound about 5% too high. After each “±” comes "
+    "the error of the simulation itself."
+)
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
@@ -33,7 +38,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     )
     return Section(
         title="Monte Carlo study of the mean log odds ratio",
-        finding=[_headline(settings, findings), *(_accuracy(name, findings) for name in settings.terms)],
+        finding=[_headline(settings, findings), _EXPLANATION, *(_accuracy(name, findings) for name in settings.terms)],
         assumptions=[
             "The samples are simulated, so the results describe the estimators under this process and no population.",
             _process("cases", process.cases),
@@ -60,15 +65,15 @@ def _shown(row: Estimate) -> str:
     scale, unit = (100, "%") if row.quantity.endswith("coverage") else (1, "")
     value, error = scale * (row.estimate or 0), scale * (row.mc_error or 0)
     decimals = max(0, -int(f"{error:.0e}".partition("e")[2]))
-    return f"{round(value, decimals) + 0.0:.{decimals}f}{unit} ± {error:.{decimals}f}".replace("-", "−")
+    return f"{round(value, decimals) + 0.0:.{decimals}f}{unit}\u00a0±\u00a0{error:.{decimals}f}".replace("-", "−")
 
 
 def _headline(settings: Settings, findings: Findings) -> str:
     shares = [row.estimate or 0 for row in findings.rows("coverage")]
     low, high = (percent(end(shares), digits=2) for end in (min, max))
     return (
-        f"The one-sided {share(settings.level)} confidence limit of the mean log odds ratio held the truth in "
-        f"{span(low, high)} of {count(settings.replicates)} simulated samples."
+        f"In {count(settings.replicates)} simulated studies, the one-sided {share(settings.level)} confidence limit of "
+        f"the bound on the causal risk ratio held the true bound {span(low, high)} of the time."
     )
 
 
@@ -96,7 +101,7 @@ def _spread(findings: Findings) -> Figure:
     for group in _GROUPS:
         rows = spread[spread["group"] == group]
         median, low, high = (rows[key].to_numpy() for key in ("median", "low", "high"))
-        marks = [Points(list(map(capital, rows["estimator"])), median, low, high, "Median, and 95% of the samples")]
+        marks = [Points(list(map(capital, rows["estimator"])), median, low, high, "Median", limits="95% of samples")]
         truth = findings.get("true_mean_log_odds_ratio", group).estimate
         panels.append(Panel("Estimator", "Mean log odds ratio", marks, title=f"Averaged over {group}", null=truth))
     return Figure(

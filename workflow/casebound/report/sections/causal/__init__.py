@@ -7,7 +7,7 @@ from casebound.results import AnalysisResult, StudyResult
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
-    view = View.of(result)
+    view = View.of(result, study)
     monotone = ["manski-1997", "manski-pepper-2000"] if view.side else []
     return Section(
         title=_title(view),

@@ -64,8 +64,9 @@ def _panel(view: View, quantity: str, label: str, null: float, scale: float) -> 
     marks: list[Line | Band] = []
     if f"{quantity}_conf_low" in bands:
         limits = ends(f"{quantity}_conf_low", f"{quantity}_conf_high")
+        name = "confidence limit, one-sided" if view.side else "confidence limits"
         if np.isfinite(limits).all():
-            marks.append(Band(prevalence, *limits, "sampling", f"{share(view.settings.level)} confidence limits"))
+            marks.append(Band(prevalence, *limits, "sampling", f"{share(view.settings.level)} {name}"))
     if view.side:
         marks.append(Band(prevalence, *ends(quantity, quantity), "identified", "Identified range"))
     if not view.side or view.facts["monotone"]["contradicted"]:
@@ -104,7 +105,7 @@ def _overlap(view: View) -> Figure:
 
 def tables(view: View) -> list[Table]:
     found = [_main_table(view)]
-    if view.adjusted and not view.facts["profile"]:
+    if view.averaged:
         found.append(_means_table(view))
     if view.has_range:
         found.append(_grid_table(view))
@@ -115,14 +116,20 @@ def _main_table(view: View) -> Table:
     quantities = [_DIFFERENCE, _RATIO, "prevalence"]
     if view.facts["range"][0]:
         quantities.insert(2, "sharp_causal_risk_ratio")
-    if view.adjusted and not view.facts["profile"]:
+    if view.averaged:
         quantities.append("mean_causal_risk_ratio")
     if view.settings.prevalence.kind != "unknown" or not view.has_range:
         quantities = ["risk_exposed", "risk_unexposed", *quantities]
     rows = [row for quantity in quantities if (row := view.findings.find(quantity))]
     notes = _notes(view, rows)
-    if view.adjusted and not view.facts["profile"]:
+    if view.averaged:
         notes.append("The causal risk ratio is a geometric mean over the population, unless it says otherwise.")
+        if view.settings.inference == "published" and view.findings.find("mean_causal_risk_ratio"):
+            notes.append(
+                "The arithmetic mean's limit is the paper's, which ignores the skew of a ratio and tends to fall short."
+                if view.side > 0
+                else "The arithmetic mean's limit is the paper's, which ignores the skew of a ratio."
+            )
     over = ", over the whole range of prevalence" if view.has_range else ""
     return estimates_table(rows, view.words, f"The effect of {view.words.exposure}{over}.", labels=_LABELS, notes=notes)
 

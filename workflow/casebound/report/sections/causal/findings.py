@@ -1,5 +1,7 @@
 """The answer in plain words."""
 
+import math
+
 from casebound.report import numbers, sentences
 from casebound.report.numbers import number, percent, share
 from casebound.report.sections.causal.view import View
@@ -13,7 +15,7 @@ def paragraphs(view: View) -> list[str]:
     elif view.facts["monotone"]["contradicted"] and view.far(view.ratio)[0] == 1:
         found = [*_contradicted(view), _risks(view)]
     else:
-        found = [_bounds(view), _meaning(view), _risks(view)]
+        found = [*_bounds(view), _prevalence(view)]
     return [paragraph for paragraph in found if paragraph]
 
 
@@ -24,39 +26,43 @@ def _opening(view: View, text: str) -> str:
     return capital(text)
 
 
-def _bounds(view: View) -> str:
+def _bounds(view: View) -> list[str]:
+    """The risks where anything narrows them, then the bound on their difference, then that on their ratio."""
     words, raises = view.words, view.side > 0
-    bound, limit, error = view.far(view.ratio)
-    ratio = f"{'at most' if raises else 'no less than'} {number(bound)}"
-    level = f"one-sided {share(view.settings.level)} confidence limit"
-    if view.difference is None:
-        text = f"{words.exposure} multiplies the risk of {words.outcome} by {ratio}"
-    else:
-        change, most, most_error = view.far(view.difference)
-        among = numbers.denominator(abs(change))
-        text = f"{words.exposure} {'raises' if raises else 'lowers'} the risk of {words.outcome} by at most "
-        text += _people(change, None, among)
-        if most is not None:
-            text += f" ({level} {_people(most, most_error, among)})"
-            level = "limit"
-        text += f", and multiplies it by {ratio}"
-    limits = "" if limit is None else f" ({level} {number(limit, error)})"
-    return (
-        f"{_opening(view, text)}{limits}, provided that it {'lowers' if raises else 'raises'} no one's risk and that "
-        f"the exposed were at no {'less' if raises else 'more'} risk to begin with."
+    condition = (
+        f"if {words.exposure} {'lowers' if raises else 'raises'} no one's risk, and the exposed were at no "
+        f"{'less' if raises else 'more'} risk to begin with,"
     )
+    limit_name = f"one-sided {share(view.settings.level)} confidence limit"
+    bound, limit, error = view.far(view.ratio)
+    ends = ["1", "1" if math.isclose(bound, 1) else number(bound)]
+    ratio = f"by {numbers.between(*ends[:: view.side])}"
+    if limit is not None:
+        named = view.difference is not None and view.difference.level
+        ratio += f" ({('upper limit' if raises else 'lower limit') if named else limit_name} {number(limit, error)})"
+    if view.difference is None:
+        return [_opening(view, f"{condition} it multiplies the risk of {words.outcome} {ratio}."), _meaning(view)]
+    change, most, most_error = view.far(view.difference)
+    among, risks = _among(view) or numbers.denominator(abs(change)), _risks(view)
+    risk = "that risk" if risks else f"the risk of {words.outcome}"
+    size = f"{numbers.between('0', _people(change, None, among))} in {among:,}"
+    size += "" if most is None else f" ({limit_name} {_people(most, most_error, among)})"
+    effect = f"{condition} it {'raises' if raises else 'lowers'} {risk} by {size}."
+    relative = f"It multiplies the risk {ratio}. {_meaning(view)}".strip()
+    return [f"{risks} {capital(effect)}" if risks else _opening(view, effect), relative]
 
 
 def _people(change: float, error: float | None, among: int) -> str:
-    """Two digits, since "at most 4" would understate a bound of 4.4."""
-    return f"{number(abs(change) * among, error and error * among, digits=2)} in {among:,}"
+    """Two digits, since "4" would understate a bound of 4.4."""
+    return number(round(abs(change), 14) * among, error and error * among, digits=2)
 
 
 def _meaning(view: View) -> str:
-    text = "It may have no effect at all: a large bound is not a large effect."
+    said = any(settings.side for settings in view.earlier)
+    text = "" if said else "It may have no effect at all: a large bound is not a large effect."
     if view.facts["monotone"]["contradicted"]:
         text += " At some prevalences, or in some groups, the data goes against the assumptions."
-    return f"{text} {_prevalence(view)}".strip()
+    return text.strip()
 
 
 def _contradicted(view: View) -> list[str]:
@@ -129,11 +135,16 @@ def _among(view: View) -> int | None:
 
 
 def _risks(view: View) -> str:
-    if not _among(view):
+    """The risks that are seen, whatever causes them to differ."""
+    if not (among := _among(view)):
         return ""
-    alike = " at the same covariates" if view.adjusted else ""
-    risks = sentences.risks(*_risk_rows(view), view.words).replace("between 0 and", "at most")
-    return f"{risks} These are the risks that are seen{alike}, whatever causes them to differ."
+    words, (exposed, unexposed) = view.words, (_risk(row, among) for row in _risk_rows(view))
+    text = f"the risk of {words.outcome} is {exposed} among {words.exposed}, and {unexposed} among {words.unexposed}."
+    return f"At the population's mix of covariates, {text}" if view.averaged else _opening(view, text)
+
+
+def _risk(row: Estimate, among: int) -> str:
+    return numbers.in_people(row, among).replace("between 0 and", "at most")
 
 
 def _prevalence(view: View) -> str:
@@ -146,11 +157,13 @@ def _prevalence(view: View) -> str:
     span = f"from {share(low)} to {percent(high) if view.facts.get('ceiling', {}).get('cuts') else share(high)}"
     text = f"The {'bounds' if view.side else 'ranges'} hold for any prevalence {span}."
     if view.settings.design == "case-population":
+        if any(settings.design == "case-population" for settings in view.earlier):
+            return text
         return f"{text} The risk difference grows in proportion to the prevalence, and the ratio does not depend on it."
     bound = max(abs(view.difference.bound_low or 0), abs(view.difference.bound_high or 0))
     if bound and low < view.facts["peak"] < high:
         peak = percent(view.facts["peak"], digits=2)
-        text += f" The risk difference can be largest at a prevalence of {peak}."
+        text += f" The {'bound on the ' if view.side else ''}difference is largest at a prevalence of {peak}."
     return f"{text} {_sharper(view, 'That range tightens')}".strip()
 
 

@@ -106,17 +106,19 @@ def diagnostics(view: View) -> list[str]:
 def _overlap(view: View) -> str:
     if "overlap" not in view.findings.tables:
         return ""
+    if max(view.facts["overlap"].values()) < 0.01:
+        return f"Cases and {view.controls} overlap: at least 99% of each group lies within the range of the other."
     cases, controls = (percent(view.facts["overlap"][group], digits=2) for group in ("cases", "controls"))
     return (
-        f"Overlap: the fitted chance of being a case lies outside the other group's range for {cases} of cases and "
-        f"{controls} of {view.controls}."
+        f"Overlap: in their fitted chance of being a case, {cases} of cases and {controls} of {view.controls} lie "
+        "beyond the range of the other group."
     )
 
 
 def _extreme(view: View) -> str:
     if not (found := view.facts.get("extreme")):
         return ""
-    near = f"within {share(found['limit'])} of 0% or 100%"
+    near = f"below {share(found['limit'])} or above {share(1 - found['limit'])}"
     if "at_profile" in found:
         return f"{'A' if found['at_profile'] else 'No'} fitted probability at the profile lies {near}."
     if not found["people"]:
@@ -165,5 +167,5 @@ def _replicates(view: View) -> str:
     failed = count(found["failed"]) if found["failed"] else "none"
     text = f"Of {count(found['total'])} bootstrap replicates, {failed} failed."
     if found["separated"]:
-        text += f" In {count(found['separated'])} a model had no finite fit, and the risks were taken at their limits."
+        text += f" In {count(found['separated'])} a model had no finite fit, and those were kept."
     return text

@@ -1,10 +1,11 @@
 """One analysis, as the parts of its section read it."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, cast
 
 from casebound.report.words import Vocabulary, vocabulary
-from casebound.results import AnalysisResult, Estimate, Findings
+from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
 from casebound.study.analyses.causal import Settings
 
 
@@ -13,10 +14,17 @@ class View:
     settings: Settings
     findings: Findings
     words: Vocabulary
+    earlier: list[Settings]
+    """The causal analyses that the reader has met before this one, whose remarks need no repeating."""
 
     @classmethod
-    def of(cls, result: AnalysisResult) -> "View":
-        return cls(cast(Settings, result.settings), result.findings, vocabulary(result))
+    def of(cls, result: AnalysisResult, study: StudyResult) -> "View":
+        shown = sorted(
+            study.analyses.values(), key=lambda one: (one.summary.status == "stand-in", not one.settings.columns())
+        )
+        earlier = [one.settings for one in takewhile(lambda one: one.name != result.name, shown)]
+        alike = [one for one in earlier if isinstance(one, Settings) and one.purpose == "result"]
+        return cls(cast(Settings, result.settings), result.findings, vocabulary(result), alike)
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -29,6 +37,11 @@ class View:
     @property
     def adjusted(self) -> bool:
         return bool(self.settings.columns())
+
+    @property
+    def averaged(self) -> bool:
+        """Whether the effects are means over covariates."""
+        return self.adjusted and not self.facts["profile"]
 
     @property
     def ratio(self) -> Estimate:
