@@ -134,7 +134,7 @@ def test_a_rare_level_close_to_a_common_one_draws_a_warning():
 
 
 def test_names_of_sets_are_not_rounded_together():
-    names = ["1.1", "1.10", "9007199254740993", "9007199254740992"]
+    names = np.repeat(["1.1", "1.10", "9007199254740993", "9007199254740992"], 2).tolist()
     assert sample_of(people(set=names), sets="set").columns["set"].tolist() == names
 
 
@@ -206,3 +206,76 @@ def test_all_the_problems_of_a_file_come_at_once():
     frame = people(status=[1, 2, 1, 2], age=["1", "2", "x", "4"])
     message = refusal(sample_of, frame, exposure="smokr", covariates=["age", "sex"])
     assert all(part in message for part in ("who is a case", "'smokr'", "'x' is not a number", "no column 'sex'"))
+
+
+@pytest.mark.parametrize("written", ["({})", "{}-", "{}%", "${}", "{} kg/m2"])
+def test_numbers_with_a_sign_or_a_unit_are_refused_and_never_become_a_factor(written):
+    values = [written.format(number + 0.5) for number in range(30)] + ["3.5", "4.5"]
+    assert f"'{values[0]}' is not a number" in refusal(sample_of, people(x=values), covariates="x")
+
+
+def test_many_bands_are_still_a_factor():
+    bands = ["<5", *(f"{age}-{age + 4}" for age in range(5, 85, 5)), "85+"]
+    assert list(sample_of(people(age=bands), covariates="age").columns["age"].cat.categories) == bands
+
+
+@pytest.mark.parametrize(
+    "labels", [("HRT user", "Never used"), ("Exposed to dust", "Office"), ("Drinks", "Non-drinker")]
+)
+def test_codes_0_and_1_are_not_self_evident_where_their_labels_say_the_opposite(tmp_path, labels):
+    path, frame = tmp_path / "data.dta", people(smoker=[1, 1, 1, 0])
+    pyreadstat.write_dta(frame, path, variable_value_labels={"smoker": dict(enumerate(labels))})
+    assert "do not say who is exposed" in refusal(sample_of, path)
+    pyreadstat.write_dta(frame, path, variable_value_labels={"smoker": dict(enumerate(labels[::-1]))})
+    assert sample_of(path).exposure.tolist() == [1, 1, 1, 0]
+
+
+def test_numbered_categories_draw_a_warning_until_the_study_says_how_they_enter():
+    frame = people(hospital=[1, 2, 3, 4], children=[1, 2, 3, 4])
+    assert "hospital enters as a straight line" in sample_of(frame, covariates="hospital").summary.warnings[0]
+    for term in ({"linear": "hospital"}, {"factor": "hospital"}, "children"):
+        assert sample_of(frame, covariates=[term]).summary.warnings == []
+
+
+def test_a_number_too_large_to_compute_with_is_refused_unless_it_means_missing():
+    frame = people(x=[1.0, 2.0, 9.0, -1e308, 1e308, 3.0])
+    assert "row 4, column 'x'" in refusal(sample_of, frame, covariates="x")
+    assert sample_of(frame, {"missing": ["1e308", "-1e308"]}, covariates="x").columns["x"].tolist() == [1, 2, 9, 3]
+
+
+def risk_sets(day):
+    study = {"design": "nested", "sets": "set", "time": "day", "at_risk": "size", "analyses": None}
+    frame = people(set=["a", "a", "b", "b"], day=day, size=[90, None, None, 80])
+    return prepare(load_study(study | {"outcome": "status", "exposure": "smoker"}), frame)["density"]
+
+
+def test_a_set_s_time_and_size_may_stand_on_one_of_its_rows():
+    sample = risk_sets([5, None, 8, None])
+    assert (sample.columns["day"].tolist(), sample.columns["size"].tolist()) == ([5, 5, 8, 8], [90, 90, 80, 80])
+    assert sample.summary.warnings == []
+
+
+def test_times_that_look_like_a_spreadsheet_s_dates_draw_a_warning():
+    assert "format them as dates" in risk_sets([43870, 43870, 44570, 44570]).summary.warnings[0]
+
+
+@pytest.mark.parametrize("label", ["Total", "Both sexes"])
+def test_rows_of_sums_are_refused_even_in_a_column_that_the_study_does_not_use(label):
+    frame = people(sex=["f"] * 4 + ["m"] * 4 + [label] * 4, n=[1, 2, 3, 4, 5, 6, 7, 8, 6, 8, 10, 12])
+    assert "would count people twice" in refusal(sample_of, frame, count="n")
+    frame.loc[11, "n"] = 1
+    assert sum(cells(sample_of(frame, count="n"))) == 61
+
+
+@pytest.mark.parametrize(
+    ("values", "suspect"),
+    [([0, *range(150, 190)], True), ([0, *range(5, 45)], False), (["a", "b", "-"], True), (["+", "-", "+"], False)],
+)
+def test_a_zero_or_a_dash_draws_a_warning_only_where_it_is_out_of_place(values, suspect):
+    assert bool(sample_of(people(x=values), covariates="x").summary.warnings) == suspect
+
+
+def test_a_stratum_of_one_person_is_pointed_out_without_naming_it():
+    (warning,) = sample_of(people(town=["Bern"] * 4 + ["Chur", "Zug"]), strata="town").summary.warnings
+    assert warning.startswith("2 strata hold one person each")
+    assert "Chur" not in warning

@@ -41,6 +41,7 @@ AS_SAVED = {
     "separate accents": CLEAN.replace("ü", "u\u0308", 1),
     "full-width digits": CLEAN.replace("38", "３８"),
     "units": "\n".join([HEADER, ",,(years),", *ROWS]),
+    "dashes for units": "\n".join([HEADER, ",,-,", *ROWS]),
     "totals and a footnote": CLEAN + "Total,,1362.75,\n\nSource: made up for a test\n",
     "code fence": f"```csv\n{CLEAN}```\n",
     "line break in a cell": "\n".join([f"{HEADER},note", *(f'{row},"a\nb"' for row in ROWS)]),
@@ -220,3 +221,21 @@ def test_a_data_frame_may_have_any_of_pandas_s_types():
     sample = sample_of(frame, covariates=["age", "dose", "town"])
     assert sample.columns.to_dict("list") == {"age": [40, 50, 60, 70], "dose": [1, 2.5, 3, 1.125], "town": list("abcd")}
     pd.testing.assert_frame_equal(frame, before)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "values"), [(",", ["1.000", "2.000", "950", "12.000"]), ("\t", ["1.001", "2.002", "950", "12.003"])]
+)
+def test_points_that_may_separate_thousands_are_not_taken_for_decimals(tmp_path, delimiter, values):
+    rows = [("status", "smoker", "n"), *zip("1100", "1010", values, strict=True)]
+    path = write(tmp_path, "\n".join(map(delimiter.join, rows)))
+    for keys in ({"count": "n"}, {"covariates": "n"}):
+        assert "decimal mark or a thousands separator" in refusal(sample_of, path, **keys)
+    assert sample_of(path, {"decimal": "comma"}, count="n").count.tolist() == [int(v.replace(".", "")) for v in values]
+    assert sample_of(path, {"decimal": "point"}, covariates="n").columns["n"].tolist() == list(map(float, values))
+
+
+def test_numbers_cut_at_their_decimal_commas_do_not_shift_the_columns(tmp_path):
+    rows = "".join(f"{row},{row % 2},{row // 2 % 2},{row // 4},2{row},5\n" for row in range(8))
+    path = write(tmp_path, "id,status,smoker,male,bmi\n" + rows)
+    assert "line 2: the row has 6 cells, and the header has 5" in refusal(sample_of, path)

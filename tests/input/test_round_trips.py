@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from casebound.data.columns import Coder
 from casebound.data.formats import read
+from casebound.study import limits
 from casebound.study.sources import Reading
 from input.support import sample_of, write
 
@@ -90,7 +91,7 @@ def test_each_binary_format_reads_back(tmp_path_factory, suffix, rows):
 
 
 @settings(SEEDED, max_examples=40)
-@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=20))
+@given(st.lists(st.floats(-limits.NUMBER, limits.NUMBER), min_size=1, max_size=20))
 def test_numbers_keep_every_bit(tmp_path_factory, values):
     path = write(tmp_path_factory.getbasetemp(), "x,y\n" + "".join(f"{value!r},1\n" for value in values))
     assert Coder(read(path, Reading()), Reading()).code("x", "number").values.tolist() == values

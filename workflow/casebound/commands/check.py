@@ -9,6 +9,7 @@ from casebound.commands.console import aligned
 from casebound.data.flow import STATUS_NOTES, dropped_sentences
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample, Skipped
+from casebound.data.select import complete_sets
 from casebound.study.analyses.base import Analysis
 from casebound.study.load import load_study
 from casebound.study.prevalence import Prevalence
@@ -64,10 +65,16 @@ def _understood(analysis: Analysis, sample: Sample | Skipped) -> Iterator[str]:
     if analysis.count:
         yield f"  Each row stands for as many people as {analysis.count} says"
     for name in sample.columns:
-        yield f"  {name}: {_column(sample, name)}"
+        yield f"  {name}: {_sets(sample, name) if name == analysis.sets else _column(sample, name)}"
     for name in analysis.side_tables():
         yield f"  {name}: a table of {len(sample.tables[name]):,} rows"
     yield "\n" + _counts(analysis, sample)
+
+
+def _sets(sample: Sample, name: str) -> str:
+    return (
+        f"{sample.columns[name].nunique():,} sets, of which {complete_sets(sample, name):,} hold a case and a control"
+    )
 
 
 def _column(sample: Sample, name: str) -> str:
@@ -102,5 +109,6 @@ def _plan(analysis: Analysis, sample: Sample | Skipped) -> str:
     if isinstance(prevalence := getattr(analysis, "prevalence", None), Prevalence):
         low, high = prevalence.range
         known = {"known": f"{low:g}", "range": f"{low:g} to {high:g}", "beta": "from a Beta prior"}
+        known |= {"unknown": "from the sample"} if analysis.design == "random" else {}
         parts.append(f"prevalence {known.get(prevalence.kind, prevalence.kind)}")
     return "; ".join(parts)

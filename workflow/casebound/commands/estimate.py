@@ -39,7 +39,8 @@ def command(study: str, data: Path | None, as_csv: bool) -> None:
 
 
 def _block(result: AnalysisResult) -> str:
-    summary, estimates = result.summary, result.findings.estimates
+    summary = result.summary
+    estimates = [row for row in result.findings.estimates if not row.quantity.startswith("event_")]
     heading = f"{result.name} ({result.settings.method})"
     if summary.cases and not summary.exact:
         others = "from the population" if result.settings.design == "case-population" else "controls"
@@ -52,11 +53,14 @@ def _block(result: AnalysisResult) -> str:
     rows = [(*_cells(row, result), f"[{notes.index(row.note) + 1}]" if row.note else "") for row in estimates]
     table = aligned([(*_HEADINGS, limits, ""), *rows], text_columns=2)
     lines = [heading, table, *(f"  [{number}] {note}" for number, note in enumerate(notes, 1))]
+    if more := len(result.findings.estimates) - len(estimates):
+        lines.append(f"  {more:,} more rows, for single event times, are in --csv.")
     return "\n".join(lines).replace("−", "-").replace("∞", "inf")
 
 
 def _cells(row: Estimate, result: AnalysisResult) -> tuple[str, ...]:
-    values = numbers.bounds(row), numbers.limits(row)
+    show = numbers.fraction if row.quantity in ("risk_exposed", "risk_unexposed", "risk_overall") else numbers.number
+    values = numbers.bounds(row, show), numbers.limits(row, show)
     if row.quantity == "nnt" and (difference := result.findings.find("risk_difference", *row.key[1:])):
         values = (
             needed(difference.bound_low, difference.bound_high, (difference.mc_error,) * 2),

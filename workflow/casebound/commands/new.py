@@ -7,22 +7,20 @@ from pathlib import Path
 from typing import Any, get_args
 
 import click
-from pydantic import ValidationError
 
+from casebound.commands.questions import ask_missing, ask_roles, written_prevalence
 from casebound.data import formats, groups
 from casebound.data.columns import Coder
-from casebound.data.draft import draft, needs_coding, scalar, takes_prevalence
-from casebound.data.groups import EXPOSURE, OUTCOME, Roles
+from casebound.data.draft import TO_DO, draft
+from casebound.data.groups import EXPOSURE, OUTCOME
 from casebound.data.propose import Proposal, propose_covariates, propose_roles, survey_columns
 from casebound.data.select import Gatherer
 from casebound.data.survey import Survey
 from casebound.errors import InputError, Problem
-from casebound.study import messages
 from casebound.study.analyses.base import Design
 from casebound.study.document import UNANSWERED
-from casebound.study.prevalence import Prevalence
 from casebound.study.sources import Reading
-from casebound.study.spelling import find_label, listed
+from casebound.study.spelling import fold, listed
 
 _COLUMN_FLAGS = ("outcome", "exposure", "count", "sets", "time")
 
@@ -60,15 +58,20 @@ def command(data: Path, out: Path | None, title: str | None, sheet: str | None, 
     columns = survey_columns(coder)
     proposal = _from_flags(coder, flags)
     propose_roles(proposal, columns)
+    _check_layout(coder, proposal, columns)
     if _at_terminal():
-        _ask(proposal, columns)
-    propose_covariates(proposal, columns)
+        ask_roles(proposal, columns)
     _check_values(coder, proposal)
-    text = draft(proposal, columns, title or stem.replace("_", " "), _path_from(out, data), sheet or coder.table.part)
+    propose_covariates(proposal, columns)
+    if _at_terminal():
+        ask_missing(proposal, columns)
+    title = title or stem[:1].upper() + stem[1:].replace("_", " ")
+    text = draft(proposal, columns, title, _path_from(out, data), sheet or coder.table.part)
     _write(out, text)
     click.echo(f"Wrote {out}:\n\n{text}")
-    step = f"Replace each {UNANSWERED} in it, then run" if UNANSWERED in text else "Read it, then run"
-    click.echo(f"{step}: casebound check {shlex.quote(str(out))}")
+    marks = " and ".join(mark for mark in (UNANSWERED, TO_DO) if mark in text)
+    step = f"Answer each {marks} in it" if marks else "Read it"
+    click.echo(f"{step}, then run: casebound check {shlex.quote(str(out))}")
 
 
 def _at_terminal() -> bool:
@@ -101,9 +104,9 @@ def _path_from(out: Path, data: Path) -> str:
 
 def _from_flags(coder: Coder, flags: dict[str, Any]) -> Proposal:
     steps, table = Gatherer(), coder.table
-    proposal = Proposal(
-        design=flags["design"], **{key: list(flags[key]) for key in ("case", "control", "exposed", "unexposed")}
-    )
+    proposal = Proposal(design=flags["design"])
+    for key in ("case", "control", "exposed", "unexposed"):
+        setattr(proposal, key, list(flags[key]))
     for key in _COLUMN_FLAGS:
         if flags[key] and (column := steps.attempt(table.column, flags[key])):
             setattr(proposal, key, column.name)
@@ -112,7 +115,7 @@ def _from_flags(coder: Coder, flags: dict[str, Any]) -> Proposal:
         found = [steps.attempt(table.column, name) for name in names if name.strip()]
         proposal.covariates = [column.name for column in found if column]
     if flags["prevalence"]:
-        proposal.prevalence = steps.attempt(_prevalence, flags["prevalence"])
+        proposal.prevalence = steps.attempt(written_prevalence, flags["prevalence"])
     for name in {name for name in proposal.taken if proposal.taken.count(name) > 1}:
         steps.problems.append(Problem(f"the column '{name}' is given twice.", fix="Give it one role."))
     if steps.problems:
@@ -120,27 +123,13 @@ def _from_flags(coder: Coder, flags: dict[str, Any]) -> Proposal:
     return proposal
 
 
-def _prevalence(answer: str) -> str:
-    """The answer as a study file has it."""
-    text = answer.strip().strip("[]")
-    ends = [text]
-    for separator in (" to ", ", ", ",", "-", "–", " "):
-        if not _faults(ends):
-            break
-        ends = [end.strip() for end in text.split(separator)] if text.count(separator) == 1 else ends
-    if faults := _faults(ends):
-        fix = "Write a share such as 0.05 or 5%, a range such as '2% to 8%', rare or unknown."
-        raise InputError(Problem(f"the prevalence '{answer}' cannot be used: {faults[0].message}", fix=fix))
-    written = [end if end.replace("%", "").replace(".", "").isalnum() else scalar(end) for end in ends]
-    return written[0] if len(written) == 1 else f"[{', '.join(written)}]"
-
-
-def _faults(ends: list[str]) -> list[Problem]:
-    try:
-        Prevalence.model_validate(ends if len(ends) > 1 else ends[0])
-    except ValidationError as error:
-        return messages.explain(error, Prevalence, lambda route: "")
-    return []
+def _check_layout(coder: Coder, proposal: Proposal, columns: dict[str, Survey]) -> None:
+    """A 2x2 table on its side would be taken for a few people."""
+    counted = [name for name, column in columns.items() if column.is_whole and not column.is_self_evident(EXPOSURE)]
+    sides = [name for name in counted if fold(name) in EXPOSURE.first_labels | EXPOSURE.second_labels]
+    if len(sides) > 1 and not proposal.side_by_side:
+        fix = "Turn the table round, so that it has a column for the exposure, one for cases and one for controls."
+        raise InputError(Problem(f"the columns {listed(sides)} seem to count people.", coder.table.name, fix))
 
 
 def _check_values(coder: Coder, proposal: Proposal) -> None:
@@ -154,43 +143,3 @@ def _check_values(coder: Coder, proposal: Proposal) -> None:
                 steps.attempt(groups.check_labels, coder, name, key, getattr(proposal, key))
     if steps.problems:
         raise InputError(steps.problems)
-
-
-def _ask(proposal: Proposal, columns: dict[str, Survey]) -> None:
-    for roles, who in ((OUTCOME, "a case"), (EXPOSURE, "exposed")):
-        if roles is OUTCOME and proposal.side_by_side:
-            continue
-        name = getattr(proposal, roles.variable)
-        if name is None or roles.variable in proposal.guessed:
-            free = [other for other in columns if other == name or other not in proposal.taken]
-            name = _choose(f"Which column says who is {who}", free, name or "")
-            setattr(proposal, roles.variable, name)
-            proposal.guessed.discard(roles.variable)
-            if roles is OUTCOME and name:
-                propose_roles(proposal, columns)
-        if name:
-            _ask_coding(proposal, columns[name], roles)
-    while takes_prevalence(proposal) and proposal.prevalence is None:
-        answer = click.prompt("What share of the population are cases (5%, 2% to 8%, rare or unknown)", "unknown")
-        try:
-            proposal.prevalence = _prevalence(answer)
-        except InputError as error:
-            click.echo(str(error), err=True)
-
-
-def _ask_coding(proposal: Proposal, column: Survey, roles: Roles) -> None:
-    for key in (roles.first, roles.second):
-        first, second = getattr(proposal, roles.first), getattr(proposal, roles.second)
-        if 0 < len(column.levels) <= 12 and not getattr(proposal, key) and needs_coding(column, roles, first, second):
-            free = [level for level in column.levels if level not in first + second]
-            if answer := _choose(f"Which value of {column.name} means {key}", free, ""):
-                setattr(proposal, key, [answer])
-
-
-def _choose(question: str, choices: list[str], default: str) -> str | None:
-    """No answer leaves the question marked in the file."""
-    while answer := click.prompt(f"{question} ({listed(choices, 20)})", default, show_default=bool(default)):
-        if found := find_label(answer, choices):
-            return found
-        click.echo(f"'{answer}' is not one of them.", err=True)
-    return None

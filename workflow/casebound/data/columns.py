@@ -1,6 +1,7 @@
 """Code a table's columns as numbers, factors, sets, times or counts. Each is coded once, however often it is used."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from casebound.study.values import ColumnKind
 
 _GLANCE = 2000
 """How many rows are looked at to tell dates from other text."""
+_MEASURE = re.compile(r"[^\w]{0,3}\d[\d.,' ]*[^\d]{0,10}2?")
+_FEW_MEASURES = 12
 
 
 @dataclass(frozen=True)
@@ -83,19 +86,31 @@ class Coder:
                 raise self._dates_are_no_covariate(column)
             if is_yes_no(words | {f"{figure:g}" for figure in figures[:3]}):
                 return self._factor(column)
-            if numeric.sum() < worded.sum() and len(figures) <= max(len(words), 2):
+            if (
+                numeric.sum() < worded.sum()
+                and len(figures) <= max(len(words), 2)
+                and not _are_measures(words, figures)
+            ):
                 return self._factor(column)
-        return self._number(column, parsed, f" If the column holds labels, write `{{factor: {column.name}}}`.")
+        coded = self._number(column, parsed, f" If the column holds labels, write `{{factor: {column.name}}}`.")
+        return replace(coded, warnings=coded.warnings + suspects.about_lines(column, coded.values))
 
     def _number(self, column: Column, parsed: numbers.Parsed | None = None, advice: str = "") -> Coded:
         parsed = parsed or numbers.parse(self._undated(column), self.table)
         coded = self._checked(column, parsed, True, f"Correct it, or list it under `missing` in `data`.{advice}")
-        return Coded(coded.values, coded.missing, suspects.about_numbers(column, coded.values))
+        codes = labels.declared_missing(self.options, self.table, column, general=False)
+        warnings = suspects.about_numbers(column, coded.values) + suspects.about_ranges(column, codes)
+        return replace(coded, warnings=warnings)
 
     def _checked(self, column: Column, parsed: numbers.Parsed, general: bool, fix: str) -> Coded:
         declared = self._declared(column, parsed, general)
         self.table.refuse(column, parsed.faulty & ~declared, "is not a number", fix)
-        first_doubtful = parsed.doubtful & (np.cumsum(parsed.doubtful) == 1)
+        huge = (np.abs(parsed.values) > limits.NUMBER) & ~declared
+        self.table.refuse(column, huge, f"is beyond the limit of {limits.NUMBER:g}", fix)
+        doubtful = parsed.doubtful
+        if self.table.decimal == "." and not self.options.decimal:
+            doubtful = doubtful | numbers.grouped_by_points(column)
+        first_doubtful = doubtful & (np.cumsum(doubtful) == 1)
         fix = "Say which is the decimal mark under `data`: `decimal: point` or `decimal: comma`."
         self.table.refuse(column, first_doubtful, "may have a decimal mark or a thousands separator", fix)
         values = np.where(declared, np.nan, parsed.values) if declared.any() else parsed.values
@@ -107,7 +122,7 @@ class Coder:
         codes = codes + [code for code, label in column.labels.items() if label_key(label) in keys]
         declared = np.zeros(len(parsed.values), bool)
         for code in _as_numbers(codes, self.table):
-            declared |= (parsed.values == code) | (parsed.values == np.float32(code).item()) & (code % 1 != 0)
+            declared |= np.isin(parsed.values, [code, np.float32(code)] if code % 1 else [code])
         if keys and column.is_text and parsed.faulty.any():
             positions, texts = Column(column.name, column.cells.filter(parsed.faulty)).distinct()
             declared[parsed.faulty] = np.array([label_key(text) in keys for text in texts])[positions]
@@ -124,9 +139,9 @@ class Coder:
 
     def _time(self, column: Column) -> Coded:
         if not self._holds_dates(column):
-            return self._checked(
-                column, numbers.parse(column, self.table), True, "Write a number, or a date as 2024-01-31."
-            )
+            fix = "Write a number, or a date as 2024-01-31."
+            coded = self._checked(column, numbers.parse(column, self.table), True, fix)
+            return replace(coded, warnings=suspects.about_times(column, coded.values))
         from casebound.data import dates
 
         positions, values = labels.distinct_values(self.table, column, self.options, most=None)
@@ -151,6 +166,12 @@ class Coder:
     def _dates_are_no_covariate(self, column: Column) -> InputError:
         message = f"the column holds dates, such as {listed([column.text(0)])}, where numbers or labels are needed."
         return InputError(self.table.fault(column, message, "Compute an age or a year from it in the data file."))
+
+
+def _are_measures(words: set[str], figures: Array) -> bool:
+    """Whether these are many numbers with a sign or a unit, such as `(1.5)`, `$20` or `70 kg`, and so no labels."""
+    measures = sum(bool(_MEASURE.fullmatch(word)) for word in words) + len(figures)
+    return measures > _FEW_MEASURES and 2 * measures > len(words) + len(figures)
 
 
 def _as_numbers(codes: list[str], table: Table) -> Array:

@@ -10,6 +10,7 @@ from casebound.data.survey import Survey
 from casebound.study.document import UNANSWERED
 from casebound.study.spelling import listed
 
+TO_DO = "TO DO"
 _COMMENT_COLUMN = 44
 
 
@@ -48,7 +49,7 @@ def draft(proposal: Proposal, columns: dict[str, Survey], title: str, path: str,
         for key in ("sets", "time"):
             lines += [] if getattr(proposal, key) else [_line(f"{key}: {UNANSWERED}", f"the column: {meanings[key]}")]
     lines.append(
-        _line(f"covariates: {_list(proposal.covariates or [])}", "keep only confounders, not effects of the exposure")
+        _line(_covariates(proposal.covariates or [], columns), "keep only confounders, not effects of the exposure")
     )
     if proposal.left_out:
         reasons = (f"{name} ({reason})" for name, reason in proposal.left_out.items())
@@ -56,9 +57,23 @@ def draft(proposal: Proposal, columns: dict[str, Survey], title: str, path: str,
     if proposal.prevalence:
         lines.append(_line(f"prevalence: {proposal.prevalence}", "the share of the population who are cases"))
     elif takes_prevalence(proposal):
-        lines.append("# TO DO: what share of the population are cases? The data cannot tell, and risks need it.")
+        lines.append(f"# {TO_DO}: what share of the population are cases? The data cannot tell, and risks need it.")
         lines.append(_line("prevalence: unknown", "a number such as 5%, a range such as [2%, 8%], or rare"))
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *_words(proposal, columns)]) + "\n"
+
+
+def _words(proposal: Proposal, columns: dict[str, Survey]) -> Iterator[str]:
+    titles = {name: columns[name].title for name in proposal.taken if name in columns and columns[name].title}
+    if not (proposal.illness or titles):
+        yield "# To have the report say what the cases have, edit the next line and remove its #."
+        yield "#words: {outcome: the illness}"
+        return
+    yield _line("words:", "what the report calls things")
+    if proposal.illness:
+        yield f"  outcome: {scalar(proposal.illness)}"
+    if titles:
+        yield "  columns:"
+        yield from (f"    {scalar(name)}: {scalar(title)}" for name, title in titles.items())
 
 
 def takes_prevalence(proposal: Proposal) -> bool:
@@ -75,17 +90,24 @@ def _list(items: Iterable[str]) -> str:
 
 
 def _data(proposal: Proposal, columns: dict[str, Survey], path: str, sheet: str | None) -> Iterator[str]:
-    used = [name for name in (proposal.outcome, proposal.exposure, *(proposal.covariates or ())) if name in columns]
-    suspects = [f"{scalar(name)}: {_list(columns[name].codes)}" for name in used if columns[name].codes]
-    if not sheet and not suspects:
+    codes = proposal.suspect_codes(columns) if proposal.missing is None else proposal.missing
+    if not sheet and not codes:
         yield f"data: {scalar(path)}"
         return
     yield from ("data:", f"  path: {scalar(path)}")
     if sheet:
         yield f"  sheet: {scalar(sheet)}"
-    if suspects:
-        yield "  # TO DO: if these values mean missing, remove the # from the next line."
-        yield f"  # missing: {{{', '.join(suspects)}}}"
+    missing = f"missing: {{{', '.join(f'{scalar(name)}: {_list(values)}' for name, values in codes.items())}}}"
+    if proposal.missing:
+        yield f"  {missing}"
+    elif codes:
+        yield f"  # {TO_DO}: if these values mean missing, remove the # from the next line."
+        yield f"  #{missing}"
+
+
+def _covariates(names: list[str], columns: dict[str, Survey]) -> str:
+    terms = (f"{{factor: {scalar(name)}}}" if columns[name].numbers_categories else scalar(name) for name in names)
+    return f"covariates: [{', '.join(terms)}]"
 
 
 def _outcome(proposal: Proposal, columns: dict[str, Survey]) -> Iterator[str]:
@@ -113,7 +135,7 @@ def _exposure(proposal: Proposal, columns: dict[str, Survey]) -> Iterator[str]:
 
 
 def _variable(column: Survey, roles: Roles, first: list[str], second: list[str], guessed: bool) -> str:
-    doubt = "TO DO: this column is only a guess; " * guessed
+    doubt = f"{TO_DO}: this column is only a guess; " * guessed
     keys = {
         key: scalar(given[0]) if len(given) == 1 else _list(given)
         for key, given in ((roles.first, first), (roles.second, second))
@@ -132,9 +154,6 @@ def _variable(column: Survey, roles: Roles, first: list[str], second: list[str],
 
 
 def _candidates(proposal: Proposal, columns: dict[str, Survey]) -> str:
-    names = [
-        name
-        for name, column in columns.items()
-        if 2 <= len(column.levels) <= 6 and name not in (proposal.outcome, proposal.exposure)
-    ]
+    roles = (proposal.outcome, proposal.exposure, proposal.count, *(proposal.side_by_side or ()))
+    names = [name for name, column in columns.items() if 2 <= len(column.levels) <= 6 and name not in roles]
     return f"one of {listed(names or columns, 12)}"

@@ -1,5 +1,6 @@
 """Who is a case and who is exposed. The direction of an effect is never guessed."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,11 @@ from casebound.study.variables import Exposure, Outcome
 OTHER = -3
 """The code of a value that the study puts in neither group."""
 TWO_GROUPS = ("unexposed", "exposed")
+_ABSENCE = re.compile(
+    r"\b(no|not|non\w*|never|without|un(exposed|treated|vaccinated|affected)|absent|negative|free|healthy|normal"
+    r"|controls?|referents?|placebo)\b"
+)
+_PRESENCE = re.compile(r"\b(yes|cases?|exposed|treated|present|positive|ever|current|users?)\b")
 
 
 @dataclass(frozen=True)
@@ -109,8 +115,10 @@ def check_labels(coder: Coder, name: str, key: str, wanted: list[str]) -> None:
 
 def self_evident(values: list[Value], roles: Roles) -> list[int] | None:
     """The group of each value, where the labels or else the codes need no explaining. Rare strays are `OTHER`."""
-    for spelling in (lambda value: value.name, lambda value: value.text):
-        keys = [label_key(spelling(value)) for value in values]
+    spellings = [[value.name for value in values]]
+    spellings += [] if _labels_deny_codes(values) else [[value.text for value in values]]
+    for spelling in spellings:
+        keys = [label_key(text) for text in spelling]
         plain = {key for key, value in zip(keys, values, strict=True) if not value.missing} & (YES | NO)
         first = roles.first_labels | (YES if is_yes_no(plain) else frozenset())
         second = roles.second_labels | (NO if is_yes_no(plain) else frozenset())
@@ -122,6 +130,13 @@ def self_evident(values: list[Value], roles: Roles) -> list[int] | None:
         if not rows[OTHER] or (rows[0] and rows[1] and 4 * rows[OTHER] < rows[0] + rows[1]):
             return groups
     return None
+
+
+def _labels_deny_codes(values: list[Value]) -> bool:
+    """Whether value labels suggest that 0 is the case or the exposed, as `0 = user, 1 = never used` does."""
+    label_of = {value.text: label_key(value.label or "") for value in values}
+    zero, one = label_of.get("0", ""), label_of.get("1", "")
+    return bool(_ABSENCE.search(one) or (_PRESENCE.search(zero) and not _ABSENCE.search(zero)))
 
 
 def _two_groups(
@@ -200,6 +215,10 @@ def _absent(coder: Coder, column: Column, key: str, label: str, real: list[Value
     fix = f"The values are {listed(_names(real), 12)}."
     if (hint := nearest(label, _names(real))).startswith("Did"):
         fix += f" {hint}"
+    elif label.startswith(("<", ">", "≤", "≥")):
+        fix += " A cut-off is not applied: add a column with the groups to the data."
+    elif label_key(label) in map(label_key, labels.declared_missing(coder.options, coder.table, column)):
+        fix += " `missing` under `data` lists it: give each column its own codes, as in `missing: {age: [99]}`."
     elif label in ("NA", "N/A", "."):
         fix += f" To read it as a label, add `not_missing: [{label}]` under `data`."
     return coder.table.fault(column, f"`{key}` is '{label}', which no row has.", fix)

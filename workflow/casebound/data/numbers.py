@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from string import ascii_letters
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,7 @@ MISSING = (
     *("NaN", "NAN", "nan", "NULL", "<NA>", "#N/A", "#NULL!"),
 )
 """What stands for a missing value in any column."""
-_MISSING_NUMBERS = pa.array([*MISSING, "null", "Null", *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")])
+_MISSING_NUMBERS = pa.array([*MISSING, "null", "Null", *(f".{letter}" for letter in f"{ascii_letters}_")])
 AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 """A decimal number in one country, and a thousand times as much in another."""
 _POINTED = r"^[+-]?((\d+|[1-9]\d{0,2}((,\d\d)*[, ']\d{3})+)([.]\d*)?|[.]\d+)([eE][+-]?\d+)?$"
@@ -53,6 +54,21 @@ def parse(column: Column, table: Table, whole: bool = False) -> Parsed:
         once = _parse_text(as_text(texts), table, whole)
         return Parsed(once.values[positions], once.faulty[positions], once.doubtful[positions])
     return _parse_text(column.cells, table, whole)
+
+
+def grouped_by_points(column: Column) -> Mask:
+    """The cells such as `1.500`, where they stand beside `950` and no number has other than three decimals.
+
+    Nothing that writes decimals pads some numbers with zeros and leaves others bare.
+    """
+    cells = column.cells[:_SAMPLE_ROWS]
+    if column.is_text and all(
+        pc.any(_matches(cells, pattern)).as_py() for pattern in (r"^ *[1-9]\d{0,2}\.\d\d0 *$", r"^ *[1-9]\d{0,2} *$")
+    ):
+        ambiguous = _matches(column.cells, f"^ *{AMBIGUOUS} *$").to_numpy()
+        if (ambiguous == _matches(column.cells, r"\d[.,]\d").to_numpy()).all():
+            return ambiguous
+    return np.zeros(len(column.cells), bool)
 
 
 def _parse_text(cells: Text, table: Table, whole: bool) -> Parsed:
@@ -112,6 +128,8 @@ def _likely_mark(cells: Text, table: Table, whole: bool) -> tuple[str, Mask]:
     if not len(written):
         return ".", settled
     has_comma = pc.any(pc.match_substring(written, ",")).as_py()
+    if whole and has_comma and table.decimal is None and not ambiguous.all():
+        return ".", settled
     if table.decimal is None or (has_comma and table.decimal == "." and not (table.comma_groups or whole)):
         return ".", ambiguous
     return table.decimal, settled

@@ -108,6 +108,8 @@ def _words(analysis: Analysis) -> list[str]:
     names += [exposure.column if exposure else "exposed", analysis.count, *analysis.columns()]
     labels = [*outcome.case, *outcome.control] if outcome else []
     labels += [*exposure.exposed, *exposure.unexposed, exposure.reference or ""] if exposure else []
+    labels += [term.reference or "" for term in analysis.covariates]
+    labels += map(str, at.values()) if isinstance(at := getattr(analysis, "at", None), dict) else ()
     return [name for name in names if name] + [label for label in labels if not label.isascii()]
 
 

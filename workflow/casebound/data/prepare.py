@@ -15,6 +15,7 @@ from casebound.errors import InputError, Problem
 from casebound.study.analyses.base import Analysis, SideTable
 from casebound.study.model import Study
 from casebound.study.spelling import find_label, fold, label_key
+from casebound.study.terms import columns_of
 
 
 def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, Sample | Skipped]:
@@ -25,6 +26,7 @@ def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, 
     if not (data is None or isinstance(data, pd.DataFrame | Path)):
         raise InputError(f"`data` must be a pandas DataFrame or the path of a file, not a {type(data).__name__}.")
     sources, samples = Sources(study, data), {}
+    selected: dict[str, Sample] = {}
     if data is not None and not any(sources.replaces(one.data) for one in study.analyses.values() if one.needs_data):
         raise InputError(
             Problem("no analysis reads the study's main data, so there is nothing to replace.", study.name)
@@ -33,7 +35,7 @@ def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, 
     kinds: set[type[InputError]] = set()
     for name, analysis in study.analyses.items():
         try:
-            samples[name] = _sample(sources, analysis)
+            samples[name] = _sample(sources, analysis, selected)
         except InputError as error:
             kinds.add(type(error))
             for problem in error.problems:
@@ -63,7 +65,8 @@ def _place(study: Study, analyses: list[str]) -> str:
     return f"{study.path or study.name}, {'analysis' if len(analyses) == 1 else 'analyses'} {', '.join(analyses)}"
 
 
-def _sample(sources: Sources, analysis: Analysis) -> Sample | Skipped:
+def _sample(sources: Sources, analysis: Analysis, selected: dict[str, Sample]) -> Sample | Skipped:
+    """Analyses of the same rows and columns share one copy of them, which is kept in `selected`."""
     data = analysis.data
     if not analysis.needs_data:
         return _without_rows(Summary("simulated", "simulated samples"))
@@ -74,7 +77,10 @@ def _sample(sources: Sources, analysis: Analysis) -> Sample | Skipped:
         return source
     steps, sample = Gatherer(), None
     try:
-        sample = select(source, analysis)
+        key = repr((analysis.prepare_slice(), analysis.sets, analysis.strata, columns_of(analysis.covariates)))
+        if key not in selected:
+            selected[key] = select(source, analysis)
+        sample = replace(selected[key], tables=dict(selected[key].tables))
         check_terms(analysis, sample)
     except InputError as error:
         if not analysis.side_tables():

@@ -16,8 +16,9 @@ _EXPOSURE = r"expos\w*|treat\w*|^[xte]$"
 _MAYBE_EXPOSURE = r"smok\w*|drug|use|user|vaccin\w*|alcohol|therapy|dose"
 _BACKGROUND = r"sex|gender|male|female|race|ethnic\w*|region|cent(re|er)|site|age"
 _SETS = r"sets?|setid|pairs?|pairid|match\w*|riskset|stratum|strata"
-_IDENTIFIER = r"id|^(no|nr|number|name|subject|patient|participant|record|row|index|x|unnamed 0)$|notes?|comments?"
+_IDENTIFIER = r"id|^(no|nr|number|name|subject|patient|participant|record|row|index|x|unnamed \d+)$|notes?|comments?"
 _TIME = r"time|day|days|date|years|months"
+_TALLY = r"^(totals?|n|all|sum|or|odds|odds ratio|per ?cent\w*|pct|share|proportion)$"
 _PEOPLE_PER_TERM = 10
 
 
@@ -38,10 +39,14 @@ class Proposal:
     time: str | None = None
     at_risk: str | None = None
     prevalence: str | None = None
+    illness: str | None = None
+    """What the cases have, in the researcher's words."""
     side_by_side: tuple[str, str] | None = None
     """The columns that count cases and controls."""
     guessed: set[str] = field(default_factory=set)
-    """The keys that only a column's position suggests."""
+    """The keys for which another column would do as well."""
+    missing: dict[str, list[str]] | None = None
+    """The values that the researcher says mean missing."""
     left_out: dict[str, str] = field(default_factory=dict)
     """Each column that is no covariate, with the reason."""
 
@@ -49,6 +54,11 @@ class Proposal:
     def taken(self) -> list[str]:
         names = (self.outcome, self.exposure, self.count, self.sets, self.time, self.at_risk)
         return [name for name in (*names, *(self.side_by_side or ()), *(self.covariates or ())) if name]
+
+    def suspect_codes(self, columns: dict[str, Survey]) -> dict[str, list[str]]:
+        """The values that look like codes for missing, in the columns that the study uses."""
+        used = (self.outcome, self.exposure, *(self.covariates or ()))
+        return {name: columns[name].codes for name in used if name in columns and columns[name].codes}
 
 
 def survey_columns(coder: Coder) -> dict[str, Survey]:
@@ -76,6 +86,7 @@ def propose_roles(proposal: Proposal, columns: dict[str, Survey]) -> None:
         proposal.outcome = proposal.outcome or first(
             lambda column: "case" in map(label_key, column.levels) and len(column.levels) <= 3,
             lambda column: column.is_named(_OUTCOME) and 1 <= len(column.levels) <= 3,
+            lambda column: column.is_titled(_OUTCOME) and 2 <= len(column.levels) <= 3,
             lambda column: column.is_named(_MAYBE_OUTCOME) and 2 <= len(column.levels) <= 3,
             lambda column: _marks_only_cases(column) and column.is_self_evident(OUTCOME),
         )
@@ -97,10 +108,18 @@ def propose_roles(proposal: Proposal, columns: dict[str, Survey]) -> None:
     def differs(column: Survey) -> bool:
         return len(column.levels) >= 2 and not (outcome and column.pattern == outcome.pattern != b"")
 
+    def may_be_exposure(column: Survey) -> bool:
+        named = column.is_named(_MAYBE_EXPOSURE) or column.is_titled(f"{_EXPOSURE}|{_MAYBE_EXPOSURE}")
+        return differs(column) and named and len(column.levels) <= 6
+
     proposal.exposure = proposal.exposure or first(
         lambda column: differs(column) and column.is_named(_EXPOSURE),
-        lambda column: differs(column) and column.is_named(_MAYBE_EXPOSURE) and len(column.levels) <= 6,
+        lambda column: differs(column) and "exposed" in map(label_key, column.levels),
     )
+    if not proposal.exposure and (likely := first(may_be_exposure)):
+        proposal.exposure = likely
+        if first(may_be_exposure, lambda column: differs(column) and _may_be_a_role(column)):
+            proposal.guessed.add("exposure")
     guess = first(lambda column: differs(column) and _may_be_a_role(column))
     has_outcome = bool(outcome or proposal.side_by_side)
     if guess and has_outcome != bool(proposal.exposure):
@@ -120,9 +139,12 @@ def propose_covariates(proposal: Proposal, columns: dict[str, Survey]) -> None:
         room = max(min(sorted(value.rows for value in outcome.values)[-2:]) / _PEOPLE_PER_TERM, 3)
     chosen, is_open = [], not (proposal.exposure and (outcome or proposal.side_by_side))
     for column in [column for column in columns.values() if column.name not in proposal.taken]:
-        terms = 1 if column.is_numeric else len(column.levels) - 1
+        is_line = column.is_numeric and not column.numbers_categories
+        terms = 1 if is_line else (len(column.levels) or column.distinct) - 1
         if is_open and _may_be_a_role(column):
             proposal.left_out[column.name] = "may be the outcome or the exposure"
+        elif (proposal.count or proposal.side_by_side) and column.is_numeric and _is_tally(column):
+            proposal.left_out[column.name] = "computed from the counts"
         elif reason := _unsuitable(column, roles) or ("too few people for more terms" if terms > room else ""):
             proposal.left_out[column.name] = reason
         else:
@@ -148,7 +170,11 @@ def _unsuitable(column: Survey, roles: Iterable[Survey]) -> str:
 
 
 def _may_be_a_role(column: Survey) -> bool:
-    return len(column.levels) == 2 and not column.is_named(_BACKGROUND)
+    return len(column.levels) == 2 and not column.is_named(_BACKGROUND) and not _is_tally(column)
+
+
+def _is_tally(column: Survey) -> bool:
+    return "%" in column.name or column.is_named(_TALLY)
 
 
 def _is_flag(column: Survey) -> bool:

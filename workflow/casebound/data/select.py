@@ -71,6 +71,8 @@ def select(source: Source, analysis: Analysis) -> Sample:
     if steps.problems or not people or not exposure:
         raise InputError(steps.problems)
     coded = {name: column for name, column in attempts.items() if column}
+    if analysis.sets:
+        coded |= {name: _shared_in_sets(coded[name], coded[analysis.sets]) for name in analysis.set_columns()}
 
     keep, dropped = _complete(people, roles, exposure, coded)
     rows = people.rows[keep]
@@ -90,12 +92,23 @@ def select(source: Source, analysis: Analysis) -> Sample:
     )
     sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables))
     _check_comparable(sample, roles, source.is_two_by_two)
+    if analysis.sets and not complete_sets(sample, analysis.sets):
+        fix = "`sets` names the column in which a case and its own controls have the same value."
+        raise EstimationError(Problem(f"no set of {analysis.sets} holds both a case and a control.", fix=fix))
+    if analysis.strata and summary.status == "real":
+        summary.warnings.extend(suspects.about_lone_people(columns[analysis.strata], count))
     described = [
         name
         for name, kind in analysis.columns().items()
         if kind == "auto" or name in (*columns_of(analysis.covariates), *analysis.strata)
     ]
     return replace(sample, summary=replace(summary, characteristics=characteristics(sample, described)))
+
+
+def complete_sets(sample: Sample, name: str) -> int:
+    """How many sets hold both a case and a control."""
+    codes = sample.columns[name].cat.codes.to_numpy()
+    return len(np.intersect1d(codes[sample.case], codes[~sample.case]))
 
 
 def _roles(source: Source, analysis: Analysis) -> Roles:
@@ -138,6 +151,7 @@ def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
         sides = [steps.attempt(coder.counts, name) for name in (outcome.cases, outcome.controls)]
         if sides[0] is None or sides[1] is None:
             raise InputError(steps.problems)
+        suspects.refuse_sums(coder.table, sides[0] + sides[1])
         coding = {"case": f"counted in {outcome.cases}", "control": f"counted in {outcome.controls}"}
         grouped = Grouped(np.repeat([1.0, 0.0], len(rows)), {}, TWO_GROUPS, coding)
         return _People(np.tile(rows, 2), grouped, np.concatenate([sides[0], sides[1]]))
@@ -148,7 +162,21 @@ def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
         count = steps.attempt(coder.counts, roles.count) if roles.count else np.ones(len(rows))
     if coded is None or count is None:
         raise InputError(steps.problems)
+    if roles.count:
+        suspects.refuse_sums(coder.table, count)
     return _People(rows, coded, count)
+
+
+def _shared_in_sets(column: Coded, sets: Coded) -> Coded:
+    """Files often give a set's time or size on one of its rows only."""
+    if not column.missing.any():
+        return column
+    codes = sets.values.codes
+    donors = np.full(len(sets.values.categories) + 1, -1)  # the last is for the rows that have no set
+    known = np.flatnonzero(~column.missing & ~sets.missing)
+    donors[codes[known]] = known
+    rows = np.where(column.missing & (donors[codes] >= 0), donors[codes], np.arange(len(codes)))
+    return replace(column, values=column.values[rows], missing=column.missing[rows])
 
 
 def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str, Coded]) -> tuple[Mask, list[Dropped]]:

@@ -1,7 +1,7 @@
 """A first look at each column of a file, for proposing a study."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,10 @@ class Survey:
     """Equal for two columns with few values that split the rows in the same way."""
     codes: list[str]
     """Values that look like codes for missing."""
+    title: str
+    """The variable label, if there is one."""
+    numbers_categories: bool
+    """Whether its numbers look like codes for categories."""
 
     @property
     def levels(self) -> list[str]:
@@ -43,6 +47,9 @@ class Survey:
         """Whether the pattern matches whole words of the name, which may be in camelCase or snake_case."""
         words = re.sub(r"[\W_]+", " ", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.name)))
         return bool(re.search(rf"\b({pattern})\b", words))
+
+    def is_titled(self, pattern: str) -> bool:
+        return replace(self, name=self.title).is_named(pattern)
 
     def is_self_evident(self, roles: Roles) -> bool:
         groups = self_evident([value for value in self.values if value.name not in self.codes], roles)
@@ -63,9 +70,24 @@ def survey(coder: Coder, column: Column) -> Survey:
     if is_numeric and not values:
         blank = int((~numeric).sum())
     codes = [value.name for value in values if not value.missing and suspects.means_no_answer(value.name)]
+    codes = [code for code in codes if code != "-" or "+" not in texts]
+    if is_numeric and not values and column.is_text:
+        words = column.cells.filter(~numeric).unique()[:200].to_pylist()
+        codes = [word for word in dict.fromkeys(map(tidy, words)) if suspects.means_no_answer(word)]
     codes += [text for text in map(number_text, suspects.missing_codes(figures)) if text not in column.labels]
     pattern = np.unique(positions, return_index=True)[1][positions].tobytes() if len(texts) <= 3 else b""
     is_whole = bool(is_numeric and not (figures[numeric] % 1).any())
     return Survey(
-        column.name, len(positions), len(texts), blank, bool(is_numeric), is_whole, is_date, values, pattern, codes
+        name=column.name,
+        rows=len(positions),
+        distinct=len(texts),
+        blank=blank,
+        is_numeric=bool(is_numeric),
+        is_whole=is_whole,
+        is_date=is_date,
+        values=values,
+        pattern=pattern,
+        codes=codes,
+        title=column.title,
+        numbers_categories=is_whole and not column.labels and suspects.may_be_codes(column.name, figures),
     )

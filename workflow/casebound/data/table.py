@@ -1,5 +1,6 @@
 """A data file as it was read, before any column has a meaning."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -28,10 +29,12 @@ class Column:
     """Value labels, by their code as text."""
     categorical: bool = False
     """Whether the format declares a factor, whatever its levels look like."""
+    title: str = ""
+    """The variable label, where the format has them."""
 
     @property
     def is_text(self) -> bool:
-        return isinstance(self.cells, Text)
+        return isinstance(self.cells, pa.ChunkedArray)
 
     def distinct(self) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's position among the distinct values, and those as text. An empty cell is the empty string."""
@@ -82,10 +85,20 @@ class Table:
     def column(self, name: str) -> Column:
         found = self.matches(name)
         if not found:
-            raise InputError(Problem(f"there is no column '{name}'.", self.name, nearest(name, self.names)))
+            raise InputError(Problem(f"there is no column '{name}'.", self.name, self._meant(name)))
         if len(found) > 1:
             raise InputError(Problem(f"{len(found)} columns have the name '{name}'.", self.name, "Rename all but one."))
         return found[0]
+
+    def _meant(self, name: str) -> str:
+        """Advice on a name that no column has. It may be a formula, or a list without its brackets."""
+        if (call := re.fullmatch(r"(factor|log|spline|polynomial)\((.+)\)", name)) and self.matches(call[2]):
+            return f"Write `{{{call[1]}: {call[2]}}}`."
+        for signs, form in ((r"[,;+]| and | ", "[{}]"), (r"[*:]", "{{interaction: [{}]}}")):
+            parts = [part.strip() for part in re.split(signs, name) if part.strip()]
+            if len(parts) > 1 and all(map(self.matches, parts)):
+                return f"Write `{form.format(', '.join(parts))}`."
+        return nearest(name, self.names)
 
     def fault(self, column: Column, message: str, fix: str = "", rows: Mask | None = None) -> Problem:
         """A problem with a column, or with some of its rows."""

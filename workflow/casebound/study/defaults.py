@@ -1,9 +1,9 @@
 """What an analysis inherits from the top of its study, and the analyses of a study that lists none."""
 
-from typing import Any
+from typing import Any, get_args
 
 from casebound import registry
-from casebound.study.analyses.base import Analysis
+from casebound.study.analyses.base import Analysis, Design
 from casebound.study.spelling import fold
 from casebound.study.values import respell, respell_keys
 
@@ -22,7 +22,7 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     """
     if method := shared.get("method"):
         return {respell(str(method), registry.METHODS): {}}
-    design = respell(str(shared.get("design") or "case-control"), ("case-control", "nested"))
+    design = respell(str(shared.get("design") or "case-control"), get_args(Design))
     if design == "nested":
         return {"density": {"method": "density"}}
     matched = bool(shared.get("sets"))
@@ -30,10 +30,12 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     analyses: dict[str, Mapping] = {}
     if shared.get("population"):
         analyses["incidence"] = {"method": "incidence"}
-    elif design == "case-control" and not matched:
+    elif (
+        design in ("case-control", "random") and not matched and (shared.get("prevalence") or not shared.get("strata"))
+    ):
         analyses["risk"] = {"method": "risk"}
     if causal:
-        analyses["causal"] = {"method": "causal"}
+        analyses["causal"] = {"method": "causal", **({"prevalence": "unknown"} if design == "random" else {})}
     if shared.get("covariates") or shared.get("strata") or matched:
         analyses["adjusted"] = {"method": "association"}
     if shared.get("covariates") or not matched:

@@ -47,6 +47,11 @@ class Document:
         return f"{self.name}, line {self.lines[known]}" if known else self.name
 
 
+def unanswered(key: str) -> tuple[str, str]:
+    """The message and the fix for a key that is as `casebound new` left it."""
+    return f"`{key}` still needs your answer.", f"Replace {UNANSWERED} as the comment beside it says."
+
+
 def from_mapping(keys: Mapping[str, Any], name: str) -> Document:
     return Document(_plain(keys, 0), name)
 
@@ -104,6 +109,9 @@ def _syntax_problem(error: yaml.YAMLError, text: str, name: str) -> Problem:
     number = opened.line if opened and re.search("flow|quoted|simple key", context) else mark.line
     line = "".join(text.split("\n")[number : number + 1])
     fix = next((hint for sign, hint in _HINTS.items() if sign in line), _GENERAL_HINT)
+    above = "\n".join(text.split("\n")[:number])
+    if line.startswith(" ") and (data := re.search(r"(?mi)^data: +([^\s{#][^#\n]*?) *(#.*)?(\n *(#.*)?)*\Z", above)):
+        fix = f"To add keys under `data`, leave `data:` alone on its line, and indent `path: {data[1]}` below it."
     message = f"'{line.strip()[:80]}' is not valid YAML ({getattr(error, 'problem', '')})."
     return Problem(message, f"{name}, line {number + 1}", fix)
 
@@ -191,8 +199,7 @@ class _Builder:
                     self._problem(event, f"`{key}` is already given on line {first[key]}.", "Keep one.")
                 )
             if value == UNANSWERED:
-                fix = f"Replace {UNANSWERED} as the comment beside it says."
-                self.problems.append(self._problem(event, f"`{key}` still needs your answer.", fix))
+                self.problems.append(self._problem(event, *unanswered(key)))
             own[key] = value
             first.setdefault(key, _line(event))
         return merged | own

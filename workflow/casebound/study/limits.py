@@ -17,5 +17,7 @@ LEVELS = 5_000
 EXPOSURE_LEVELS = 50
 PEOPLE = 10_000_000_000
 """That one row or one cell of a table may stand for."""
+NUMBER = 1e30
+"""The size of a number in the data. Its tenth power must not overflow."""
 PROBLEMS = 10
 """Faulty cells or rows of one kind that are listed one by one."""

@@ -1,5 +1,6 @@
 """Pydantic's errors as problems that name the line, the key, the value found and the fix."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, get_args
 
@@ -7,10 +8,11 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from casebound.errors import Problem, nearest
-from casebound.study.document import Route
+from casebound.study.document import UNANSWERED, Route, unanswered
 from casebound.study.sources import Data
 from casebound.study.spelling import listed, loose
 from casebound.study.values import keywords
+from casebound.study.variables import Exposure, Outcome
 
 _NEEDS = {
     "float": "a number",
@@ -22,6 +24,20 @@ _NEEDS = {
     "tuple": "a list, such as [a, b]",
     "dict": "keys with values",
     "model": "keys with values",
+}
+_OTHER_NAMES = {
+    "covariates": r"confounders?|adjust\w*|controls?_for|predictors",
+    "sets": r"match(ed|ing)?(_by|_sets?)?|pairs?",
+    "count": r"freq\w*|n",
+    "exposure": r"treatment|risk_factor",
+    "data": r"file|input",
+    "path": r"file|filename",
+}
+"""What people call a key whose name they do not know."""
+_FORMS = {
+    "prevalence": "Write a share such as 0.05 or 5%, a range such as [5%, 10%], rare or unknown.",
+    "exposure": "Name one column. For several, give each its own entry under `analyses`.",
+    "outcome": "Name one column. For several, give each its own entry under `analyses`.",
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 
@@ -49,7 +65,10 @@ def explain(
     problems = []
     for route, candidates in by_route.items():
         detail, owner = min(candidates, key=lambda candidate: _is_wrong_form(candidate[0]))
-        message, fix = _sentences(detail, route, owner)
+        if detail["input"] == UNANSWERED:
+            message, fix = unanswered(next(step for step in reversed(("this entry", *route)) if isinstance(step, str)))
+        else:
+            message, fix = _sentences(detail, route, owner)
         problems.append(Problem(message, place(route), fix))
     return problems
 
@@ -65,7 +84,11 @@ def unknown_key(key: str, known: Iterable[str]) -> tuple[str, str]:
         return f"`{key}` is not a key.", "Put a space after the colon."
     if key in Data.model_fields and "data" in known:
         return f"`{key}` belongs under `data`.", f"Write `data: {{path: FILE, {key}: ...}}`."
-    return f"unknown key `{key}`.", nearest(key, known)
+    for variable, model in (("outcome", Outcome), ("exposure", Exposure)):
+        if key in model.model_fields and key != "column" and variable in known:
+            return f"`{key}` belongs under `{variable}`.", f"Write `{variable}: {{column: COLUMN, {key}: ...}}`."
+    meant = (name for name, others in _OTHER_NAMES.items() if name in known and re.fullmatch(others, loose(key)))
+    return f"unknown key `{key}`.", nearest(next(meant, key), known)
 
 
 def _is_wrong_form(detail: ErrorDetails) -> bool:
@@ -102,7 +125,7 @@ def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseMo
 def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tuple[str, str]:
     kind, found, context = detail["type"], detail["input"], detail.get("ctx", {})
     names = [step for step in route if isinstance(step, str)]
-    key = f"`{'.'.join(names)}`" if names else "this entry"
+    key = f"`{'.'.join(names)}`".replace("prevalence.range", "prevalence") if names else "this entry"
     if kind == "extra_forbidden":
         return unknown_key(str(route[-1]), owner.model_fields)
     if kind == "missing":
@@ -132,6 +155,8 @@ def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tu
             "max_length"
         ) == 2 else ""
     needs = _NEEDS.get(kind.split("_")[0])
+    if form := _FORMS.get(key.strip("`")):
+        return f"{start}, which cannot be used.", form
     return (f"{start}, but must be {needs}.", "") if needs else (f"{start}. {detail['msg']}.", "")
 
 

@@ -59,7 +59,7 @@ A study without `analyses` runs these, in this order. A top-level `method` runs 
 |---|---|---|
 | `density` | `density` | The design is `nested`. Nothing else then runs |
 | `incidence` | `incidence` | `population` is given |
-| `risk` | `risk` | The design is `case-control`, with neither `sets` nor `population` |
+| `risk` | `risk` | A `case-control` or `random` design lacks `sets` and `population`; `strata` need `prevalence` |
 | `causal` | `causal` | The design is `case-population` or `random`, or a key that only `causal` has is given |
 | `adjusted` | `association` | There are `covariates`, `strata` or `sets` |
 | `crude` | `association`, without covariates or strata | Always, except with `sets` and no covariates |
@@ -84,15 +84,28 @@ def reference() -> str:
         }
         parts.append(_section(f"## Method `{name}`", model, skip=same))
     parts.append("## Values with keys of their own\n")
-    nested = dict.fromkeys(inner for model in (Analysis, *methods.values()) for inner in _nested(model, ()))
-    parts += [_section(f"### {_title(model)}", model) for model in (*nested, Claim, *_nested(Claim, ()))]
+    analyses: list[type[BaseModel]] = [Analysis, *methods.values()]
+    nested = [inner for model in analyses for inner in _nested(model, ())]
+    nested += [Claim, *_nested(Claim, ())]
+    parts += [_section(f"### {_title(inner)}", inner) for inner in dict.fromkeys(nested)]
     return "\n".join(parts)
 
 
 def generated_files() -> dict[str, str]:
     """The text of each file, by its path in the project."""
-    schema = json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
-    return {"config/study.schema.json": schema, "docs/study-file.md": reference()}
+    return {"config/study.schema.json": _json(json_schema()) + "\n", "docs/study-file.md": reference()}
+
+
+def _json(value: Any, indent: str = "", is_key: bool = False) -> str:
+    """JSON with one line for each key of a study file."""
+    line = json.dumps(value, ensure_ascii=False)
+    if not isinstance(value, dict) or (is_key and '"properties"' not in line) or len(line) < 80:
+        if not isinstance(value, list) or '"properties"' not in line:
+            return line
+        return f"[{', '.join(_json(item, indent) for item in value)}]"
+    is_listing = all(isinstance(item, dict) for item in value.values())
+    items = (f"{indent}  {json.dumps(key)}: {_json(item, indent + '  ', is_listing)}" for key, item in value.items())
+    return "{\n" + ",\n".join(items) + f"\n{indent}}}"
 
 
 def _nested(model: type[BaseModel], above: tuple[type[BaseModel], ...]) -> Iterator[type[BaseModel]]:

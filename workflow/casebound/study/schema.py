@@ -54,27 +54,27 @@ def _has_short_form(model: type[BaseModel]) -> bool:
 
 def json_schema() -> Schema:
     methods = [registry.settings_class(name) for name in registry.METHODS]
-    references, schema = models_json_schema(
-        [(model, "validation") for model in (Heading, Claim, *methods)], schema_generator=_AsWritten
-    )
+    models: list[type[BaseModel]] = [Heading, Claim, *methods]
+    references, schema = models_json_schema([(model, "validation") for model in models], schema_generator=_AsWritten)
     definitions = schema["$defs"]
 
     def definition(model: type[BaseModel]) -> Schema:
         return definitions[references[model, "validation"]["$ref"].rpartition("/")[2]]
 
-    shared: dict[str, list[Schema]] = {}
+    shared = {key: [value] for key, value in definition(Heading)["properties"].items()}
     for model in methods:
         definition(model).pop("required", None)  # the top level may supply any key
-        for key, value in definition(model)["properties"].items():
+        keys = definition(model)["properties"]
+        for key, value in keys.items():
             forms = shared.setdefault(key, [])
             forms += [value] if value not in forms else []
+            keys[key] = {"$ref": f"#/properties/{key}/anyOf/{forms.index(value)}"}
     claim = references[Claim, "validation"]
     definition(Claim).pop("required")  # a group may supply any key
     definition(Claim)["properties"]["each"] = {"description": "The claims of a group.", "type": "array", "items": claim}
     analysis = {"anyOf": [references[model, "validation"] for model in methods]}
     properties = {
-        **{key: forms[0] if len(forms) == 1 else {"anyOf": forms} for key, forms in shared.items()},
-        **definition(Heading)["properties"],
+        **{key: {"anyOf": forms} for key, forms in shared.items()},
         "analyses": {"description": "The analyses, by name.", "type": "object", "additionalProperties": analysis},
         "claims": {"description": "The numbers that a paper printed.", "type": "array", "items": claim},
     }

@@ -56,7 +56,10 @@ def _read_file(path: Path, options: Reading, expected: Collection[str]) -> Table
         if path.is_dir():
             raise InputError(Problem("this is a folder.", fix="Name a data file in it."))
         if not path.is_file():
-            beside = [other.name for other in path.parent.glob("*") if other.suffix.lower() == path.suffix.lower()]
+            alike = (other for other in path.parent.glob("*.*") if other.suffix.lower() not in (".yaml", ".yml"))
+            beside = [
+                other.name for other in alike if other.stem == path.stem or other.suffix.lower() == path.suffix.lower()
+            ]
             fix = f"{nearest(path.name, beside)} " if beside else ""
             raise InputError(Problem("there is no such file.", fix=f"{fix}A path in a study file is relative to it."))
         if not (size := path.stat().st_size):

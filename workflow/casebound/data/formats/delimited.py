@@ -24,7 +24,7 @@ from casebound.errors import InputError, Problem
 from casebound.study import limits
 from casebound.study.encoding import decode, wide_encoding
 from casebound.study.sources import Reading
-from casebound.study.spelling import tidy
+from casebound.study.spelling import loose, tidy
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BLOCK = 1 << 20
@@ -73,7 +73,7 @@ def read_delimited(path: Path, options: Reading, expected: Collection[str]) -> T
     separator = _DELIMITERS.get(shape.delimiter, f"'{shape.delimiter}'")
     description = f"Text in {source.encoding.upper()}, separated by {separator}"
     columns = [Column(tidy(name), column) for name, column in zip(shape.names, cells, strict=True)]
-    decimal = numbers.decimal_mark(columns, None if shape.delimiter == ";" else ".")
+    decimal = numbers.decimal_mark(columns, "." if shape.delimiter == "," else None)
     description += ", with decimal commas" * (decimal == ",")
     description += f", with the header on line {shape.header_line}" * (shape.header_line > 1)
     guessed = None if options.encoding or source.encoding.startswith("utf") else source.encoding
@@ -147,7 +147,7 @@ def _try_delimiter(
     names, body = rows[index], [row for row in rows[index + 1 :] if "".join(row).strip()]
     width, alike = Counter(map(len, body or [names])).most_common(1)[0]
     full = [row for row in body if len(row) == width]
-    if width == len(names) + 1 and _are_row_names([row[0] for row in full]) and any(row[-1].strip() for row in full):
+    if width == len(names) + 1 and _has_row_names(names, full) and any(row[-1].strip() for row in full):
         names = ["", *names]
     elif width < len(names) and not "".join(names[width:]).strip():
         names = names[:width]
@@ -162,9 +162,17 @@ def _try_delimiter(
     return merit, _Shape(delimiter, names, records[index][1])
 
 
-def _are_row_names(cells: list[str]) -> bool:
-    """R's `write.table` gives its row names no header. They never repeat."""
-    return len(set(cells)) == len(cells)
+def _has_row_names(names: list[str], rows: list[list[str]]) -> bool:
+    """R's `write.table` gives its row names no header. They never repeat.
+
+    Nor do identifiers, so under a header that starts with one, the extra cell may be a number cut at its comma.
+    """
+
+    def is_distinct(position: int) -> bool:
+        return len({row[position] for row in rows}) == len(rows)
+
+    starts_with_id = bool(re.fullmatch(r"(.*_)?(\w?id|no|nr|number)", loose(names[0]) if names else ""))
+    return is_distinct(0) and (not starts_with_id or is_distinct(1) or not rows[0][-1].strip().isdigit())
 
 
 def _regular_grid(source: _Source, shape: _Shape, line_count: int) -> Grid | None:

@@ -81,7 +81,9 @@ def trimmed(table: Table) -> Table:
     for column in table.columns:
         if not keep.all():
             keep |= _filled(column)
-    table = replace(table, columns=[column for column in table.columns if column.name or _filled(column).any()])
+    columns = [column for column in table.columns if column.name or _filled(column).any()]
+    columns = [replace(column, name=column.name or f"unnamed {number}") for number, column in enumerate(columns, 1)]
+    table = replace(table, columns=columns)
     rows, left_out = np.flatnonzero(keep), {}
     for row in rows[:0:-1][:_FOOTER_ROWS]:
         if not (kind := _footer_kind(table, row, keep)):
@@ -126,5 +128,5 @@ def _adds_up(table: Table, column: Column, row: int, above: Mask) -> bool:
 
 def _is_units(table: Table, row: int, following: int) -> bool:
     cells = [(fold(column.text(row)), column.text(following)) for column in table.columns if column.text(row)]
-    above_numbers = any(plain_number(below) and len(text) > 1 for text, below in cells)
+    above_numbers = any(plain_number(below) and (len(text) > 1 or text in "-%") for text, below in cells)
     return above_numbers and all(_UNIT.fullmatch(text) for text, _ in cells)

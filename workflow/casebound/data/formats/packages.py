@@ -1,6 +1,7 @@
 """The files of Stata, SPSS and SAS, with their value labels and declared missing values, and Parquet."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from casebound.data.formats import layout
 from casebound.data.formats.frames import from_frame
 from casebound.data.table import Table
 from casebound.study.sources import Reading
+from casebound.study.spelling import tidy
 
 
 def read_stata(path: Path, options: Reading, expected: Collection[str]) -> Table:
@@ -55,4 +57,6 @@ def _read(path: Path, suffix: str, description: str, catalog: str | None = None,
             formats = pyreadstat.read_sas7bcat(catalog, **keys)[1].value_labels
         used = {name: str(kind).rstrip("0123456789.") for name, kind in meta.original_variable_types.items()}
         labels = {name: formats[kind] for name, kind in used.items() if kind in formats}
-    return from_frame(frame, str(path), description + " with value labels" * bool(labels), labels)
+    table = from_frame(frame, str(path), description + " with value labels" * bool(labels), labels)
+    titles = (tidy(title or "") for title in meta.column_labels)
+    return replace(table, columns=[replace(one, title=title) for one, title in zip(table.columns, titles, strict=True)])

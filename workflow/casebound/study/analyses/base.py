@@ -98,6 +98,10 @@ class Analysis(Keys):
             columns[self.sets] = "id"
         return columns
 
+    def set_columns(self) -> list[str]:
+        """The columns that describe a whole set. A blank cell there takes the value of its set's other rows."""
+        return []
+
     def side_tables(self) -> dict[str, SideTable]:
         """The other tables needed, which arrive in `Sample.tables` under the same names."""
         return {}
@@ -113,7 +117,8 @@ class Analysis(Keys):
         }
         generated = self.data is not None and any([self.data.stand_in, self.data.reconstruct, self.data.cohort])
         keys = _PREPARE_KEYS | {"seed"} if generated else _PREPARE_KEYS
-        return {**self.model_dump(mode="json", include=keys), "columns": self.columns(), "tables": tables}
+        columns = {"columns": self.columns(), "set_columns": self.set_columns()}
+        return {**self.model_dump(mode="json", include=keys), **columns, "tables": tables}
 
     def fit_slice(self) -> dict[str, Any]:
         """All that the fit depends on, beside the prepared sample."""
