@@ -1,17 +1,12 @@
 """The report's section for Miettinen's rates and risks."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
-
-from casebound.report import numbers, sentences
-from casebound.report.blocks import Figure, Forest, Panel, People, Points, Role, Section, Table
-from casebound.report.quantities import estimates_table
+from casebound.report import numbers
+from casebound.report.blocks import Section
 from casebound.report.sections.incidence.figures import figures_of
 from casebound.report.sections.incidence.tables import tables_of
 from casebound.report.sections.incidence.text import assumptions, finding, methods, premise
-from casebound.report.words import Vocabulary, capital, listed, vocabulary
-from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
+from casebound.report.words import capital, listed, vocabulary
+from casebound.results import AnalysisResult, StudyResult
 from casebound.study.analyses.incidence import Settings
 
 
