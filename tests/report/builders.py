@@ -127,3 +127,9 @@ def html(result):
 def render(result, folder):
     with own_sections():
         return render_study(result, PROVENANCE, folder / "results", folder / "asthma.html")
+
+
+def fits(page):
+    """Whether a page in the browser, with everything unfolded, is no wider than its window."""
+    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]

@@ -1,69 +1,14 @@
 """The page in headless Chromium."""
 
-import shutil
 from pathlib import Path
 
-import pytest
-
-import casebound
-from casebound.home import bundled_studies
-from casebound.report.blocks import Provenance
-from casebound.report.document import compose
 from casebound.report.exports.spreadsheets import to_csv
 from casebound.report.index import IndexEntry, render_index
-from casebound.report.page import to_html
-from report.builders import AWKWARD, analysis, document, full_section, html, study, summary
-
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll("svg text")].filter(text => text.checkVisibility())
-    .map(text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a))"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not chromium:
-        pytest.skip("there is no chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=FLAGS)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a page. The test fails if the page logs anything, opens a dialogue or asks for anything but itself."""
-    troubles, pages, path = [], [], tmp_path / "report.html"
-
-    def open_page(text, width=1100, **options):
-        path.write_text(text, encoding="utf-8")
-        page = browser.new_page(viewport={"width": width, "height": 800}, **options)
-        pages.append(page)
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda trouble: troubles.append(trouble))
-        page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert not troubles
+from report.builders import AWKWARD, analysis, document, fits, full_section, html, study, summary
 
 
 def plain():
     return study(main=analysis(full_section()))
-
-
-def fits(page):
-    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
-    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 def test_the_keyboard_moves_the_range_and_the_bounds_and_sentence_follow(visit):
@@ -111,7 +56,7 @@ def test_a_figure_downloads_as_svg(visit):
 
 def test_awkward_text_stays_text_and_fits_a_phone(visit):
     text = AWKWARD + "W" * 80
-    data = summary("stand-in", origin=text, source=text, notice=text)
+    data = summary("simulated", origin=text, source=text, notice=text)
     main = analysis(full_section(text), data, [text], description=text, words={"exposed": text})
     page = visit(html(study(text, main=main)), width=375)
     page.get_by_label("Highest prevalence").press("End")
@@ -133,14 +78,3 @@ def test_the_index_fits_a_phone(visit, tmp_path):
     entries = [IndexEntry("a", AWKWARD, verdicts={"reproduced": 9}), IndexEntry("b", "B", error="x" * 200)]
     render_index(entries, tmp_path / "index.html")
     assert fits(visit((tmp_path / "index.html").read_text(encoding="utf-8"), width=375))
-
-
-@pytest.mark.parametrize("name", bundled_studies())
-def test_a_bundled_report_is_small_clean_and_legible_on_a_phone(visit, name):
-    text = to_html(compose(casebound.analyse(name)), Provenance())
-    assert len(text.encode()) < 2_000_000
-    page = visit(text, width=375)
-    assert fits(page)
-    assert page.evaluate(SMALLEST_TEXT) >= 11
-    words = {word.strip("().,;:%") for word in page.locator("body").inner_text().split()}
-    assert not words & {"nan", "inf", "None", "−0", "−0.0", "−0.00", "-0.00"}

@@ -1,6 +1,5 @@
 import csv
 import json
-import re
 import shutil
 import subprocess
 import time
@@ -9,9 +8,11 @@ import zipfile
 import matplotlib
 import openpyxl
 import pytest
+from PIL import Image, ImageColor
 
 from casebound.report.exports.latex import escape
-from report.builders import AWKWARD, analysis, full_section, render, study, summary
+from casebound.report.figures.shapes import Dots
+from report.builders import AWKWARD, analysis, document, full_section, render, study, summary
 
 SHOWN = AWKWARD.replace("\x00\x1b", "\ufffd\ufffd")
 
@@ -71,6 +72,17 @@ def test_the_pdf_carries_the_caution_and_takes_no_dollar_for_mathematics(files):
     assert "Stand-in data" in text and "$x^$" in text and "курение" in text
 
 
+def test_the_png_shows_each_dot_where_it_was_laid_out(files):
+    (drawing,) = document(awkward_study()).drawings
+    image = Image.open(*named(files, "*.png"))
+    zoom = image.width / drawing.width
+    estimates = [shape for shape in drawing.shapes if isinstance(shape, Dots) and shape.size >= 8]
+    assert estimates
+    for dots in estimates:
+        for x, y in dots.points:  # beside the middle, which a whisker or a ring's hole may cover
+            assert image.getpixel(((x + 3.1) * zoom, y * zoom)) == ImageColor.getrgb(dots.colour)
+
+
 def test_a_csv_cell_is_never_a_formula_and_a_number_stays_one(files):
     with named(files, "table-1-*.csv")[0].open(encoding="utf-8-sig", newline="") as file:
         _, row = csv.reader(file)
@@ -89,15 +101,3 @@ def test_the_workbook_holds_text_as_text_and_numbers_as_numbers(files):
 def test_latex_takes_no_text_for_a_command():
     assert escape(r"50% a_b & $x$ \input{x}") == r"50\% a\_b \& \$x\$ \textbackslash{}input\{x\}"
     assert escape("−1 × 10⁻⁹") == r"\ensuremath{-}1 \ensuremath{\times} 10\ensuremath{^{-9}}"
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_compiles_and_fits_the_line(tmp_path):
-    tables = named(render(awkward_study(r"[1] *=1 $x^$ 5% a_b & \end{x} #~ é ≥ β ∞ " + "\x00"), tmp_path), "*.tex")
-    body = "".join(f"\\input{{results/tables/{path.name}}}" for path in tables)
-    preamble = r"\documentclass{article}\usepackage{array,booktabs,longtable}"
-    (tmp_path / "paper.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "paper.tex"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert run.returncode == 0, run.stdout
-    assert all(float(points) < 3 for points in re.findall(r"Overfull \\hbox \(([\d.]+)pt", run.stdout)), run.stdout

@@ -41,7 +41,7 @@ def test_an_inconclusive_difference_gives_two_rays():
     text = sentences.number_needed(difference, WORDS)
     assert "one case fewer for every 50" in text and "one more for every 25" in text
     table = quantities.estimates_table([difference, Estimate("nnt")], WORDS, "")
-    assert table.rows[1][1:] == ("NNH 100", "NNT 50.0 to ∞ to NNH 25.0")
+    assert table.rows[1][1:] == ("NNH 100", "NNT 50 to ∞ to NNH 25")
 
 
 def test_an_open_ended_number_needed_comes_from_the_bound_and_not_from_its_limit():

@@ -9,7 +9,7 @@ from casebound.report import status
 from casebound.report.blocks import Figure, Table
 from casebound.report.columns import groups
 from casebound.report.overview import overview
-from casebound.report.parts import Part, by_method, scope_of
+from casebound.report.parts import Part, by_method, grouped, scope_of
 from casebound.report.text import printable, slug
 
 Block = TypeVar("Block", Figure, Table)
@@ -42,9 +42,14 @@ class Exhibit(Generic[Block]):
         return slug(self.label)
 
     @property
+    def prefix(self) -> str:
+        """The scope, unless the caption opens with the same words."""
+        return "" if self.block.caption.startswith(f"{self.scope} ") else self.scope
+
+    @property
     def caption(self) -> str:
         """A caption that stands alone, away from the page."""
-        return printable(f"{self.scope}. {self.block.caption}" if self.scope else self.block.caption)
+        return printable(f"{self.prefix}. {self.block.caption}" if self.prefix else self.block.caption)
 
     @property
     def caution(self) -> str:
@@ -73,11 +78,11 @@ def figures_of(parts: Sequence[Part]) -> list[Exhibit[Figure]]:
 def tables_of(parts: Sequence[Part]) -> list[Exhibit[Table]]:
     """The tables, numbered. Those that differ only in their cells become one, with a group of rows for each.
 
-    Of an analysis's tables, only the first stays open if an earlier analysis has shown its kind.
+    A kind of table that an earlier analysis has shown is folded, unless it is the first of a real analysis.
     """
     stacks: dict[object, list[tuple[Table, list[Part]]]] = {}
     for table, own in _distinct(parts, lambda part: (as_text(each) for each in part.section.tables if each.rows), repr):
-        alike = (table.name, table.caption, table.header, table.folded, own[0].status)
+        alike = (table.name, table.caption, table.header, table.folded, status.caution([own[0].status]))
         stacks.setdefault(len(stacks) if groups(table) else alike, []).append((table, own))
     made: list[Exhibit[Table]] = []
     for stack in stacks.values():
@@ -85,7 +90,8 @@ def tables_of(parts: Sequence[Part]) -> list[Exhibit[Table]]:
         first, scope = own[0], scope_of(own, parts)
         if len(stack) > 1:
             table, own, scope = _stacked(stack, parts), [part for _, each in stack for part in each], ""
-        folded = table.folded or (table.name != first.section.tables[0].name and _seen(table, first, made))
+        aside = table.name != first.section.tables[0].name or first.status == "stand-in"
+        folded = table.folded or (aside and _seen(table, first, made))
         made.append(Exhibit(table, len(made) + 1, [first.status], own, scope, folded))
     return made
 
@@ -128,9 +134,10 @@ def _seen(block: Block, part: Part, earlier: Sequence[Exhibit[Block]]) -> bool:
 def _stacked(stack: Sequence[tuple[Table, list[Part]]], parts: Sequence[Part]) -> Table:
     """A note that holds for only some of the tables says for which."""
     rows = [(scope_of(own, parts), *row) for table, own in stack for row in table.rows]
-    everyone, holders = [part for _, own in stack for part in own], dict[str, list[Part]]()
-    for table, own in stack:
-        for note in table.notes:
-            holders.setdefault(note, []).extend(own)
-    notes = [f"{scope}: {note}" if (scope := scope_of(own, everyone)) else note for note, own in holders.items()]
+    said = {part.title: table.notes for table, own in stack for part in own}
+    notes = [
+        text
+        for group in grouped([part for _, own in stack for part in own], lambda part: said[part.title])
+        for text in ([f"{group.scope}: {' '.join(group.texts)}"] if group.scope else group.texts)
+    ]
     return as_text(replace(stack[0][0], header=("Analysis", *stack[0][0].header), rows=rows, notes=notes))

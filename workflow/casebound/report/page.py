@@ -74,7 +74,7 @@ def _filled(document: Document, provenance: Provenance, allowance: Allowance) ->
         parts=own,
         cautions=[(kind, _concerned(own, kind)) for kind in status.cautioned(part.status for part in own)],
         skipped=parts.skipped(result),
-        warnings=parts.grouped(own, lambda part: [*part.result.summary.warnings, *part.result.findings.warnings]),
+        warnings=parts.grouped(own, lambda part: [] if part.status == "stand-in" else part.warnings),
         assumptions=parts.grouped(own, lambda part: part.section.assumptions),
         diagnostics=parts.grouped(own, lambda part: part.section.diagnostics),
         controls=[(part, slider(control)) for part, control in controlled[:most]],

@@ -72,7 +72,7 @@ def _table(
         samples.setdefault(key, []).append(part)
     if len(samples) == 1:
         return Table(name, caption, header, rows_of(parts), notes)
-    mixed = len({part.status for part in parts}) > 1
+    mixed = len({status.caution([part.status]) for part in parts}) > 1
     rows: Rows = []
     for same in samples.values():
         scope = scope_of(same, parts) + f" ({status.KINDS[same[0].status].lower()})" * mixed

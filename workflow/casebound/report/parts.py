@@ -1,17 +1,15 @@
 """A study's analyses as the reader meets them: in order, with what they share said once."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from casebound import registry
 from casebound.report.blocks import Section
+from casebound.report.text import sentences_of
 from casebound.report.words import capital, spaced
 from casebound.results import AnalysisResult, StudyResult
 from casebound.study.analyses.base import Analysis
-
-_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z])")
 
 
 @dataclass(frozen=True)
@@ -27,6 +25,10 @@ class Part:
     @property
     def status(self) -> str:
         return self.result.summary.status
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.result.summary.warnings, *self.result.findings.warnings]
 
 
 @dataclass(frozen=True)
@@ -94,12 +96,12 @@ def methods(parts: Sequence[Part]) -> list[Group]:
     """A paragraph for each analysis. Those of one method that are mostly alike share one, and add their own lines."""
     paragraphs = []
     for alike in by_method(parts):
-        sentences = [_SENTENCE_END.split(part.section.methods) for part in alike]
+        sentences = [sentences_of(part.section.methods) for part in alike]
         shared = sum(len(text) for text in sentences[0] if all(text in others for others in sentences))
         if 2 * shared < min(len(part.section.methods) for part in alike):
             groups = grouped(alike, lambda part: [part.section.methods], parts)
         else:
-            groups = grouped(alike, lambda part: _SENTENCE_END.split(part.section.methods), parts)
+            groups = grouped(alike, lambda part: sentences_of(part.section.methods), parts)
         paragraphs += [Group(group.scope, [" ".join(group.texts)]) for group in groups]
     return paragraphs
 

@@ -31,17 +31,19 @@ class Comparison:
 
 
 def comparisons(result: StudyResult) -> list[Comparison]:
-    """Each claim, with our value to one digit more than was printed. A stand-in's value is left out."""
+    """Each claim, with our value beside it. A stand-in's value is left out."""
     return [
         Comparison(
             row["claim"],
             row["source"],
             _grouped(row["printed"]),
-            numbers.EMPTY if row["data_status"] == "stand-in" else _beside(row["computed"], row["printed"]),
-            numbers.number(row["tolerance"], digits=1),
+            numbers.EMPTY
+            if row["data_status"] == "stand-in"
+            else _beside(row["computed"], row["printed"], row["tolerance"]),
+            _tolerance(row["tolerance"]),
             row["verdict"],
             row["note"] if isinstance(row["note"], str) else "",
-            _beside(row["recomputed"], row["printed"]) if row["verdict"] == "explained" else "",
+            _beside(row["recomputed"], row["printed"], row["tolerance"]) if row["verdict"] == "explained" else "",
             row["data_status"] if isinstance(row["data_status"], str) else "",
         )
         for row in result.claims.to_dict("records")
@@ -90,6 +92,10 @@ def claims_table(claims: list[Comparison]) -> Table:
     )
 
 
+def _tolerance(value: float) -> str:
+    return numbers.plain(float(f"{value:.2g}"))
+
+
 def _grouped(printed: str) -> str:
     value = Decimal(printed)
     if value.is_infinite():
@@ -97,9 +103,11 @@ def _grouped(printed: str) -> str:
     return (printed if "e" in printed.lower() else f"{value:,f}").replace("-", "−")
 
 
-def _beside(value: float, printed: str) -> str:
+def _beside(value: float, printed: str, tolerance: float) -> str:
+    """The value to one digit more than was printed, unless the tolerance shows that digit to be Monte Carlo noise."""
     if not math.isfinite(value) or Decimal(printed).is_infinite() or abs(value) >= 1e15:
         return numbers.number(value)
     decimals = max(-int(Decimal(printed).as_tuple().exponent), 0)
-    decimals += decimals > 0 or abs(value - round(value)) > 1e-9
+    noisy = tolerance > (0.5 + 3 * 0.1) * 10.0**-decimals
+    decimals += not noisy and (decimals > 0 or abs(value - round(value)) > 1e-9)
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")

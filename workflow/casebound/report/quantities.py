@@ -137,4 +137,4 @@ def _needed_cells(difference: Estimate) -> tuple[str, str]:
 def _reciprocal(difference: float, error: float | None) -> str:
     if difference == 0:
         return numbers.number(math.inf)
-    return numbers.number(1 / abs(difference), error and error / abs(difference) / abs(difference))
+    return numbers.number(1 / abs(difference), error and error / abs(difference) / abs(difference), digits=2)

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from casebound import __version__
 from casebound.report import status, verdicts
-from casebound.report.text import printable
+from casebound.report.text import printable, sentences_of
 
 _RISK = re.compile(r"(?<= )(?:between \d[\d.,]* and )?\d[\d.,]* in (?:100|10{0,2}(?:,000)+)(?![\d,]\d|\d)")
 _LIMITS = re.compile(r"(\((?:[^()]*\blimits?\b[^()]*|[\d.,]+ to >?[\d.,]+)\))")
@@ -57,6 +57,6 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(with_code=_with_code, with_stress=_with_stress, as_cell=_as_cell)
+    environment.filters.update(with_code=_with_code, with_stress=_with_stress, as_cell=_as_cell, sentences=sentences_of)
     environment.globals.update(version=__version__, status=status, meanings=verdicts.MEANINGS)
     return environment

@@ -4,11 +4,16 @@ import re
 
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z])")
 
 
 def printable(text: str) -> str:
     """The text on one line, with a visible mark for each character that XML forbids or that reorders its neighbours."""
     return _UNPRINTABLE.sub("\ufffd", _BREAKS.sub(" ", text))
+
+
+def sentences_of(text: str) -> list[str]:
+    return _SENTENCE_END.split(text)
 
 
 def slug(text: str) -> str:

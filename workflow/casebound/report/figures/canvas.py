@@ -5,63 +5,89 @@ from functools import cache
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager
 from matplotlib.artist import Artist
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
-from matplotlib.text import Text as Lettering
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
+from PIL import Image
 
-from casebound.report.figures.lettering import font
-from casebound.report.figures.shapes import Area, Dots, Drawing, Shape, Stroke, Text
+from casebound.report.figures import style
+from casebound.report.figures.lettering import font, width_of
+from casebound.report.figures.shapes import Area, Dots, Drawing, Stroke, Text, box
 
 _PIXELS_PER_INCH, _POINTS_PER_PIXEL, _PNG_DPI = 96, 0.75, 240
-_ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
+_ANCHORS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 def write_pdf_and_png(drawing: Drawing, pdf: Path, png: Path) -> None:
+    inches = drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own matplotlib settings must not reach the files
-        matplotlib.rcParams.update({"lines.scale_dashes": False, "path.snap": False})
+        matplotlib.rcParams.update({"path.simplify": False, "text.hinting": "none"})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(figsize=(drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH))
-        place = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1) + figure.transFigure
-        for order, shape in enumerate(drawing.shapes):
-            if shape.points:
-                artist = _artist(shape)
-                artist.set_transform(place)
-                artist.set_zorder(order)
-                figure.add_artist(artist)
+        picture, figure = _Picture(drawing), Figure(figsize=inches)
+        figure.add_artist(picture)
         figure.savefig(pdf, metadata={"CreationDate": None, "Creator": "casebound"})
-        figure.savefig(png, dpi=_PNG_DPI, metadata={"Software": "casebound"}, pil_kwargs={"compress_level": 2})
+        width, height = (round(length * _PNG_DPI) for length in inches)
+        pixels = RendererAgg(width, height, _PNG_DPI)
+        picture.draw(pixels)
+    image = Image.frombuffer("RGBA", (width, height), pixels.buffer_rgba()).convert("RGB")
+    image.save(png, dpi=(_PNG_DPI, _PNG_DPI), compress_level=2)
 
 
-def _artist(shape: Shape) -> Artist:
-    x, y = zip(*shape.points, strict=True)
+class _Picture(Artist):
+    """A whole drawing as one artist. It is laid out already, so an artist for each shape would only cost time."""
+
+    def __init__(self, drawing: Drawing) -> None:
+        super().__init__()
+        self._drawing = drawing
+
+    def draw(self, renderer: RendererBase) -> None:
+        drawing, zoom = self._drawing, float(renderer.points_to_pixels(_POINTS_PER_PIXEL))
+        place = Affine2D().translate(0, -drawing.height).scale(zoom, -zoom)
+        ground = Area(box(-1, -1, drawing.width + 1, drawing.height + 1), style.WHITE)
+        for shape in (ground, *drawing.shapes):
+            if not shape.points:
+                continue
+            pen = renderer.new_gc()
+            pen.set_foreground(shape.colour)
+            pen.set_snap(False)  # snapping to pixels would leave a dot no length at all
+            if isinstance(shape, Text):
+                x, y = shape.points[0]
+                x -= _ANCHORS[shape.anchor] * width_of(shape.text, shape.size, shape.bold)
+                y = y if renderer.flipy() else drawing.height - y
+                renderer.draw_text(pen, x * zoom, y * zoom, shape.text, _font_of(shape), 0)
+            elif isinstance(shape, Area):
+                pen.set_linewidth(0)
+                renderer.draw_path(pen, Outline(shape.points), place, to_rgba(shape.colour, shape.opacity))
+            else:
+                renderer.draw_path(pen, _stroked(shape, pen), place)
+            pen.restore()
+
+
+def _stroked(shape: Stroke | Dots, pen: GraphicsContextBase) -> Outline:
+    """The path of a line or of dots, with the pen set for it. A dot is the cap of a line of almost no length."""
     if isinstance(shape, Stroke):
-        dashes = (0, [length * _POINTS_PER_PIXEL for length in shape.dashes]) if shape.dashes else "-"
-        width = shape.width * _POINTS_PER_PIXEL
-        return Line2D(x, y, color=shape.colour, linewidth=width, linestyle=dashes, solid_capstyle="butt")
-    if isinstance(shape, Area):
-        return Polygon(shape.points, facecolor=shape.colour, alpha=shape.opacity, linewidth=0)
-    if isinstance(shape, Dots):
-        size, marker = shape.size * _POINTS_PER_PIXEL, "s" if shape.square else "o"
-        return Line2D(x, y, color=shape.colour, linestyle="", marker=marker, markersize=size, markeredgewidth=0)
-    return _lettering(shape)
+        pen.set_linewidth(shape.width * _POINTS_PER_PIXEL)
+        pen.set_dashes(0, [length * _POINTS_PER_PIXEL for length in shape.dashes] or None)
+        return Outline(shape.points)
+    pen.set_linewidth(shape.size * _POINTS_PER_PIXEL)
+    pen.set_capstyle("projecting" if shape.square else "round")
+    ends = np.repeat(shape.points, 2, axis=0) + np.tile([(0, 0), (0.01, 0)], (len(shape.points), 1))
+    return Outline(ends, np.tile([Outline.MOVETO, Outline.LINETO], len(shape.points)))
 
 
-def _lettering(shape: Text) -> Artist:
+def _font_of(shape: Text) -> FontProperties:
     lacking = (character for character in shape.text if not font().get_char_index(ord(character)))
-    return Lettering(
-        *shape.points[0],
-        shape.text,
-        color=shape.colour,
-        fontsize=shape.size * _POINTS_PER_PIXEL,
-        fontweight="bold" if shape.bold else "normal",
-        fontfamily=list(dict.fromkeys(["DejaVu Sans", *filter(None, map(_family_with, lacking))])),
-        horizontalalignment=_ALIGNMENT[shape.anchor],
-        parse_math=False,
+    families = list(dict.fromkeys(["DejaVu Sans", *filter(None, map(_family_with, lacking))]))
+    return FontProperties(
+        family=families, weight="bold" if shape.bold else "normal", size=shape.size * _POINTS_PER_PIXEL
     )
 
 
