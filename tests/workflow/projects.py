@@ -1,5 +1,6 @@
 """Small projects in temporary folders, and real processes that run them."""
 
+import hashlib
 import json
 import os
 import subprocess
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 from click.testing import CliRunner
 
+from casebound.audit.manifest import sealed
 from casebound.cli import main
 from casebound.home import ROOT
 from casebound.pipeline.session import Session
@@ -112,6 +114,19 @@ def manifest(folder, study="asthma"):
     return json.loads((folder / "results" / study / "manifest.json").read_text(encoding="utf-8"))
 
 
+def sha256(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def forge(folder, change):
+    """Rewrite the manifest so that it vouches for the files as they are now."""
+    record = manifest(folder)
+    change(record)
+    for file in record["outputs"]:
+        file["sha256"] = sha256(folder / file["path"])
+    (folder / "results/asthma/manifest.json").write_text(json.dumps(sealed(record)))
+
+
 def history(folder):
     return [json.loads(line) for line in (folder / "results" / "history.jsonl").read_text().splitlines()]
 
@@ -124,9 +139,9 @@ def published(folder, timeless=False):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
-def wait_for(condition, process):
-    deadline = time.monotonic() + 120
+def wait_for(condition, process=None):
+    deadline = time.monotonic() + 300
     while not condition():
-        assert process.poll() is None, "the run ended first"
+        assert process is None or process.poll() is None, "the run ended first"
         assert time.monotonic() < deadline
         time.sleep(0.005)

@@ -1,8 +1,6 @@
 """The manifest, `verify` and `diff`."""
 
 import getpass
-import hashlib
-import json
 import platform
 import re
 import shutil
@@ -13,25 +11,11 @@ import pytest
 
 from casebound.audit import environment
 from casebound.audit.estimates import moves
-from casebound.audit.manifest import sealed
 
-from .projects import MARK, STEPS, edit, invoke, manifest, published
+from .projects import MARK, STEPS, edit, forge, invoke, manifest, published, sha256
 
 HEADER = "analysis,quantity,stratum,time,prevalence,estimate,bound_low,bound_high,std_error,conf_low,conf_high,level,"
 HEADER += "interval,data_status,mc_error_low\n"
-
-
-def sha256(path):
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
-def forge(folder, change):
-    """Rewrite the manifest so that it vouches for the files as they are now."""
-    record = manifest(folder)
-    change(record)
-    for file in record["outputs"]:
-        file["sha256"] = sha256(folder / file["path"])
-    (folder / "results/asthma/manifest.json").write_text(json.dumps(sealed(record)))
 
 
 def test_the_manifest_holds_the_checksum_of_every_input_and_output(finished):
@@ -145,11 +129,12 @@ def test_only_a_rerun_finds_a_number_that_was_changed_along_with_its_manifest(pr
     assert "1 problem." in printed
 
 
-def test_a_rerun_in_another_environment_allows_rounding_but_no_more(project):
+def test_a_rerun_in_another_environment_allows_rounding_and_new_quantities_but_no_more(project):
     table = project / "results/asthma/estimates.csv"
     edit(table, ",0.95,", ",0.9500000001,")
     edit(table, "2.287", "2.288")
-    forge(project, lambda record: record["environment"]["libraries"].update(numpy="1.0"))
+    table.write_text("".join(line for line in table.read_text().splitlines(True) if ",nnt,,,," not in line))
+    forge(project, lambda record: record["environment"].update(code_sha256="0" * 64, libraries={"numpy": "1.0"}))
     printed = invoke("verify", project, "--rerun", status=1)
     assert "numpy: 1.0 -> " in printed
     assert "one part in a million" in printed

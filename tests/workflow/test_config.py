@@ -5,7 +5,7 @@ import pytest
 from casebound.home import bundled_studies
 from casebound.pipeline.config import configure
 
-from .projects import TABLE, invoke, make
+from .projects import TABLE, invoke, make, snakemake
 
 
 def problems(folder, **given):
@@ -33,6 +33,12 @@ def test_every_fault_of_the_config_file_is_listed_with_the_nearest_name(tmp_path
     assert "`threads` is 'many'" in listed
 
 
+def test_a_config_file_that_is_not_yaml_exits_2_through_snakemake_with_its_line(tmp_path):
+    make(tmp_path)
+    (tmp_path / "config/config.yaml").write_text("shards: 2\nstudies: [a.yaml\n")
+    assert "config/config.yaml, line 2: this is not valid YAML" in snakemake(tmp_path, status=2).stderr
+
+
 def test_two_studies_with_one_name_exit_2(tmp_path):
     files = [make(tmp_path / place, **{name: TABLE}) / f"{name}.yaml" for place, name in (("a", "x"), ("b", "X"))]
     assert "two studies are named" in invoke("run", *files, "--out", tmp_path / "out", status=2)
@@ -43,3 +49,8 @@ def test_two_studies_with_one_name_exit_2(tmp_path):
 def test_a_name_that_would_overwrite_another_file_is_refused(tmp_path, name):
     make(tmp_path, **{name: TABLE})
     assert "a study cannot be named" in problems(tmp_path, studies=[f"{name}.yaml"])
+
+
+def test_slurm_without_a_cluster_says_what_is_missing(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert "--slurm needs" in invoke("run", "cole", "--slurm", "--out", tmp_path, status=2)

@@ -1,6 +1,7 @@
 """Killed runs, full disks, failing studies and rival runs, with real processes."""
 
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -24,8 +25,6 @@ from .projects import (
     wait_for,
 )
 
-pytestmark = pytest.mark.usefixtures("own_imports")
-
 
 @contextmanager
 def under_way(folder, command=(*CASEBOUND, "run")):
@@ -39,6 +38,13 @@ def under_way(folder, command=(*CASEBOUND, "run")):
                 os.killpg(process.pid, signal.SIGKILL)
 
 
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.usefixtures("own_imports")
 def test_runs_killed_at_one_point_after_another_leave_no_half_result_and_the_next_resumes(finished, project):
     expected, work = published(finished, timeless=True), project / ".casebound/work/asthma"
     (work / "prepare.json").unlink()
@@ -60,18 +66,20 @@ def test_runs_killed_at_one_point_after_another_leave_no_half_result_and_the_nex
     invoke("verify", project)
 
 
-def test_a_second_run_is_told_of_the_first_and_no_job_outlives_its_run(tmp_path):
+@pytest.mark.usefixtures("own_imports")
+@pytest.mark.parametrize(("first", "second"), [(SNAKEMAKE, run), ([*CASEBOUND, "run"], snakemake)])
+def test_a_second_run_is_told_of_the_first_and_no_job_outlives_its_run(tmp_path, first, second):
     folder = make(tmp_path, long=BOOTSTRAP.replace("1000", "1000000"))
-    with under_way(folder, [*SNAKEMAKE, "--cores", "1"]) as process:
+    with under_way(folder, [*first, "--cores", "1"]) as process:
         wait_for((folder / ".casebound/logs/long/simulate.log").exists, process)
-        for start in (run, snakemake):
-            assert "another run is under way" in start(folder, status=1).stderr
+        assert "another run is under way" in second(folder, status=1).stderr
         jobs = psutil.Process(process.pid).children(recursive=True)
         process.kill()
-        psutil.wait_procs(jobs, timeout=10)
-        assert not [job for job in jobs if job.is_running() and job.status() != psutil.STATUS_ZOMBIE]
+        wait_for(lambda: not any(map(is_alive, jobs)))
+    assert not (folder / ".casebound/work/long/simulate.json").exists()  # they were ended, and did not just finish
 
 
+@pytest.mark.usefixtures("own_imports")
 def test_a_full_disk_is_named_and_leaves_nothing_that_passes_for_a_result(finished, project):
     """A limit on the size of a file fails a write half way, as a full disk does."""
     limit = (finished / "reports/asthma.html").stat().st_size // 2
@@ -97,4 +105,5 @@ def test_a_failing_study_says_why_and_loses_its_old_results_while_the_others_fin
     index = (project / "reports/index.html").read_text(encoding="utf-8")
     assert "table.html" in index
     assert "asthma.html" not in index
+    assert not re.search(r"\bward\b", index)  # a message may quote the data, so it stays on the console
     assert "missing: results/asthma/manifest.json" in invoke("verify", project, status=1)

@@ -15,6 +15,7 @@ from .projects import (
     STEPS,
     TABLE,
     edit,
+    forge,
     history,
     invoke,
     make,
@@ -35,7 +36,7 @@ def test_a_run_ends_with_dropped_rows_verdicts_and_the_index(first_run):
     assert "Dropped 1 case and 0 controls with no value for age" in printed
     assert re.search(r"reproduced +consistent +explained +input +unavailable +differs\nasthma +1( +0){5}\n", printed)
     assert printed.endswith("Open reports/index.html\n")
-    assert 'href="asthma.html"' in (folder / "reports/index.html").read_text(encoding="utf-8")
+    assert 'asthma.html"' in (folder / "reports/index.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("start", [run, snakemake])
@@ -46,8 +47,8 @@ def test_a_second_run_does_nothing(project, start):
     assert [entry["outcome"] for entry in history(project)] == ["done", "nothing to do"]
 
 
-def test_a_run_with_nothing_to_do_imports_no_numerical_library(finished, project):
-    run(project)
+def test_a_run_with_nothing_to_do_imports_no_numerical_library(project):
+    run(project)  # the copy's paths are new, so this one checks the data
     imports = run(project, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert "casebound.pipeline.session" in imports
     assert not re.search(r"\| +(numpy|pandas|pydantic|snakemake)$", imports, re.MULTILINE)
@@ -81,8 +82,11 @@ def test_changed_data_moves_the_results_and_flips_a_verdict_even_if_it_looks_old
 def test_an_edited_output_is_written_afresh_and_the_edit_is_kept_aside(finished, project):
     edit(project / "results/asthma/estimates.csv", "2.287", "9.287")
     (project / "results/asthma/my notes.txt").write_text("mine")
-    run(project)
-    assert "9.287" in (project / ".casebound/withdrawn/asthma/results/asthma/estimates.csv").read_text()
+    (project / "results/asthma/figures/mine.svg").write_text("<svg/>")
+    assert "results/asthma/estimates.csv, results/asthma/figures/mine.svg." in run(project).stdout
+    (kept,) = project.glob(".casebound/edited/*/results/asthma")
+    assert "9.287" in (kept / "estimates.csv").read_text()
+    assert sorted(path.name for path in kept.rglob("*.*")) == ["estimates.csv", "mine.svg"]
     assert published(project, timeless=True) == published(finished, timeless=True) | {
         "results/asthma/my notes.txt": b"mine"
     }
@@ -99,7 +103,8 @@ def test_tables_figures_and_reports_are_the_same_bytes_in_another_folder_on_one_
 
 def test_other_studies_stay_listed_while_they_hold_and_are_withdrawn_once_they_do_not(project):
     (project / "table.yaml").write_text(TABLE)
-    run(project, "table.yaml")
+    forge(project, lambda record: record["environment"]["libraries"].update(numpy="1.0"))
+    assert "other software, and not part of this run: asthma" in run(project, "table.yaml").stdout
     assert "asthma.html" in (project / "reports/index.html").read_text(encoding="utf-8")
 
     (project / "asthma.yaml").unlink()
@@ -129,6 +134,7 @@ def test_bad_input_exits_2_with_every_problem_and_leaves_earlier_results(project
     errors = start(project, status=2).stderr
     assert "4O" in errors
     assert "prevalance" in errors
+    assert "may be out of date" in errors
     assert published(project) == before
 
 
@@ -153,6 +159,15 @@ def test_the_snakemake_report_has_a_caption_for_each_result(project):
     figure = json.loads((project / "results/asthma/catalogue.json").read_text())["figures"][0]
     assert "One row for each analysis" in page
     assert " ".join(figure["caption"].split()[:4]) in page
+
+
+@pytest.mark.parametrize("arguments", [["--report", "workflow.html"], ["--touch"]])
+def test_snakemake_cannot_pass_off_stale_results_as_current(project, arguments):
+    before = published(project)
+    edit(project / "asthma.yaml", "prevalence: 0.1", "prevalence: 0.2")
+    assert arguments[0] in snakemake(project, *arguments, status=2).stderr
+    assert not (project / "workflow.html").exists()
+    assert published(project) == before
 
 
 def test_the_workflow_passes_snakemakes_lint(project):

@@ -1,12 +1,16 @@
 """Long work split into jobs, here and through a cluster executor."""
 
+import io
+from contextlib import redirect_stdout
+
 import pytest
 
 import casebound
+from casebound.pipeline.processes import signs_of_life
 from casebound.pipeline.session import Session
 from casebound.results import to_csv
 
-from .projects import BOOTSTRAP, history, make, published, run
+from .projects import BOOTSTRAP, history, make, published, run, wait_for
 
 SUBMIT = '#!/bin/sh\nsh "$1" >/dev/null 2>&1 &\necho $!\n'
 
@@ -45,3 +49,11 @@ def test_results_are_the_same_bytes_for_one_core_two_cores_and_shards_on_a_clust
     assert one["results/the boot/estimates.csv"].decode() == to_csv(
         casebound.analyse(folder / "the boot.yaml").estimates
     )
+
+
+def test_a_long_step_says_that_it_is_still_at_work_at_doubling_intervals():
+    with redirect_stdout(io.StringIO()) as printed, signs_of_life("boot: still fitting", first=0.01):
+        wait_for(lambda: "0.04 s" in printed.getvalue())
+    assert printed.getvalue().splitlines()[:3] == [
+        f"boot: still fitting, after {wait} s" for wait in (0.01, 0.02, 0.04)
+    ]

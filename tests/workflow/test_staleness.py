@@ -1,13 +1,23 @@
 """Which steps a change makes stale."""
 
+import os
 import shutil
 
 import pytest
 
+from casebound import engine
 from casebound.audit import environment
-from casebound.home import ROOT
+from casebound.data.prepare import prepare
+from casebound.data.sample import Sample
+from casebound.errors import InputError
+from casebound.home import ROOT, bundled_studies
+from casebound.pipeline import check
+from casebound.pipeline.layout import Layout
+from casebound.pipeline.session import JOB
+from casebound.study.analyses.base import Analysis
+from casebound.study.load import load_study
 
-from .projects import STEPS, edit, history, invoke, make, manifest, run, stale
+from .projects import ASTHMA, STEPS, edit, execute, history, invoke, make, manifest, run, stale
 
 WAITING = """\
 data:
@@ -64,10 +74,15 @@ def test_a_figure_that_the_run_did_not_write_makes_the_report_stale(project):
     assert stale(project) == {"asthma": ["render"]}
 
 
-def test_a_changed_library_makes_everything_stale(project, tmp_path, monkeypatch):
+@pytest.fixture
+def other_scipy(tmp_path):
     (installed := tmp_path / "site" / "scipy-99.0.dist-info").mkdir(parents=True)
     (installed / "METADATA").write_text("Metadata-Version: 2.1\nName: scipy\nVersion: 99.0\n")
-    monkeypatch.syspath_prepend(installed.parent)
+    return installed.parent
+
+
+def test_a_changed_library_makes_everything_stale(project, other_scipy, monkeypatch):
+    monkeypatch.syspath_prepend(other_scipy)
     monkeypatch.setattr(environment, "software", environment.software.__wrapped__)
     assert "-> 99.0" in invoke("verify", project)
     assert stale(project) == {"asthma": STEPS}
@@ -100,3 +115,38 @@ def test_real_data_replaces_a_stand_in_as_soon_as_it_arrives(tmp_path):
     assert manifest(folder, "waiting")["data"]["crude"]["status"] == "real"
     assert history(folder)[-1]["steps"] == {"waiting": STEPS}
     assert '"stand-in" -> "real"' in invoke("diff", f"{folder}@1", f"{folder}@2")
+
+
+def test_data_that_is_saved_while_it_is_being_read_is_refused(tmp_path, monkeypatch):
+    folder = make(tmp_path, asthma=ASTHMA)
+
+    def saved_meanwhile(study):
+        edit(folder / "people.csv", " 0,1,1,", " 0,0,1,")
+        return prepare(study)
+
+    monkeypatch.setattr(check, "prepare", saved_meanwhile)
+    with pytest.raises(InputError, match=r"people\.csv: this file changed while it was being read"):
+        check.inspect(Layout(folder), folder / "asthma.yaml", "any software")
+
+
+def test_a_job_that_finds_other_software_than_its_run_computes_nothing(project, other_scipy, own_imports):
+    (project / ".casebound/work/asthma/fit.json").unlink()
+    path = os.pathsep.join(filter(None, [str(other_scipy), os.environ.get("PYTHONPATH")]))
+    execute([*JOB, "fit", "asthma", "1", "fit.log"], project, status=2, env={"PYTHONPATH": path})
+    assert "-> 99.0" in (project / "fit.log").read_text()
+    assert not (project / ".casebound/work/asthma/fit.json").exists()
+
+
+@pytest.mark.parametrize("name", bundled_studies())
+def test_a_fit_reads_no_setting_whose_change_would_leave_it_standing(name, monkeypatch):
+    study, read = load_study(name), set()
+    samples = {analysis: sample for analysis, sample in prepare(study).items() if isinstance(sample, Sample)}
+    monkeypatch.setattr(
+        Analysis, "__getattribute__", lambda self, key: read.add(key) or object.__getattribute__(self, key)
+    )
+    for analysis, sample in samples.items():
+        settings = study.analyses[analysis]
+        read.clear()
+        engine.fit(analysis, settings, sample)
+        keys = read & set(type(settings).model_fields)
+        assert "method" in keys <= set(settings.fit_slice()), analysis

@@ -32,6 +32,10 @@ class Move:
         return float(self.after) - float(self.before) if self.column in NUMBERS and self.before and self.after else None
 
     @property
+    def is_new_row(self) -> bool:
+        return self.column == "row" and not self.before
+
+    @property
     def is_tolerable(self) -> bool:
         if self.change is None or not math.isfinite(self.change):
             return False
@@ -40,7 +44,7 @@ class Move:
 
     def __str__(self) -> str:
         if self.column == "row":
-            return f"{self.row}: {'added' if self.after else 'removed'}"
+            return f"{self.row}: {'added' if self.is_new_row else 'removed'}"
         before, after = (
             f"{float(cell):.6g}" if cell and self.column in NUMBERS else cell or "empty"
             for cell in (self.before, self.after)

@@ -50,7 +50,8 @@ def _compare(layout: Layout, again: Layout, name: str) -> Iterator[Finding]:
             f"to within {TOLERANCE}, and figures and formatted tables were not"
         )
         yield Finding("note", place, detail)
-        yield from _compare_closely(layout, again, name)
+        is_same_code = old["environment"]["code_sha256"] == new["environment"]["code_sha256"]
+        yield from _compare_closely(layout, again, name, may_add_rows=not is_same_code)
     else:
         yield Finding("note", place, "the rerun's environment is the same, so files were compared byte for byte")
         yield from _compare_exactly(layout, again, old, new)
@@ -79,7 +80,8 @@ def _compare_exactly(layout: Layout, again: Layout, old: Manifest, new: Manifest
             yield Finding("differs", path, "the rerun did not give this file")
 
 
-def _compare_closely(layout: Layout, again: Layout, name: str) -> Iterator[Finding]:
+def _compare_closely(layout: Layout, again: Layout, name: str, may_add_rows: bool) -> Iterator[Finding]:
+    """A later casebound may report more quantities, which casts no doubt on those that were stored."""
     for table in ("estimates.csv", "explanations.csv", "claims.csv"):
         paths = [each.folder(name) / table for each in (layout, again)]
         before, after = (path.read_text(encoding="utf-8", errors="replace") if path.is_file() else "" for path in paths)
@@ -89,7 +91,8 @@ def _compare_closely(layout: Layout, again: Layout, name: str) -> Iterator[Findi
                 changed = [claim for claim in old | new if old.get(claim) != new.get(claim)]
                 found = [f"{claim[0]}: {old.get(claim)} -> {new.get(claim)}" for claim in changed]
             else:
-                found = [str(move) for move in moves(before, after) if not move.is_tolerable]
+                moved = [move for move in moves(before, after) if not (may_add_rows and move.is_new_row)]
+                found = [str(move) for move in moved if not move.is_tolerable]
         except (KeyError, ValueError, csv.Error):
             found = ["it is no longer a table of results"]
         yield from (Finding("differs", layout.relative(paths[0]), text) for text in found)

@@ -55,7 +55,8 @@ def command(study: str, out: Path, target: Path | None) -> None:
     for file in inputs:
         if file["sha256"]:
             left_out = "left out, with its checksum only. `shareable: true` under `data` would include it"
-            click.echo(f"{file['name']}: {'included' if file['included'] else left_out}.")
+            whole = "included whole, with any columns and sheets that the study does not use"
+            click.echo(f"{file['name']}: {whole if file['included'] else left_out}.")
     click.echo(f"Wrote {target}")
 
 

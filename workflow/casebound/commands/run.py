@@ -1,11 +1,14 @@
 """`casebound run`: the Snakemake workflow, from any folder."""
 
+import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
 from casebound.audit.manifest import read_manifest
+from casebound.errors import InputError
 from casebound.pipeline import console
 from casebound.pipeline.launch import PROFILES, launch
 from casebound.pipeline.layout import Layout
@@ -52,6 +55,10 @@ def command(
     current folder, or else the bundled ones. Only what is out of date is computed again.
     """
     given = {key: value for key, value in {"studies": list(studies), "shards": shards}.items() if value}
+    if slurm and not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError("--slurm needs a plugin. Install it with `pip install snakemake-executor-plugin-slurm`.")
+    if slurm and not shutil.which("sbatch"):
+        raise InputError("--slurm needs Slurm's `sbatch`, which is not on PATH. Run this on the cluster's login node.")
     profile = ["--profile", str(PROFILES / "slurm")] if slurm else []
     status, names = launch(out, given, cores, [*ctx.meta["snakemake"], *profile])
     if strict and (differing := _unexplained(Layout(out), names)):

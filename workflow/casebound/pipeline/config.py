@@ -56,6 +56,10 @@ def configure(origin: Path, given: Mapping[str, Any]) -> tuple[Config, list[Prob
 def _read(file: Path) -> dict[str, Any]:
     try:
         keys = yaml.load(file.read_bytes(), Loader=yaml.BaseLoader) or {}
+    except yaml.MarkedYAMLError as error:
+        mark = error.context_mark or error.problem_mark
+        place = f"{CONFIG}, line {mark.line + 1}" if mark else str(CONFIG)
+        raise InputError(Problem(f"this is not valid YAML: {error.problem}.", place)) from None
     except (OSError, yaml.YAMLError, RecursionError) as error:
         raise InputError(Problem(f"this cannot be read: {' '.join(str(error).split())}", str(CONFIG))) from None
     if not isinstance(keys, dict):

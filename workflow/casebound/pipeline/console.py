@@ -12,9 +12,9 @@ Failure = dict[str, Any]
 """A failed job's `status` and `messages`."""
 
 
-def errors(messages: Iterable[str]) -> None:
-    for message in messages:
-        print(f"Error: {message}", file=sys.stderr, flush=True)
+def errors(messages: Iterable[str], cause: Exception | None = None) -> None:
+    for line in (*(f"Error: {message}" for message in messages), *getattr(cause, "__notes__", ())):
+        print(line, file=sys.stderr, flush=True)
 
 
 def failures(layout: Layout, study: str) -> list[Failure]:
@@ -22,16 +22,20 @@ def failures(layout: Layout, study: str) -> list[Failure]:
 
 
 def reason(found: Sequence[Failure]) -> str:
-    """Why a study has no results, for the index. Only a fault of the study's own belongs on a page."""
-    messages = [message for failure in found if failure["status"] == 2 for message in failure["messages"]]
-    return " ".join(dict.fromkeys(messages)) or "The last run did not finish this study."
+    """Why a study has no results, for the index. The messages stay off that page: they may quote cells and folders."""
+    if any(failure["status"] == 2 for failure in found):
+        return "The data cannot support one of this study's analyses. Running it again says which, and why."
+    return "The last run did not finish this study."
 
 
 def report_failures(layout: Layout, by_study: Mapping[str, Sequence[Failure]]) -> int:
     """Say why each study failed. The status is 2 where the studies themselves are at fault for every failure."""
     for name, found in by_study.items():
         messages = dict.fromkeys(message for failure in found for message in failure["messages"])
-        stopped = f"the run stopped before this study was finished. Its logs are in {layout.logs(name)}."
+        stopped = (
+            "this study was not finished: the run was interrupted, or a job was ended, as for want of memory or time. "
+            f"Run again to resume. The logs are in {layout.logs(name)}."
+        )
         errors(f"{name}: {message}" for message in messages or [stopped])
     statuses = [failure["status"] for found in by_study.values() for failure in found]
     return min(statuses, default=1) if by_study else 0

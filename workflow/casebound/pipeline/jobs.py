@@ -17,13 +17,14 @@ from casebound.pipeline import warm
 from casebound.pipeline.files import read_record, remove, write_record
 from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step, StudyPlan
-from casebound.pipeline.processes import end_with_parent
+from casebound.pipeline.processes import end_with_parent, signs_of_life
 
-_DONE = {
-    "prepare": "data prepared",
-    "fit": "models fitted",
-    "simulate": "intervals computed",
-    "render": "report written",
+_DOING_AND_DONE = {
+    "prepare": ("preparing the data", "data prepared"),
+    "fit": ("fitting the models", "models fitted"),
+    "shard": ("drawing shard {number} of {count} of {analysis}", "{analysis}, shard {number} of {count} done"),
+    "simulate": ("computing the intervals", "intervals computed"),
+    "render": ("writing the report", "report written"),
 }
 
 
@@ -33,9 +34,11 @@ def run_step(wildcard: str, step_name: str, threads: int, log_path: Path) -> int
     plan = Plan.read(layout)
     study = next(study for name, study in plan.studies.items() if slug(name) == wildcard)
     step = study.steps[step_name]
+    doing, done = (text.format(**step.shard or {}) for text in _DOING_AND_DONE[step.rule])
     with log_path.open("w", encoding="utf-8", buffering=1) as log:
         try:
-            _perform(layout, plan, study, step, threads, log)
+            with signs_of_life(f"{study.name}: still {doing}"):
+                _perform(layout, plan, study, step, threads, log)
         except InputError as error:
             status, messages = 2, [str(problem) for problem in error.problems]
         except Exception as error:
@@ -43,7 +46,7 @@ def run_step(wildcard: str, step_name: str, threads: int, log_path: Path) -> int
                 traceback.print_exc(file=log)
             status, messages = 1, [f"the {step.rule} step {describe(error)} See {log_path}."]
         else:
-            print(f"{study.name}: {_done(step)}", flush=True)
+            print(f"{study.name}: {done}", flush=True)
             return 0
         try:
             print(*messages, sep="\n", file=log)
@@ -82,10 +85,6 @@ def _perform(layout: Layout, plan: Plan, study: StudyPlan, step: Step, threads: 
         remove(job.scratch)
     print(*receipt["warnings"], f"Finished in {receipt['seconds']} s", sep="\n", file=log)
     write_record(layout.receipt(study.name, step.name), receipt)
-
-
-def _done(step: Step) -> str:
-    return "{analysis}, shard {number} of {count} done".format(**step.shard) if step.shard else _DONE[step.name]
 
 
 def run_checks(layout: Layout, context: str, paths: list[Path]) -> int:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from casebound.errors import InputError
 from casebound.pipeline import warm
 from casebound.pipeline.files import read_record
 from casebound.pipeline.layout import Layout, slug
@@ -18,6 +19,12 @@ from casebound.pipeline.processes import end_with_parent
 from casebound.pipeline.session import JOB, REQUEST, Session, reported
 
 _HERE = Layout(Path())
+
+
+def _only_reports(arguments: list[str]) -> bool:
+    """Snakemake would put whatever files it finds in its report, and does not tell a Snakefile that it is to."""
+    options = {argument.partition("=")[0] for argument in arguments}
+    return bool(options & {"--report", "--reporter"}) and "--report-after-run" not in options
 
 
 class Run:
@@ -34,11 +41,15 @@ class Run:
             origin, given = Path(request.get("origin", Path.cwd())), {**config, **request.get("given", {})}
             with reported():
                 self.session = Session(Path.cwd(), origin, given)
+                if _only_reports(sys.argv) and not self.session.is_current:
+                    raise InputError("the results are missing or out of date. Run the workflow before `--report`.")
             atexit.register(self._close_idle)
         self.studies = {slug(name): study for name, study in Plan.read(_HERE).studies.items()}
 
     def start(self) -> None:
         with reported():
+            if self.workflow.touch:
+                raise InputError("`--touch` cannot make results current: they are judged by content, not by time.")
             self.session.start()
         if self.workflow.local_exec:
             self.session.warm_up()

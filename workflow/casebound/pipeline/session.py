@@ -36,14 +36,15 @@ def reported() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        console.errors(map(str, error.problems))
+        console.errors(map(str, error.problems), error)
         sys.exit(2)
     except Timeout as error:
         folder = Path(error.lock_file).parents[1]
         console.errors([f"another run is under way in {folder}. Wait for it to finish, or use another folder."])
         sys.exit(1)
     except OSError as error:
-        console.errors([f"the run {describe(error)}" + (f" The file: {error.filename}" if error.filename else "")])
+        place = f" The file: {error.filename}" if error.filename else ""
+        console.errors([f"the run {describe(error)}{place}"], error)
         sys.exit(1)
 
 
@@ -68,7 +69,12 @@ class Session:
         self.lock = lock(layout)
         self.began, self.closed = history.now(), False
         software = digest(environment.software())
-        inspections = _inspect(layout, origin, config.studies, context(software, origin), problems)
+        try:
+            inspections = _inspect(layout, origin, config.studies, context(software, origin), problems)
+        except (InputError, OSError) as error:
+            if any(layout.manifest(name).exists() for name in config.studies):
+                error.add_note("Nothing was run. The results here are an earlier run's, and may be out of date.")
+            raise
         studies = {each.name: plan_study(layout, each, software, config) for each in inspections}
         with chdir(origin):
             kept, self.outdated = _earlier_studies(layout, studies)
@@ -127,7 +133,7 @@ class Session:
         made_with = {name: read_manifest(layout.manifest(name))["environment"] for name in plan.kept}
         older = [name for name, used in made_with.items() if used | plan.software != used]
         with chdir(plan.origin):
-            console.summarise(layout, finished, self.outdated, older, idle=not ran and not status)
+            console.summarise(layout, finished, self.outdated, older, idle=not (ran or status or unfinished))
         return status
 
     def _index_holds(self) -> bool:
