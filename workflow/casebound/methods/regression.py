@@ -58,9 +58,11 @@ class Design:
         self.centre[0] = 0
         self.matrix -= self.centre
 
-    def row(self, exposure: Array, profile: Profile) -> Array:
-        """The columns of someone with this exposure and these covariates."""
-        return np.concatenate([[1], exposure, self.basis.row(profile) if profile else []]) - self.centre
+    def rows(self, comparison: Comparison, profile: Profile) -> Array:
+        """The columns of someone with these covariates, if unexposed and if exposed."""
+        covariates = self.basis.row(profile) if profile else []
+        sides = (comparison.unexposed, comparison.exposed)
+        return np.array([np.concatenate([[1], side, covariates]) for side in sides]) - self.centre
 
 
 @dataclass(frozen=True)

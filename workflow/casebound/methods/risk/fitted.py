@@ -21,7 +21,7 @@ from casebound.methods.risk.equations import Measure
 from casebound.methods.risk.evidence import Contrast, Evidence, remaining_in_table
 from casebound.methods.risk.matching import matching_warnings
 from casebound.methods.risk.model import Model
-from casebound.methods.risk.paths import WIDEST, Moments, Moving, Path, normal
+from casebound.methods.risk.paths import WIDEST, Domain, Moments, Moving, Path, normal
 from casebound.methods.tables import stratum_codes
 from casebound.results import Estimate
 from casebound.study.analyses.risk import Settings
@@ -37,15 +37,17 @@ def from_model(
     at = {} if settings.at == "population" else settings.at
     profile = model.design.basis.profile(at, ~sample.case)
 
-    def path(moments: Callable[[float], Moments], averaged: bool, deviates: Array = deviates) -> Path:
+    def path(
+        moments: Callable[[float], Moments], averaged: bool, deviates: Array = deviates, over: Domain = domain
+    ) -> Path:
         # A population sample needs no cases mixed into it, whatever the prevalence.
         if weighting or (averaged and settings.design != "case-population"):
-            return Moving(moments, deviates, domain)
+            return Moving(moments, deviates, over)
         return normal(moments(-math.inf), deviates)
 
     contrasts = []
     for comparison in comparisons(sample, settings):
-        at_profile = partial(model.at_profile, comparison, profile)
+        at_profile = partial(model.at_profile, model.design.rows(comparison, profile))
         row = _odds_ratio(model, comparison, path(at_profile, False), assumption, settings)
         skewed = _skewed(deviates, row) if settings.profiles_likelihood else deviates
         everyone = partial(model.standardised, comparison, slice(None))
@@ -57,7 +59,10 @@ def from_model(
         contrasts.append(Contrast(row, main, within))
     remaining: tuple[Path, Measure] | None = None
     if sample.levels and (model.design.basis.names or settings.bias != "none"):
-        remaining = path(model.remaining_share, averaged=True), equations.ratio
+        # No curve shows the fraction, so it needs no pass over the data at prevalences far from the assumed ones.
+        near = max(domain[0], assumption.low - 1), min(domain[1], assumption.high + 1)
+        over = near if assumption.drawn is None and not settings.prevalence.rare else domain
+        remaining = path(model.remaining_share, True, over=over), equations.ratio
     elif sample.levels:
         remaining = remaining_in_table(sample, settings.draws, random)
     warnings = sparse_data_warnings(sample, settings, len(model.design.names) - 1) + matching_warnings(sample, settings)
@@ -72,7 +77,7 @@ def from_model(
     )
 
 
-def _domain(settings: Settings, assumption: Assumption) -> tuple[float, float]:
+def _domain(settings: Settings, assumption: Assumption) -> Domain:
     """The log odds over which a moving pair is interpolated. Weighting refits at each, so it keeps near the range."""
     ends = [end for end in (assumption.low, assumption.high) if math.isfinite(end)]
     if settings.correction == "prior":
@@ -129,8 +134,8 @@ def _check_contrast(sample: Sample, settings: Settings) -> None:
 
 
 def _strata(sample: Sample, settings: Settings) -> dict[str, Any]:
-    """The rows of each stratum."""
-    if not settings.strata:
+    """The rows of each stratum that has risks of its own. A rare outcome leaves only the common ratio."""
+    if not settings.strata or settings.prevalence.rare:
         return {}
     codes, labels = stratum_codes(sample, settings.strata)
     return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from casebound.data.sample import Sample
-from casebound.data.terms import Profile
 from casebound.methods.base import Array
 from casebound.methods.odds_ratio import profile_row
 from casebound.methods.regression import Comparison, Corrected, Design, fit_corrected
@@ -67,8 +66,8 @@ class Model:
         coefficients = self._prior_corrected.fit.coefficients
         return profile_row(wald, self.design.matrix, sample.case, sample.count, coefficients, contrast)
 
-    def at_profile(self, comparison: Comparison, profile: Profile, log_odds: float) -> Moments:
-        rows = np.array([self.design.row(side, profile) for side in (comparison.unexposed, comparison.exposed)])
+    def at_profile(self, rows: Array, log_odds: float) -> Moments:
+        """The pair for two rows of the design."""
         return rows @ self.coefficients(log_odds).values, rows @ self.covariance(log_odds) @ rows.T
 
     def standardised(self, comparison: Comparison, rows: Rows, log_odds: float) -> Moments:

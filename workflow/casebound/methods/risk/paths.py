@@ -12,6 +12,9 @@ from casebound.methods.risk.equations import EDGE, LogOdds, peak, risks
 Moments = tuple[Array, Array]
 """A pair's estimate and its 2x2 covariance."""
 
+Domain = tuple[float, float]
+"""The lowest and the highest log odds of prevalence."""
+
 WIDEST = (-14.0, 14.0)
 """Log odds of prevalence beyond which an average over the population has all but stopped moving."""
 
@@ -49,7 +52,7 @@ class Moving:
     their normal deviates across prevalences.
     """
 
-    def __init__(self, moments: Callable[[float], Moments], deviates: Array, domain: tuple[float, float]) -> None:
+    def __init__(self, moments: Callable[[float], Moments], deviates: Array, domain: Domain) -> None:
         self._moments, self._deviates, self._domain = moments, deviates, domain
         self._known: dict[float, Array] = {}
 

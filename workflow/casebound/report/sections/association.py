@@ -6,7 +6,15 @@ from dataclasses import replace
 from casebound.report import numbers, sentences
 from casebound.report.blocks import Figure, Forest, Section, Table
 from casebound.report.quantities import estimates_table
-from casebound.report.sections.comparisons import BIAS, adjusted_for, coefficient_tables, compared, profile_limits
+from casebound.report.sections.comparisons import (
+    BIAS,
+    adjusted_for,
+    coefficient_tables,
+    compared,
+    model_assumptions,
+    profile_limits,
+    title,
+)
 from casebound.report.words import Vocabulary, capital, listed, vocabulary
 from casebound.results import AnalysisResult, Estimate, StudyResult
 
@@ -16,6 +24,7 @@ _LABELS = {
     "e_value": "E-value",
     "e_value_common": "E-value, if the outcome is common",
 }
+_TESTS = {"": "Test of association", "homogeneity_": "Test of whether the odds ratio differs between strata"}
 _MOST_FOREST_ROWS = 30
 _ESTIMATORS = {
     "reported": ("The odds ratio and its confidence limits were taken from a published report.", []),
@@ -45,23 +54,32 @@ _DESIGNS = {
 def section(result: AnalysisResult, study: StudyResult) -> Section:
     words, settings = vocabulary(result), result.settings
     methods, references = _methods(result, words)
-    kind = (
-        "Matched" if settings.sets else "Adjusted" if settings.covariates else "Stratified" if settings.strata else ""
-    )
+    kinds = {"Matched": settings.sets, "Adjusted": settings.covariates, "Stratified": settings.strata}
+    plain = "Reported" if result.findings.facts["estimator"] == "reported" else "Crude"
+    kind = next((name for name, used in kinds.items() if used), plain)
+    measure = "risk ratio" if settings.design == "case-population" else "odds ratio"
     assumptions = [_DESIGNS.get(settings.design, _DESIGNS["case-control"]), sentences.NOT_CAUSAL]
-    if settings.strata or settings.covariates:
-        assumptions.append("One odds ratio is taken to hold at every value of what is adjusted for.")
-    if settings.exposure and settings.exposure.contrast:
-        assumptions.append(f"The log odds is taken to change in a straight line with {words.exposure}.")
     return Section(
-        f"{kind} odds ratio for {words.exposure}" if kind else f"Odds ratio for {words.exposure}",
-        _finding(result, words),
-        assumptions,
+        title(f"{kind} {measure}", result, study, words),
+        _finding(result, words, with_e_value=_is_most_adjusted(result, study)),
+        assumptions + model_assumptions(result, words),
         methods,
         references,
         _figures(result, words),
         [*_estimate_tables(result, words), *_count_tables(result, words), *coefficient_tables(result, words)],
         _tests(result, words),
+        premise="This shows an association, which need not be a cause.",
+    )
+
+
+def _is_most_adjusted(result: AnalysisResult, study: StudyResult) -> bool:
+    """Whether no other odds ratio for the same exposure allows for more. Only then is confounding all unmeasured."""
+    own = result.settings
+    return not any(
+        set(other.columns()) > set(own.columns())
+        for other in (one.settings for one in study.analyses.values())
+        if (other.method, other.data, other.outcome, other.exposure)
+        == (own.method, own.data, own.outcome, own.exposure)
     )
 
 
@@ -69,11 +87,8 @@ def _main_rows(result: AnalysisResult) -> list[Estimate]:
     return result.findings.rows("risk_ratio" if result.settings.design == "case-population" else "odds_ratio")
 
 
-def _finding(result: AnalysisResult, words: Vocabulary) -> list[str]:
-    settings, rows = result.settings, {row.stratum: row for row in _main_rows(result)}
-    held = ["the matching"] * bool(settings.sets) + [words.column(name) for name in settings.strata]
-    held += [adjusted_for(result, words)] * bool(settings.covariates)
-    adjustment = f" This allows for {listed(held)}." if held else ""
+def _finding(result: AnalysisResult, words: Vocabulary, with_e_value: bool) -> list[str]:
+    rows, held = {row.stratum: row for row in _main_rows(result)}, adjusted_for(result, words)
     ratios, confounding = [], []
     for label, own in compared(result, words):
         row, e_value = rows[label], result.findings.get("e_value", label)
@@ -81,7 +96,7 @@ def _finding(result: AnalysisResult, words: Vocabulary) -> list[str]:
             ratios.append(_at_the_edge(row, own))
             continue
         ratios.append(sentences.ratio(row, own))
-        if label is None and sentences.direction(row, 1) != "inconclusive":
+        if with_e_value and label is None and sentences.direction(row, 1) != "inconclusive":
             common = result.findings.find("e_value_common")
             confounding.append(
                 f"To explain this away, an unmeasured confounder would need a risk ratio of "
@@ -89,7 +104,9 @@ def _finding(result: AnalysisResult, words: Vocabulary) -> list[str]:
                 "(the E-value)"
                 + (f", or of {numbers.number(common.estimate, digits=2)} if the outcome is common." if common else ".")
             )
-    return [" ".join(ratios) + adjustment, *confounding]
+    if held:
+        ratios[-1] += f" {'This allows' if len(ratios) == 1 else 'These ratios allow'} for {held}."
+    return [*ratios, *confounding]
 
 
 def _at_the_edge(row: Estimate, words: Vocabulary) -> str:
@@ -105,7 +122,7 @@ def _methods(result: AnalysisResult, words: Vocabulary) -> tuple[str, list[str]]
     settings, findings = result.settings, result.findings
     parts = [_ESTIMATORS[findings.facts["estimator"]], BIAS[getattr(settings, "bias", "none")]]
     if settings.covariates:
-        parts.append((f"The model was adjusted for {adjusted_for(result, words)}.", []))
+        parts.append((f"The model was adjusted for {sentences.covariates(settings.covariates, words)}.", []))
     if settings.strata:
         parts.append((f"Strata were formed by {listed(map(words.column, settings.strata))}.", []))
     intervals = {row.interval for row in findings.rows("odds_ratio")}
@@ -191,7 +208,7 @@ def _figures(result: AnalysisResult, words: Vocabulary) -> list[Figure]:
 
 def _tests(result: AnalysisResult, words: Vocabulary) -> list[str]:
     findings, lines = result.findings, []
-    for prefix, subject in (("", "No association"), ("homogeneity_", "The same odds ratio in every stratum")):
+    for prefix, subject in _TESTS.items():
         for row in findings.rows(f"{prefix}chi_square"):
             p_values = [
                 (f"{prefix}p_value", "P"),

@@ -3,8 +3,8 @@
 from casebound.report import sentences
 from casebound.report.blocks import Table
 from casebound.report.numbers import number
-from casebound.report.words import Vocabulary, capital
-from casebound.results import AnalysisResult
+from casebound.report.words import Vocabulary, capital, listed
+from casebound.results import AnalysisResult, StudyResult
 from casebound.study.terms import columns_of
 
 BIAS = {
@@ -13,6 +13,13 @@ BIAS = {
     "firth": ("The likelihood was penalised to reduce small-sample bias (Firth 1993).", ["firth-1993"]),
 }
 """The sentence and the references for each value of `bias`."""
+
+
+def title(kind: str, result: AnalysisResult, study: StudyResult, words: Vocabulary) -> str:
+    """A section's title, which names the exposure or the outcome only where the study's analyses differ in it."""
+    own, others = result.settings, [other.settings for other in study.analyses.values()]
+    outcome = f" of {words.outcome}" * any(other.outcome != own.outcome for other in others)
+    return kind + outcome + f", by {words.exposure}" * any(other.exposure != own.exposure for other in others)
 
 
 def compared(result: AnalysisResult, words: Vocabulary) -> list[tuple[str | None, Vocabulary]]:
@@ -26,7 +33,20 @@ def compared(result: AnalysisResult, words: Vocabulary) -> list[tuple[str | None
 
 
 def adjusted_for(result: AnalysisResult, words: Vocabulary) -> str:
-    return sentences.covariates(result.settings.covariates, words)
+    """ "the matching, region and age", or nothing for a crude analysis."""
+    settings = result.settings
+    terms = [sentences.covariates([term], words) for term in settings.covariates]
+    return listed([*["the matching"] * bool(settings.sets), *map(words.column, settings.strata), *terms])
+
+
+def model_assumptions(result: AnalysisResult, words: Vocabulary) -> list[str]:
+    settings, lines = result.settings, []
+    measure = "risk" if settings.design == "case-population" else "odds"
+    if settings.covariates or settings.strata:
+        lines.append(f"One {measure} ratio is taken to hold at every value of what is adjusted for.")
+    if settings.exposure and settings.exposure.contrast:
+        lines.append(f"The log {measure} is taken to change in a straight line with {words.exposure}.")
+    return lines
 
 
 def profile_limits(result: AnalysisResult) -> str:

@@ -3,6 +3,7 @@
 from typing import cast
 
 from casebound.report.blocks import Section
+from casebound.report.sections.comparisons import title
 from casebound.report.sections.risk import figures, tables, text
 from casebound.report.words import vocabulary
 from casebound.results import AnalysisResult, StudyResult
@@ -12,16 +13,16 @@ from casebound.study.analyses.risk import Settings
 def section(result: AnalysisResult, study: StudyResult) -> Section:
     settings, words = cast(Settings, result.settings), vocabulary(result)
     methods, references = text.methods(result, settings, words)
-    kind = "Risk ratio" if settings.prevalence.rare else "Risk"
+    kind = "Risk ratio and difference" if text.is_ignorant(settings) else "Absolute risks"
     return Section(
-        f"{kind} of {words.outcome} by {words.exposure}",
+        title("Risk ratio" if settings.prevalence.rare else kind, result, study, words),
         text.finding(result, settings, words),
         text.assumptions(result, settings, words),
         methods,
         references,
         figures.figures(result, settings, words),
         tables.tables(result, settings, words),
-        text.diagnostics(result, words),
-        figures.control(result, settings, words),
+        control=figures.control(result, settings, words),
         absolute=not settings.prevalence.rare,
+        premise=text.premise(result, settings, words),
     )

@@ -43,9 +43,7 @@ def _people(findings: Findings, words: Vocabulary) -> list[Figure]:
     exposed, unexposed = findings.get("risk_exposed"), findings.get("risk_unexposed")
     if min(exposed.bound_high or 0, unexposed.bound_high or 0) < _FEWEST_IN_A_THOUSAND:
         return []
-    caption = (
-        f"{capital(words.outcome)} in 1,000 {words.exposed} and in 1,000 {words.unexposed}, without sampling error."
-    )
+    caption = f"{capital(words.outcome)} in 1,000 {words.exposed} and in 1,000 {words.unexposed}."
     alt = (
         f"Two grids of 1,000 people. The risk is {numbers.in_people(exposed, 1000)} {words.exposed}, and "
         f"{numbers.in_people(unexposed, 1000)} {words.unexposed}."
@@ -102,7 +100,7 @@ def _against_prevalence(findings: Findings, level: str | None, settings: Setting
         panels.append(panel(f"Number needed to {verb}", [Line(x, curve["nnt"].to_numpy())], y_range=(0, top)))
     caption = (
         f"Risks among {words.exposed} and {words.unexposed}, and their contrasts, at each prevalence. The data cannot "
-        f"say where on a curve the truth lies.{band}"
+        f"say where on a curve the truth lies.{band}" + " The number needed is drawn without them." * sampled
     )
     alt = (
         "Curves against prevalence. Both risks rise with it. Under the study's assumption the risk ratio is "

@@ -25,6 +25,8 @@ def tables(result: AnalysisResult, settings: Settings, words: Vocabulary) -> lis
     keys = [(quantity, level) for level in dict.fromkeys([*pooled, None]) for quantity in (*_EFFECTS, *fractions)]
     rows = [row for key in keys if (row := findings.find(*key))]
     notes = [whom(result, settings, words), "The fractions count cases due to the exposure only if it is the cause."]
+    if findings.facts.get("profile") and findings.facts["levels"]:
+        notes.append("The fraction in the population is for everyone, whatever their covariates.")
     if settings.prevalence.beta:
         notes.append("Estimates are at the prior's median prevalence. The limits cover the whole prior.")
     made = [
@@ -75,7 +77,7 @@ def _across_tables(fitting: pd.DataFrame, words: Vocabulary) -> Table:
     return Table(
         "fitting-tables",
         f"How far the results for {words.exposure} move across the {len(fitting):,} tables that fit.",
-        ["Quantity", "Lower limit", "Lower bound", "Upper bound", "Upper limit"],
+        ["Quantity", "Lower confidence limit", "Lower bound", "Upper bound", "Upper confidence limit"],
         rows,
         [
             f"Each cell runs from the least to the greatest value over those tables, which hold "

@@ -3,7 +3,7 @@
 import math
 
 from casebound.report import numbers, sentences
-from casebound.report.sections.comparisons import BIAS, adjusted_for, compared, profile_limits
+from casebound.report.sections.comparisons import BIAS, adjusted_for, compared, model_assumptions, profile_limits
 from casebound.report.words import Vocabulary, listed
 from casebound.results import AnalysisResult, Estimate, Findings
 from casebound.study.analyses.risk import Settings
@@ -28,38 +28,62 @@ def finding(result: AnalysisResult, settings: Settings, words: Vocabulary) -> li
     for label, own in compared(result, words):
         ratio = _ratio(findings, label, settings, own)
         if settings.prevalence.rare:
-            paragraphs.append(f"If the outcome is rare: {ratio[0].lower()}{ratio[1:]}")
+            paragraphs.append(f"If the outcome is rare, {ratio[0].lower()}{ratio[1:]}")
             continue
         exposed, unexposed, difference = (
             findings.get(quantity, label) for quantity in ("risk_exposed", "risk_unexposed", "risk_difference")
         )
+        among = None if is_ignorant(settings) else sentences.out_of(exposed, unexposed)
+        effects = [sentences.difference(difference, own, among), sentences.number_needed(difference, own)]
         if is_ignorant(settings):
-            opening = (
-                f"Without knowing how common the outcome is, the data sets no limit on the risk of {words.outcome}."
-            )
-            paragraphs.append(f"{opening} {ratio}" if not paragraphs else ratio)
-            among, ratio = None, ""
+            paragraphs.append(ratio)
         else:
             paragraphs.append(sentences.risks(exposed, unexposed, own))
-            among = sentences.out_of(exposed, unexposed)
-        effects = [sentences.difference(difference, own, among), sentences.number_needed(difference, own), ratio]
-        paragraphs.append(" ".join(filter(None, [*effects, _threshold(findings, label, settings)])))
-    if settings.prevalence.rare:
-        paragraphs.append("That assumption gives no absolute risks: they need a prevalence, or a range for it.")
-    paragraphs[0] = " ".join(filter(None, [paragraphs[0], whom(result, settings, words)]))
-    return paragraphs
+            effects.append(ratio)
+        paragraphs += [" ".join(effects), _threshold(findings, label, settings)]
+    paragraphs += [whom(result, settings, words), _choice_of_table(findings)]
+    return list(filter(None, paragraphs))
+
+
+def premise(result: AnalysisResult, settings: Settings, words: Vocabulary) -> str:
+    prevalence, association = settings.prevalence, "shows an association, which need not be a cause"
+    if settings.prevalence_is_sampled:
+        return f"This {association}."
+    if prevalence.kind in ("rare", "unknown"):
+        return f"This {association}. To know the risks themselves takes a prevalence, or a range for it."
+    low, high = map(numbers.share, prevalence.range)
+    assumed = numbers.between(low, high)
+    if prevalence.beta:
+        assumed = f"near {numbers.percent(result.findings.facts['range'][0])}, the median of its prior"
+    return f"This takes the prevalence of {words.outcome} to be {assumed}, and {association}."
+
+
+def _choice_of_table(findings: Findings) -> str:
+    """How much it matters which of a reconstruction's tables is used."""
+    fitting = findings.tables.get("fitting_tables")
+    if fitting is None or len(fitting) < 2 or "risk_exposed_conf_low" not in fitting:
+        return ""
+    limits = fitting.filter(regex=r"risk_(exposed|unexposed|difference)_conf_")
+    reach = numbers.points((limits.max() - limits.min()).max(), digits=1)
+    return (
+        f"The counts are reconstructed, and {len(fitting):,} tables fit equally well. The choice among them moves the "
+        f"confidence limits of the risks and their difference by up to {reach} percentage point{'s' * (reach != '1')}."
+    )
 
 
 def whom(result: AnalysisResult, settings: Settings, words: Vocabulary) -> str:
     """To whom the risks apply, where there are covariates."""
-    held = listed(
-        filter(None, [*map(words.column, settings.strata), settings.covariates and adjusted_for(result, words)])
-    )
+    held = adjusted_for(result, words)
     if settings.prevalence.rare:
         return held and f"This allows for {held}."
     if profile := result.findings.facts.get("profile"):
-        return f"These figures are for {words.people} with {sentences.profile(profile, words)}."
-    return held and f"Both groups are standardised to the whole population in {held}."
+        text = f"These figures are for {words.people} with {sentences.profile(profile, words)}."
+        if not settings.at:
+            return f"{text} {'That is' if len(profile) == 1 else 'Those are'} typical of the controls."
+        return text + " Values that the study does not state are typical of the controls." * (
+            len(profile) > len(settings.at)
+        )
+    return held and f"Both groups are given the whole population's mix of {held} (they are standardised)."
 
 
 def _ratio(findings: Findings, label: str | None, settings: Settings, words: Vocabulary) -> str:
@@ -75,10 +99,10 @@ def _ratio(findings: Findings, label: str | None, settings: Settings, words: Voc
     direction = sentences.direction(odds, 1)
     verdict = "The data does not show which is the higher."
     if direction != "inconclusive":
-        verdict = f"It is the {direction} of the two at any prevalence short of 100%."
+        verdict = f"It is {direction} at any prevalence short of 100%."
     return (
-        f"The risk among {words.exposed} is {sentences.value(row)} times that among {words.unexposed}"
-        f"{sentences.confidence(row)}. {verdict}"
+        f"The risk of {words.outcome} among {words.exposed} is {sentences.value(row)} times that among "
+        f"{words.unexposed}{sentences.confidence(row)}. {verdict}"
     )
 
 
@@ -114,10 +138,7 @@ def assumptions(result: AnalysisResult, settings: Settings, words: Vocabulary) -
             "The cases are a random sample of all cases, and the controls of everyone else. Controls who were matched "
             "to cases, even by age group, would make the absolute risks wrong."
         )
-    if settings.covariates or settings.strata:
-        lines.append("One odds ratio is taken to hold at every value of what is adjusted for.")
-    if settings.exposure and settings.exposure.contrast:
-        lines.append(f"The log odds is taken to change in a straight line with {words.exposure}.")
+    lines += model_assumptions(result, words)
     if settings.data and (reported := settings.data.reported):
         lines.append(
             "The reported odds ratio is taken to be a crude one. From an adjusted one the risks are approximate."
@@ -129,11 +150,11 @@ def assumptions(result: AnalysisResult, settings: Settings, words: Vocabulary) -
 
 def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tuple[str, list[str]]:
     row = result.findings.rows("risk_ratio" if settings.prevalence.rare else "risk_exposed")[0]
-    parts = [(_estimator(result, settings), ["king-zeng-2002"])]
+    parts = [(_estimator(result, settings), ["king-zeng-2002"]), (_equations(result.findings, words), [])]
     if "profile" in result.findings.facts:
         parts += [BIAS[settings.bias], (profile_limits(result), [])]
-    if held := [*map(words.column, settings.strata), *filter(None, [adjusted_for(result, words)])]:
-        parts.append((f"The model was adjusted for {listed(held)}.", []))
+    if held := adjusted_for(result, words):
+        parts.append((f"The model was adjusted for {held}.", []))
     if settings.prevalence.rare:
         parts.append(("The risk ratio was taken as its limit for a rare outcome, which is the odds ratio.", []))
     elif settings.standardised:
@@ -177,14 +198,13 @@ def _limits(row: Estimate, settings: Settings) -> str:
     return text + " The prevalence was drawn with its own sampling error." * settings.prevalence_is_sampled
 
 
-def diagnostics(result: AnalysisResult, words: Vocabulary) -> list[str]:
-    findings, lines = result.findings, []
+def _equations(findings: Findings, words: Vocabulary) -> str:
+    """Eq. 9 with exact shares written in, as King & Zeng print it."""
+    parts = []
     for row in findings.rows("denominator_constant"):
         slope = findings.get("denominator_slope", row.stratum).estimate or 0
-        lines.append(
-            f"Among {getattr(words, str(row.stratum))}, the risk at prevalence τ is τ / "
-            f"({numbers.plain(row.estimate or 0)} {'−' if slope < 0 else '+'} {numbers.plain(abs(slope))} τ)."
+        parts.append(
+            f"τ / ({numbers.plain(row.estimate or 0)} {'−' if slope < 0 else '+'} {numbers.plain(abs(slope))} τ) "
+            f"among {getattr(words, str(row.stratum))}"
         )
-    if any(row.draws for row in findings.estimates):
-        lines.append("Simulated limits are printed only to the digits that their Monte Carlo error allows.")
-    return lines
+    return f"At a prevalence τ, the risk is {listed(parts)}." if parts else ""
