@@ -3,8 +3,8 @@ description: >-
   King and Zeng turn four odds ratios from a study by Tumbarello and colleagues into risks, given that between 9.7% and
   29% of patients with HIV have an episode of bacterial pneumonia. The counts are not printed, so each 2x2 table here is
   reconstructed from two rows of their Table 1. Those 16 numbers are input, and the other 24 are the test. The paper
-  speaks of 350 cases and 700 controls, but no table of that size gives the intervals, so the search keeps two controls
-  for each case and frees the size.
+  speaks of 350 cases and 700 controls, but for three of the four factors no table of that size gives the intervals, so
+  the search keeps two controls for each case and frees the size.
 reference: >-
   King and Zeng, Inference in Case-Control Studies (revised from Statistics in Medicine 21, 2002), Table 1, after
   Tumbarello et al. (1998).

@@ -60,7 +60,7 @@ class Design:
 
     def rows(self, comparison: Comparison, profile: Profile) -> Array:
         """The columns of someone with these covariates, if unexposed and if exposed."""
-        covariates = self.basis.row(profile) if profile else []
+        covariates = self.basis.row(profile) if profile else np.empty(0)
         sides = (comparison.unexposed, comparison.exposed)
         return np.array([np.concatenate([[1], side, covariates]) for side in sides]) - self.centre
 

@@ -152,7 +152,7 @@ class ExactDistribution:
             mass = np.convolve(mass, softmax(log_ways + self._tilt * shift))
             first, last = np.flatnonzero(mass > 1e-280)[[0, -1]]
             mass, start = mass[first : last + 1], start + low + first
-        self._log_mass, self._excess = np.log(mass), start + np.arange(len(mass))
+        self._log_mass, self._excess = np.log(mass), np.arange(start, start + len(mass), dtype=np.float64)
         self._at_least, self._at_most = not (a * d).any(), not (b * c).any()
 
     def estimate(self) -> float:

@@ -169,7 +169,8 @@ def _orthonormal(design: Array, weight: Array, names: Sequence[str]) -> tuple[Ar
     basis = np.subtract(design, centre, dtype=float)
     triangle = np.zeros((width, width))
     for rows in _chunks(len(basis)):
-        triangle = np.linalg.qr(np.vstack([triangle, basis[rows] * np.sqrt(share[rows, None])]), mode="r")
+        stacked = np.vstack([triangle, basis[rows] * np.sqrt(share[rows, None])])
+        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
     _check_rank(triangle, names)
     whitening = np.linalg.inv(triangle)
     for rows in _chunks(len(basis)):
@@ -216,7 +217,7 @@ def _newton_step(
     information = cross_product(basis, weight * variance)
     if firth:
         # The penalty acts as half a case and half a control for each unit of leverage.
-        leverage = weight * variance * quadratic_forms(basis, np.linalg.inv(information))
+        leverage = weight * variance * quadratic_forms(basis, np.asarray(np.linalg.inv(information)))
         residual += leverage * (0.5 - expit(log_odds))
         information += cross_product(basis, leverage * variance)
     elif np.linalg.cond(information) > 1e14:

@@ -1,6 +1,7 @@
 """Odds ratios from 2x2 tables: crude, by stratum, and pooled by Mantel & Haenszel."""
 
-import numpy as np
+from itertools import compress
+
 import pandas as pd
 
 from casebound.data.sample import Sample
@@ -115,7 +116,7 @@ def _strata_warnings(tables: Tables, label: str | None) -> list[str]:
     warnings, total, subject = [], len(tables.labels), f"For {label}, " if label else ""
     if total > MOST_STRATA:
         warnings.append(f"The {total:,} strata are pooled but not listed. If they are matched sets, use `sets`.")
-    if idle := [tables.labels[index] for index in np.flatnonzero(~tables.informative)]:
+    if idle := list(compress(tables.labels, ~tables.informative)):
         warnings.append(
             f"{subject}{len(idle):,} of {total:,} strata ({'; '.join(idle[:5])}{'; ...' * (len(idle) > 5)}) "
             f"{'lacks' if len(idle) == 1 else 'lack'} cases, controls, exposed or unexposed people, and so "

@@ -77,7 +77,7 @@ def _against_prevalence(findings: Findings, level: str | None, settings: Setting
             lower, upper = (curve[f"{quantity}_{end}"].to_numpy() for end in ("low", "high"))
             made.append(Band(x, lower, upper, "sampling", role=role))
         row = findings.find(quantity, level)
-        if role == "effect" and assumed and low < high and row and np.isfinite([row.bound_low, row.bound_high]).all():
+        if role == "effect" and assumed and low < high and row and np.isfinite(row.bound_high or 0):
             made.append(Band([low, high], [row.bound_low or 0] * 2, [row.bound_high or 0] * 2, "identified"))
         return [*made, Line(x, curve[quantity].to_numpy(), name, role)]
 
