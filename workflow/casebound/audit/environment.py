@@ -53,6 +53,11 @@ def software() -> dict[str, Any]:
     }
 
 
+def is_same(recorded: dict[str, Any]) -> bool:
+    """Whether a manifest's environment names the software that is running now."""
+    return recorded | software() == recorded
+
+
 def describe(versions: dict[str, Any]) -> dict[str, Any]:
     """The software, with the processor, whose kind can move a sum's last digit, and the checkout's commit."""
     git = git_state(ROOT) if (ROOT / ".git").exists() else None

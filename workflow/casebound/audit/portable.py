@@ -21,7 +21,7 @@ STUDIES = "config/studies"
 def places(study: Study) -> dict[str, str]:
     """For each path that the study file gives, where that file belongs in a bundle."""
     taken: dict[str, Path] = {}
-    chosen = {}
+    chosen: dict[str, str] = {}
     for written in dict.fromkeys(_paths(study.resolved())):
         source = resolve(written, study.folder)
         own = [] if _leaves_bundle(written) else [posixpath.join(posixpath.dirname(_destination(written)), source.name)]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from casebound.audit import environment
 from casebound.audit.bundle import is_bundle, write_bundle
 from casebound.audit.manifest import DamagedError, read_manifest
 from casebound.audit.verify import find_study, verify_study
@@ -57,6 +58,8 @@ def command(study: str, out: Path, target: Path | None) -> None:
             left_out = "left out, with its checksum only. `shareable: true` under `data` would include it"
             whole = "included whole, with any columns and sheets that the study does not use"
             click.echo(f"{file['name']}: {whole if file['included'] else left_out}.")
+    if not environment.is_same(read_manifest(layout.manifest(path.stem))["environment"]):
+        click.echo("These results were made with other software, which the package names. `casebound run` renews them.")
     click.echo(f"Wrote {target}")
 
 

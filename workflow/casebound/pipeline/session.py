@@ -131,7 +131,7 @@ class Session:
         ran = [step for step, time in self._receipt_times().items() if time and time != self._receipts[step]]
         history.append(layout, self.began, [*finished, *plan.kept], unfinished, ran, failed=status != 0)
         made_with = {name: read_manifest(layout.manifest(name))["environment"] for name in plan.kept}
-        older = [name for name, used in made_with.items() if used | plan.software != used]
+        older = [name for name, used in made_with.items() if not environment.is_same(used)]
         with chdir(plan.origin):
             console.summarise(layout, finished, self.outdated, older, idle=not (ran or status or unfinished))
         return status

@@ -51,7 +51,8 @@ def start(command: list[str], methods: list[str]) -> None:
             # Threads do not survive a fork.
             env={**os.environ, ADDRESS: address, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
-        atexit.register(lambda: (process.kill(), process.communicate()))
+        atexit.register(process.communicate)
+        atexit.register(process.kill)  # the last to be registered runs first
         os.environ[ADDRESS] = address
 
 
