@@ -73,8 +73,9 @@ claims:
           - stratum: parametric; cases
             printed: 0.944
             note: >-
-              Ours is high by chance. With `replicates: 20000` this coverage is 0.952 (Monte Carlo error 0.002), which
-              agrees with the printed value. The study keeps the paper's 1,000 repetitions and its first seed.
+              Ours is high by chance, and misses the tolerance by less than 0.001. With `replicates: 20000` this
+              coverage is 0.952 (Monte Carlo error 0.002), which agrees with the printed value. The study keeps the
+              paper's 1,000 repetitions and its first seed.
           - {stratum: sieve; cases, printed: 0.962}
           - {stratum: parametric; controls, printed: 0.952}
           - {stratum: sieve; controls, printed: 0.962}

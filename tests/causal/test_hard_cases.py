@@ -73,6 +73,7 @@ def test_a_bound_below_no_effect_is_a_finding_and_not_an_inverted_interval(cells
     assert "against the monotone assumptions" in found.get("causal_risk_difference").note
     assert "monotone-protective" in found.warnings[0]
     assert "goes against the monotone assumptions" in text(result)[0].finding[0]
+    assert ("Assumptions refuted" in text(result)[1]) == rejected
 
 
 def test_the_protective_assumptions_mirror_the_harmful_ones():

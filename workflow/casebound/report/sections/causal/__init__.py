@@ -10,7 +10,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     view = View.of(result, study)
     monotone = ["manski-1997", "manski-pepper-2000"] if view.side else []
     return Section(
-        title=_title(view),
+        title=_title(view, study),
         finding=findings.paragraphs(view),
         assumptions=grounds.assumptions(view),
         methods=grounds.methods(view),
@@ -23,8 +23,10 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     )
 
 
-def _title(view: View) -> str:
-    adjusted = "adjusted" if view.adjusted else "unadjusted"
-    if view.side:
-        return f"Bounds on the effect of {view.words.exposure}, {adjusted}, under the monotone assumptions"
-    return f"The effect of {view.words.exposure}, {adjusted}, if there is no unmeasured confounding"
+def _title(view: View, study: StudyResult) -> str:
+    """Short, since captions repeat it. The exposure is named only where the study's analyses differ in it."""
+    kind = {1: "causal bounds", -1: "protective causal bounds", 0: "causal effect"}[view.side]
+    title = f"{'Adjusted' if view.adjusted else 'Crude'} {kind}"
+    if any(one.settings.exposure not in (None, view.settings.exposure) for one in study.analyses.values()):
+        title += f" of {view.words.exposure}"
+    return f"{title} at a profile" if view.facts["profile"] else title

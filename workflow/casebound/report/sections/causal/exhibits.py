@@ -35,7 +35,9 @@ def figures(view: View) -> list[Figure]:
 def _against_prevalence(view: View) -> Figure:
     words = view.words
     caption = f"The effect of {words.exposure} on the risk of {words.outcome}, at each prevalence. "
-    if view.side:
+    if view.side and view.facts["monotone"]["contradicted"]:
+        caption += "Where the line lies beyond no effect, the data goes against the assumptions."
+    elif view.side:
         caption += "The true effect may lie anywhere in the identified range, which no larger sample would narrow."
     else:
         caption += "The line is the estimate if that were the true prevalence."
@@ -124,18 +126,29 @@ def _main_table(view: View) -> Table:
     notes = _notes(view, rows)
     if view.averaged:
         notes.append("The causal risk ratio is a geometric mean over the population, unless it says otherwise.")
-        if view.settings.inference == "published" and view.findings.find("mean_causal_risk_ratio"):
-            notes.append(
-                "The arithmetic mean's limit is the paper's, which ignores the skew of a ratio and tends to fall short."
-                if view.side > 0
-                else "The arithmetic mean's limit is the paper's, which ignores the skew of a ratio."
-            )
+    if (mean := view.findings.find("mean_causal_risk_ratio")) and 0 < (mean.conf_high or 0) < (
+        view.ratio.conf_high or 0
+    ):
+        notes.append("The two means have separate limits, so the arithmetic one's can be the lower.")
     over = ", over the whole range of prevalence" if view.has_range else ""
-    return estimates_table(rows, view.words, f"The effect of {view.words.exposure}{over}.", labels=_LABELS, notes=notes)
+    caption = f"The effect of {view.words.exposure}{over}."
+    table = estimates_table(rows, view.words, caption, labels=_LABELS, notes=notes)
+    cells = [
+        [own[0], "Assumptions refuted", *[numbers.EMPTY] * (len(own) - 2)] if _refuted(view, row) else own
+        for row, own in zip(rows, table.rows, strict=True)
+    ]
+    return replace(table, rows=cells)
+
+
+def _refuted(view: View, row: Estimate) -> bool:
+    """Whether even the limit lies beyond no effect, so that "1 to 1" would pass for proof that there is none."""
+    return bool(
+        view.side and row.note and row.bound_low == row.bound_high and row.conf_low == row.conf_high is not None
+    )
 
 
 def _notes(view: View, rows: Sequence[Estimate]) -> list[str]:
-    notes = list(dict.fromkeys(row.note for row in rows if row.note))
+    notes = list(dict.fromkeys(row.note for row in rows if row.note and not _refuted(view, row)))
     if view.side and view.ratio.level:
         notes.append("Limits of causal effects are one-sided: the assumptions themselves set the end at no effect.")
     return notes
@@ -192,9 +205,9 @@ def control(view: View) -> Control | None:
         for quantity, (label, show) in labels.items()
     ]
     sentence: list[str | Reading] = [
-        f"{capital(words.exposure)} changes the risk of {words.outcome} by ",
+        f"{capital(words.exposure)} would change the risk of {words.outcome} by ",
         readings[0],
-        " percentage points, and multiplies it by ",
+        " percentage points, and multiply it by ",
         readings[1],
         ".",
     ]

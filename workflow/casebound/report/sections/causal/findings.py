@@ -30,7 +30,7 @@ def _bounds(view: View) -> list[str]:
     """The risks where anything narrows them, then the bound on their difference, then that on their ratio."""
     words, raises = view.words, view.side > 0
     condition = (
-        f"if {words.exposure} {'lowers' if raises else 'raises'} no one's risk, and the exposed were at no "
+        f"if {words.exposure} can {'lower' if raises else 'raise'} no one's risk, and the exposed were at no "
         f"{'less' if raises else 'more'} risk to begin with,"
     )
     limit_name = f"one-sided {share(view.settings.level)} confidence limit"
@@ -41,13 +41,16 @@ def _bounds(view: View) -> list[str]:
         named = view.difference is not None and view.difference.level
         ratio += f" ({('upper limit' if raises else 'lower limit') if named else limit_name} {number(limit, error)})"
     if view.difference is None:
-        return [_opening(view, f"{condition} it multiplies the risk of {words.outcome} {ratio}."), _meaning(view)]
+        return [
+            _opening(view, f"{condition} the exposure multiplies the risk of {words.outcome} {ratio}."),
+            _meaning(view),
+        ]
     change, most, most_error = view.far(view.difference)
     among, risks = _among(view) or numbers.denominator(abs(change)), _risks(view)
     risk = "that risk" if risks else f"the risk of {words.outcome}"
     size = f"{numbers.between('0', _people(change, None, among))} in {among:,}"
     size += "" if most is None else f" ({limit_name} {_people(most, most_error, among)})"
-    effect = f"{condition} it {'raises' if raises else 'lowers'} {risk} by {size}."
+    effect = f"{condition} the exposure {'raises' if raises else 'lowers'} {risk} by {size}."
     relative = f"It multiplies the risk {ratio}. {_meaning(view)}".strip()
     return [f"{risks} {capital(effect)}" if risks else _opening(view, effect), relative]
 
@@ -84,8 +87,8 @@ def _contradicted(view: View) -> list[str]:
             verdict += f" The one-sided {share(view.settings.level)} confidence limit of the ratio is {number(limit)}."
     return [
         headline,
-        f"{verdict} The tables show bounds that fall beyond no effect as no effect. The mirrored assumptions, for a "
-        f"{mirror} exposure, apply only if they are credible on other grounds than this result.",
+        f"{verdict} The mirrored assumptions, for a {mirror} exposure, "
+        f"apply only if they are credible on other grounds than this result.",
     ]
 
 
@@ -94,13 +97,13 @@ def _ignorable(view: View) -> list[str]:
     condition = "if the covariates account for all confounding" if view.adjusted else "if there is no confounding"
     multiplies = f"by {sentences.value(ratio)}{sentences.confidence(ratio)}"
     if difference is None:
-        text = f"{condition}, {words.exposure} multiplies the risk of {words.outcome} {multiplies}."
+        text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
         return [f"{_opening(view, text)} {_certainty(view)}".strip()]
     change = sentences.difference(difference, words, _among(view))
     change = change.replace(f" {words.exposed}", f" {words.people}", 1)
-    relative = f"{capital(words.exposure)} multiplies the risk {multiplies}. {_certainty(view)}".strip()
+    relative = f"{capital(words.exposure)} would multiply the risk {multiplies}. {_certainty(view)}".strip()
     if not (among := _among(view)):
-        text = f"{condition}, {words.exposure} multiplies the risk of {words.outcome} {multiplies}."
+        text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
         return [f"{_opening(view, text)} {change} {_certainty(view)}".strip()]
     exposed, unexposed = (numbers.in_people(row, among) for row in _risk_rows(view))
     text = (
@@ -156,10 +159,13 @@ def _prevalence(view: View) -> str:
         return _sharper(view, known)
     span = f"from {share(low)} to {percent(high) if view.facts.get('ceiling', {}).get('cuts') else share(high)}"
     text = f"The {'bounds' if view.side else 'ranges'} hold for any prevalence {span}."
-    if view.settings.design == "case-population":
-        if any(settings.design == "case-population" for settings in view.earlier):
-            return text
-        return f"{text} The risk difference grows in proportion to the prevalence, and the ratio does not depend on it."
+    settings = view.settings
+    said = any((one.design, one.prevalence) == (settings.design, settings.prevalence) for one in view.earlier)
+    if settings.design == "case-population":
+        grows = "The risk difference grows in proportion to the prevalence, and the ratio does not depend on it."
+        return text if said else f"{text} {grows}"
+    if said:
+        return _sharper(view, f"A prevalence {span} tightens")
     bound = max(abs(view.difference.bound_low or 0), abs(view.difference.bound_high or 0))
     if bound and low < view.facts["peak"] < high:
         peak = percent(view.facts["peak"], digits=2)

@@ -19,9 +19,9 @@ _DESIGNS = {
 def assumptions(view: View) -> list[str]:
     words, settings = view.words, view.settings
     if view.side:
-        change, less = ("lowers", "less") if view.side > 0 else ("raises", "more")
+        change, less = ("lower", "less") if view.side > 0 else ("raise", "more")
         found = [
-            f"Monotone response: {words.exposure} {change} no one's risk of {words.outcome}, though it may make no "
+            f"Monotone response: {words.exposure} can {change} no one's risk of {words.outcome}, but may make no "
             "difference to anyone.",
             f"Monotone selection: had their exposure been the same, {words.exposed} would be at no {less} risk than "
             f"comparable {words.unexposed}. Confounding in that direction is allowed, however strong.",
@@ -128,9 +128,11 @@ def _extreme(view: View) -> str:
     if means := found.get("mean_log_odds_ratio"):
         first, second = (number(math.exp(min(mean, 700))) for mean in means["controls"])
         text += f" Without them, the typical odds ratio among {view.controls} is {second} in place of {first}"
-        if difference := found.get("risk_difference"):
+        if any(difference := found.get("risk_difference", ())):
             first, second = map(points, difference)
-            text += f", and the largest risk difference {second} percentage points in place of {first}"
+            text += (
+                f", and the {'largest ' * view.has_range}risk difference {second} percentage points in place of {first}"
+            )
         text += "."
     return text
 
