@@ -149,4 +149,4 @@ def test_a_fit_reads_no_setting_whose_change_would_leave_it_standing(name, monke
         read.clear()
         engine.fit(analysis, settings, sample)
         keys = read & set(type(settings).model_fields)
-        assert "method" in keys <= set(settings.fit_slice()), analysis
+        assert "method" in keys <= {*settings.prepare_slice(), *settings.fit_slice()}, analysis

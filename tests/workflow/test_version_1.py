@@ -34,7 +34,7 @@ def test_the_keys_of_every_method_keep_their_meaning():
     assert {(each.seed, each.level) for each in analyses.values()} == {(7, 0.9)}
     assert list(analyses["matched"].columns()) == ["sex", "age", "region", "weight", "income", "pair"]
     assert (analyses["risk"].correction, analyses["risk"].bias) == ("weighting", "king-zeng")
-    assert analyses["rates"].population.years == 1.5
+    assert float(analyses["rates"].population.years) == 1.5
     assert analyses["nested"].horizon == [5, 10]
     assert (analyses["causal"].grid, analyses["causal"].replicates) == (11, 500)
 

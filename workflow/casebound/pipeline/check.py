@@ -78,7 +78,8 @@ def _needs(settings: Analysis, sample: Sample) -> dict[str, Any]:
     workload = settings.workload(len(sample.case))
     return {
         "method": settings.method,
-        "fit": digest(settings.fit_slice()),
+        # A fit may read a key of the data, such as the exposure's `contrast`, as well as the sample.
+        "fit": digest(settings.prepare_slice(), settings.fit_slice()),
         "simulate": digest(settings.simulate_slice()),
         "cells": len(sample.case) * (3 + sample.columns.shape[1]),
         "blocks": workload.blocks if workload else 0,
