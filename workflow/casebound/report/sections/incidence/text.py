@@ -31,12 +31,11 @@ def finding(findings: Findings, spans: list[dict[str, Any]], words: Vocabulary, 
 
 
 def premise(settings: Settings, risks: bool) -> str:
+    shows = "shows an association, which need not be a cause."
     if not settings.population:
-        return "This shows an association, not a cause."
+        return f"This {shows}"
     rates = "rates from outside the study" if settings.population.rate else "the population's count of new cases"
-    return (
-        f"This rests on {rates}{', leaves out other causes of death,' * risks} and shows an association, not a cause."
-    )
+    return f"This rests on {rates}{', leaves out other causes of death,' * risks} and {shows}"
 
 
 def assumptions(settings: Settings, findings: Findings, risks: bool) -> Iterator[str]:
