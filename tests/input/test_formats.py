@@ -1,10 +1,12 @@
 import gzip
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 
 from casebound.study import limits
@@ -91,6 +93,12 @@ def test_files_that_r_wrote_keep_their_values_and_their_gaps(name):
     assert [dropped.column for dropped in sample.summary.dropped] == ["status", "smoker", "age"]
 
 
+@pytest.mark.parametrize("name", ["clean.xls", "clean.ods"])
+def test_old_excel_and_opendocument_workbooks_read_like_the_clean_file(name):
+    """The two files hold `typed_rows()`, as xlwt and odfpy write them."""
+    assert_is_clean(sample_of(FROM_R / name, covariates=["age", "town"]))
+
+
 def test_an_r_factor_stays_a_factor_though_its_levels_are_numbers():
     assert list(sample_of(FROM_R / "people.rds", covariates="grade").columns["grade"].cat.categories) == ["1", "2", "3"]
 
@@ -102,6 +110,17 @@ def test_value_labels_and_declared_missing_codes_are_honoured_where_two_codes_sh
     assert cells(sample) == [2, 1, 1, 3]
     assert sample.summary.coding == {"case": "case", "control": "control", "exposed": "smoker", "unexposed": "never"}
     assert [(dropped.column, dropped.controls) for dropped in sample.summary.dropped] == [("smoking", 1)]
+
+
+def test_a_sas_catalog_labels_the_columns_that_carry_its_formats(tmp_path, monkeypatch):
+    """No free program writes a catalog, so its reader is a mock. The data file is real."""
+    frame = pd.DataFrame({"status": [1, 1, 1, 0, 0, 0], "smoker": [2, 2, 1, 2, 1, 1]})
+    pyreadstat.write_xport(frame, tmp_path / "data.xpt", variable_format={"smoker": "SMOKE8."})
+    formats = SimpleNamespace(value_labels={"SMOKE": {1.0: "never", 2.0: "current"}})
+    monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda path, **keys: (None, formats))
+    options = {"catalog": str(write(tmp_path, b"", "formats.sas7bcat"))}
+    sample = sample_of(tmp_path / "data.xpt", options, exposure={"column": "smoker", "exposed": "current"})
+    assert cells(sample) == [2, 1, 1, 2]
 
 
 def test_the_sheet_with_the_columns_is_found_below_its_title(tmp_path):
