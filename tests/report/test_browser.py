@@ -1,6 +1,10 @@
 """The page in headless Chromium."""
 
+import shutil
+import subprocess
 from pathlib import Path
+
+import pytest
 
 from casebound.report.exports.spreadsheets import to_csv
 from casebound.report.index import IndexEntry, render_index
@@ -72,6 +76,14 @@ def test_printing_unfolds_the_details_and_drops_the_sliders(visit):
     page.emulate_media(media="print")
     assert page.get_by_text("22. Funding").evaluate("cell => cell.checkVisibility()")
     assert not page.locator(".sliders").is_visible() and page.locator(".sentence").is_visible()
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")
+def test_every_printed_page_of_a_stand_in_says_so(visit):
+    pdf = visit(html(study(main=analysis(full_section(), summary("stand-in"))))).pdf()
+    text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
+    pages = text.split("\f")[:-1]
+    assert len(pages) > 2 and all("Stand-in data" in page for page in pages)
 
 
 def test_the_index_fits_a_phone(visit, tmp_path):

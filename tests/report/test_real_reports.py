@@ -6,12 +6,14 @@ import subprocess
 
 import pytest
 
+import casebound
 from casebound.registry import METHODS
 from casebound.report.blocks import Provenance
+from casebound.report.document import compose
 from casebound.report.exports.latex import to_latex
 from casebound.report.page import to_html
 from report.builders import fits
-from report.real import HOSTILE, STUDIES, report_of
+from report.real import HOSTILE, STUDIES, people, report_of, users_study
 
 SMALLEST_TEXT = """() => Math.min(...[...document.querySelectorAll("svg text")].filter(text => text.checkVisibility())
     .map(text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a))"""
@@ -92,6 +94,14 @@ def test_the_wording_follows_the_direction_of_the_result(name, said, unsaid):
     assert said in findings["risk"] and said in findings["density"]
     for method in findings.keys() - {"causal"}:
         assert not re.search(f"{unsaid}|raises|lowers|causes", findings[method]), findings[method]
+
+
+def test_bounds_that_the_data_refutes_are_kept_out_of_the_overview():
+    assumed = {"first": "monotone-protective", "refuted": "monotone", "last": "ignorable"}
+    analyses = {name: {"method": "causal", "assume": assume, "title": name} for name, assume in assumed.items()}
+    keys = {"covariates": [], "replicates": 100, "analyses": analyses}
+    shown = compose(casebound.analyse(users_study("Protective") | keys, people(1 / 3))).figures[0]
+    assert [title for title, _ in shown.block.panels[0].rows] == ["first", "last"]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -37,7 +37,8 @@ def test_a_protective_exposure_gives_fewer_cases_and_a_number_needed_to_treat():
 
 def test_an_inconclusive_difference_gives_two_rays():
     difference = row("risk_difference", 0.01, 0.01, (-0.02, 0.04))
-    assert "2 fewer to 4 more" in sentences.difference(difference, WORDS, 100)
+    told = sentences.difference(difference, WORDS, 100)
+    assert told.startswith("The data shows no clear difference") and "2 fewer to 4 more" in told
     text = sentences.number_needed(difference, WORDS)
     assert "one case fewer for every 50" in text and "one more for every 25" in text
     table = quantities.estimates_table([difference, Estimate("nnt")], WORDS, "")

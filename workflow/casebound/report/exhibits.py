@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from casebound.report import status
 from casebound.report.blocks import Figure, Table
 from casebound.report.columns import groups
-from casebound.report.overview import overview
+from casebound.report.overview import comparable, overview
 from casebound.report.parts import Part, by_method, grouped, scope_of
 from casebound.report.text import printable, slug
 
@@ -59,7 +59,7 @@ class Exhibit(Generic[Block]):
 def figures_of(parts: Sequence[Part]) -> list[Exhibit[Figure]]:
     """The figures, numbered. A kind of figure that an earlier analysis has already shown is folded."""
     overviews: dict[str, tuple[Figure, list[Part]]] = {}
-    for alike in by_method([part for part in parts if part.status != "stand-in"]):
+    for alike in by_method(list(filter(comparable, parts))):
         if figure := overview(alike):
             overviews[alike[0].title] = figure, alike
     distinct = _distinct(parts, lambda part: part.section.figures, _drawn)

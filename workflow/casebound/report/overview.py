@@ -12,6 +12,12 @@ _DIFFERENCES = ("causal_risk_difference", "risk_difference")
 _RATIOS = ("causal_risk_ratio", "risk_ratio", "rate_ratio", "odds_ratio")
 
 
+def comparable(part: Part) -> bool:
+    """Not a stand-in, nor causal bounds that the data has pushed to no effect, which would pass for proof of none."""
+    ratio = part.result.findings.find("causal_risk_ratio")
+    return part.status != "stand-in" and not (ratio and ratio.note and ratio.bound_low == ratio.bound_high == 1)
+
+
 def overview(parts: Sequence[Part]) -> Figure | None:
     """The difference and the ratio that they all give. None for one analysis, or where they have a forest already."""
     drawn = (panel for part in parts for figure in part.section.figures for panel in figure.panels)
@@ -29,5 +35,5 @@ def overview(parts: Sequence[Part]) -> Figure | None:
     if not panels:
         return None
     measures = listed(f"the {panel.x_label.lower()}" for panel in panels)
-    caption = f"{capital(measures)} from each analysis, under its own assumptions. The upright line is no difference."
+    caption = f"{capital(measures)} side by side, each under its own assumptions. The upright line is no difference."
     return Figure("overview", caption, f"A forest plot. {' '.join(told)}", panels)

@@ -114,4 +114,5 @@ def by_method(parts: Sequence[Part]) -> list[list[Part]]:
 
 
 def _adjusts(settings: Analysis) -> bool:
-    return bool(settings.covariates or settings.strata or settings.sets)
+    keys = ("covariates", "exposure_covariates", "outcome_covariates", "strata", "sets")
+    return any(getattr(settings, key, None) for key in keys)

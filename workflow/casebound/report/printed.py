@@ -81,7 +81,8 @@ def claims_table(claims: list[Comparison]) -> Table:
             claim.tolerance,
             claim.verdict + (f" [{notes.index(claim.note) + 1}]" if claim.note else ""),
         )
-        for claim in claims
+        for own in by_source(claims).values()
+        for claim in own
     ]
     return Table(
         "printed-against-computed",

@@ -101,6 +101,8 @@ def difference(row: Estimate, words: Vocabulary, among: int | None = None) -> st
         )
     if row.conf_low is None or row.conf_high is None:
         return f"{text}."
+    if row.conf_low < 0 < row.conf_high:
+        text = text.replace("The difference is", "The data shows no clear difference. The estimate is")
     level, errors = f"{share(row.level)} " if row.level else "", (row.mc_error_low, row.mc_error_high)
     return f"{text} ({level}confidence limits {_change(row.conf_low, row.conf_high, among, 'to', errors)})."
 

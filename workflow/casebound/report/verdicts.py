@@ -6,5 +6,5 @@ MEANINGS = {
     "explained": "Disagrees, but repeating a named slip or rounding gives the printed value.",
     "input": "Was used to build the data, so it is no evidence.",
     "unavailable": "Needs data that is not here.",
-    "differs": "Disagrees, for no reason that could be shown.",
+    "differs": "Disagrees, and no slip or rounding accounts for it.",
 }

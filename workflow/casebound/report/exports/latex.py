@@ -30,8 +30,12 @@ _ESCAPES = str.maketrans(
 )
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”…]")
-_LINE = 72
-"""About how many characters of a table fit on a line."""
+_LINE, _PADDING = 345, 4
+"""In points: the line of the narrowest common page, and the space on each side of a cell."""
+_SIZES = {"small": 1.0, "footnotesize": 0.92, "scriptsize": 0.86}
+"""How wide text is in each size."""
+_PIECE = re.compile(r"\([−\d.,%]+ to [−\d.,%]+\)|[^ ]{1,16}")
+"""What a line is not broken inside: a bracket of numbers, or a word, or part of a very long one."""
 
 
 def to_latex(exhibit: Exhibit[Table]) -> str:
@@ -44,13 +48,15 @@ def to_latex(exhibit: Exhibit[Table]) -> str:
     for title, members in runs:
         body += [r"\addlinespace", _across(len(header), f"\\textbf{{{escape(title)}}}") + "*", *map(_row, members)]
     head = [r"\toprule", _row(header), r"\midrule"]
+    size, shares = _widths(header, rows)
     lines = [
-        r"{\small\setlength{\LTcapwidth}{\linewidth}",
-        f"\\begin{{longtable}}{{@{{}}{_columns(header, rows, numeric(table)[skipped:])}@{{}}}}",
+        f"{{\\{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\\setlength{{\\tabcolsep}}{{{_PADDING}pt}}",
+        r"\setlength{\LTpost}{2pt}",
+        f"\\begin{{longtable}}{{@{{}}{_columns(shares, numeric(table)[skipped:])}@{{}}}}",
         f"\\caption{{{escape(f'{exhibit.caption} {exhibit.caution}'.strip())}}}\\label{{tab:{exhibit.stem}}}\\\\",
         *[*head, r"\endfirsthead", *head, r"\endhead", *body, r"\bottomrule"],
-        *(_across(len(header), f"\\footnotesize {escape(note)}") for note in table.notes),
-        r"\end{longtable}}",
+        r"\end{longtable}",
+        r"\nopagebreak\noindent\footnotesize " + escape(" ".join(table.notes)) + r"\par\bigskip}",
     ]
     needs = [r"% Needs \usepackage{array,booktabs,longtable}."]
     if any(map(_BEYOND_PDFLATEX.search, lines)):
@@ -65,22 +71,49 @@ def escape(text: str) -> str:
 
 
 def _row(cells: Sequence[str]) -> str:
-    return " & ".join(map(escape, cells)) + r" \\"
+    return " & ".join(map(_cell, cells)) + r" \\"
+
+
+def _cell(text: str) -> str:
+    def unbroken(piece: re.Match[str]) -> str:
+        follows = piece.start() and text[piece.start() - 1] != " "
+        return (r"\allowbreak{}" if follows else "") + escape(piece[0]).replace(" ", "~")
+
+    return _PIECE.sub(unbroken, text)
 
 
 def _across(columns: int, text: str) -> str:
     return f"\\multicolumn{{{columns}}}{{@{{}}p{{\\linewidth}}@{{}}}}{{{text}}} \\\\"
 
 
-def _columns(header: Sequence[str], rows: Sequence[Sequence[str]], numbers: Sequence[bool]) -> str:
-    """Columns that fill the line, each as wide as its cells need, with long text wrapped."""
-    needs = [
-        max(3, *map(len, head.split()[:9] or [""]), *(min(len(cell), _LINE // 2) for cell in cells)) + 2
-        for head, *cells in zip(header, *rows, strict=True)
+def _width(text: str) -> float:
+    """About how many points the text takes in the largest size."""
+    return sum(7.6 if c.isupper() or c in "mw%−∞×±+=<>#&" else 3.1 if c in " .,:;iljtfr" else 5.0 for c in text)
+
+
+def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[str, list[float]]:
+    """The largest size in which no cell wraps, or else in which every word fits, and each column's share of the line.
+
+    Each column holds its longest word. The rest of the line goes to those whose cells would wrap.
+    """
+    columns = list(zip(header, *rows, strict=True))
+    least = [max((_width(piece) for cell in cells for piece in _PIECE.findall(cell)), default=5) for cells in columns]
+    wanted = [
+        max(0.3 * _width(head), *(min(_width(cell), _LINE / 2) for cell in cells), low) - low + 1
+        for (head, *cells), low in zip(columns, least, strict=True)
     ]
-    gap = 2 * (len(header) - 1) / len(header)
+    room = max(_LINE - 2 * _PADDING * (len(header) - 1), 1)
+    needs = (sum(least) + sum(wanted), sum(least))
+    size = next((name for need in needs for name, scale in _SIZES.items() if scale * need <= room), "scriptsize")
+    spare = max(room / _SIZES[size] - sum(least), 0)
+    widths = [low + spare * more / sum(wanted) for low, more in zip(least, wanted, strict=True)]
+    return size, [width / sum(widths) for width in widths]
+
+
+def _columns(shares: Sequence[float], numbers: Sequence[bool]) -> str:
+    gaps = 2 * (len(shares) - 1)
     return "".join(
         f">{{\\{'raggedleft' if is_number and column else 'raggedright'}\\arraybackslash}}"
-        f"p{{\\dimexpr{int(1000 * need / sum(needs)) / 1000}\\linewidth-{gap:.3f}\\tabcolsep\\relax}}"
-        for column, (need, is_number) in enumerate(zip(needs, numbers, strict=True))
+        f"p{{{int(1000 * share) / 1000}\\dimexpr\\linewidth-{gaps}\\tabcolsep\\relax}}"
+        for column, (share, is_number) in enumerate(zip(shares, numbers, strict=True))
     )

@@ -3,6 +3,7 @@
 import warnings
 from functools import cache
 from pathlib import Path
+from typing import cast
 
 import matplotlib
 import numpy as np
@@ -49,7 +50,7 @@ class _Picture(Artist):
         self._drawing = drawing
 
     def draw(self, renderer: RendererBase) -> None:
-        drawing, zoom = self._drawing, float(renderer.points_to_pixels(_POINTS_PER_PIXEL))
+        drawing, zoom = self._drawing, cast(float, renderer.points_to_pixels(_POINTS_PER_PIXEL))
         place = Affine2D().translate(0, -drawing.height).scale(zoom, -zoom)
         ground = Area(box(-1, -1, drawing.width + 1, drawing.height + 1), style.WHITE)
         for shape in (ground, *drawing.shapes):

@@ -83,7 +83,7 @@ def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
     starts = np.flatnonzero(np.diff(slices, prepend=np.inf))
     keep = {0, len(x) - 1}
     for start, stop in zip(starts, [*starts[1:], len(x)], strict=True):
-        keep |= {start + int(y[start:stop].argmin()), start + int(y[start:stop].argmax())}
+        keep |= {int(start + y[start:stop].argmin()), int(start + y[start:stop].argmax())}
     return x[sorted(keep)], y[sorted(keep)]
 
 

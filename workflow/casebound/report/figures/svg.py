@@ -27,7 +27,7 @@ def _element(shape: Shape) -> str:
     if isinstance(shape, Area):
         return f'<path d="{_path(shape.points)}z" fill="{shape.colour}" fill-opacity="{shape.opacity:g}"/>'
     if isinstance(shape, Dots):  # each dot is the cap of a line that has almost no length
-        path = "".join(f"{_path([point])}h.01" for point in shape.points)
+        path = _path(shape.points).replace(" ", "h.01M") + "h.01"
         cap = "square" if shape.square else "round"
         return f'<path d="{path}" stroke="{shape.colour}" stroke-width="{shape.size:.3g}" stroke-linecap="{cap}"/>'
     x, y = map(_number, shape.points[0])
@@ -38,7 +38,7 @@ def _element(shape: Shape) -> str:
 
 
 def _path(points: Sequence[Point]) -> str:
-    return "M" + " ".join(f"{_number(x)},{_number(y)}" for x, y in points)
+    return "M" + " ".join([f"{x:.1f},{y:.1f}" for x, y in points]).replace(".0", "")
 
 
 def _number(value: float) -> str:

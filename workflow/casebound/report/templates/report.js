@@ -57,7 +57,7 @@ for (const figure of document.querySelectorAll("figure")) {
 // Paper cannot be unfolded.
 let folded = [];
 addEventListener("beforeprint", () => {
-  folded = [...document.querySelectorAll("details:not([open])")];
+  folded = [...document.querySelectorAll("details:not([open], .what-if)")];
   for (const details of folded) details.open = true;
 });
 addEventListener("afterprint", () => {
