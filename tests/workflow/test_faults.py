@@ -34,8 +34,10 @@ def under_way(folder, command=(*CASEBOUND, "run")):
         try:
             yield process
         finally:
+            started = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
+            wait_for(lambda: not any(map(is_alive, started)))  # on a busy machine, dying takes a while
 
 
 def is_alive(process):

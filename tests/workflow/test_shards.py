@@ -9,6 +9,7 @@ import casebound
 from casebound.pipeline.processes import signs_of_life
 from casebound.pipeline.session import Session
 from casebound.results import to_csv
+from casebound.study.load import load_study
 
 from .projects import BOOTSTRAP, history, make, published, run, wait_for
 
@@ -21,15 +22,19 @@ def steps(folder, **config):
     return session.plan.studies["boot"].steps.values()
 
 
+def blocks(folder):
+    return load_study(folder / "boot.yaml").analyses["causal"].workload(200).blocks
+
+
 def test_short_work_stays_one_job_and_long_work_is_split_into_jobs_that_share_its_blocks(tmp_path):
     folder = make(tmp_path, boot=BOOTSTRAP)
     assert not any(step.shard for step in steps(folder))
-    assert len([step for step in steps(folder, shards=1000) if step.shard]) == 4  # one for each block
+    assert len([step for step in steps(folder, shards=1000) if step.shard]) == blocks(folder)
 
     (folder / "boot.yaml").write_text(BOOTSTRAP.replace("1000", "1000000"))
     shards = [step.shard for step in steps(folder, shard_seconds=1) if step.shard]
     assert len(shards) > 2
-    assert [block for shard in shards for block in range(shard["first"], shard["stop"])] == list(range(4000))
+    assert [block for shard in shards for block in range(shard["first"], shard["stop"])] == list(range(blocks(folder)))
 
 
 def test_results_are_the_same_bytes_for_one_core_two_cores_and_shards_on_a_cluster(tmp_path):
@@ -42,7 +47,8 @@ def test_results_are_the_same_bytes_for_one_core_two_cores_and_shards_on_a_clust
     run(folder, "--out", "two", "--cores", 2, "--shards", 4)
     run(folder, "--out", "cluster", "--shards", 3, "--", *cluster, "--seconds-between-status-checks", 1)
 
-    assert sum(step.startswith("shard") for step in history(folder / "cluster")[-1]["steps"]["the boot"]) == 3
+    for out, count in (("one", 0), ("two", 4), ("cluster", 3)):
+        assert sum(step.startswith("shard") for step in history(folder / out)[-1]["steps"]["the boot"]) == count
     one = published(folder / "one", timeless=True)
     assert published(folder / "two", timeless=True) == one
     assert published(folder / "cluster", timeless=True) == one
