@@ -100,6 +100,11 @@ SCENARIOS = (
         share=0.75,
     ),
     Scenario(
+        "110 cases tied at 40 times, 1:1, ratio 0.4",
+        {"size": 3000, "rate": 0.0053, "rate_ratio": 0.4, "controls": 1, "recorded_to": 0.25},
+        share=0.75,
+    ),
+    Scenario(
         "100 of 290 cases in one matching stratum, 1:4, ratio 2",
         _RARE | {"covariates": {"male": {"share": 0.5, "rate_ratio": 2, "matched": True}}},
         {"strata": "male"},

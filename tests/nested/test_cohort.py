@@ -112,3 +112,10 @@ def test_recommended_limits_cover_where_the_published_ones_do_not():
     rows = {row.quantity: row for row in nested.score(nested.SCENARIOS[0], 300)}
     assert all(0.91 <= row.recommended <= 0.99 for row in rows.values())
     assert rows["risk_unexposed"].published < 0.88
+
+
+def test_limits_allow_for_the_controls_that_tied_cases_share():
+    """Taking these jumps to be independent covers the exposed risk in only 85% of samples."""
+    cohort = {"size": 3000, "rate": 0.0012, "rate_ratio": 6, "controls": 1, "recorded_to": 1}
+    rows = nested.score(nested.Scenario("tied", cohort), 200)
+    assert all(0.91 <= row.recommended <= 0.995 for row in rows)

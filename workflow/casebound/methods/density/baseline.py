@@ -22,6 +22,8 @@ class Cumulative:
     """Its variance if the coefficients were known."""
     gradient: Array
     """Its derivative in the coefficients, by span."""
+    with_score: Array
+    """Its covariance with the conditional logit's score, by span. It is zero unless cases share sampled controls."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,10 @@ class Events:
     """The sum over the set's other cases."""
     others: Array
     """How many those are."""
+    controls: Array
+    """How many controls the set has."""
+    noise: Array
+    """From `_noise`, for the entry's set."""
 
     def only(self, chosen: Index) -> "Events":
         return Events(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -56,12 +62,23 @@ class Events:
         return 1 / (rest[:, 0] * total[:, 0]), -total[:, 1:] / total[:, :1]
 
     def cumulative(self, at_risk: Array, first: Index, last: Index) -> Cumulative:
-        """Eq. 24 over the entries from each `first` up to each `last`, with the variance of Langholz & Borgan."""
+        """Eq. 24 over the entries from each `first` up to each `last`, with the variance of Langholz & Borgan.
+
+        That variance takes the jumps to be independent of each other and of the coefficients. Cases that share their
+        controls break both, by terms that vanish with one case in a set, and with everyone sampled.
+        """
         jump, slope = self.jumps(at_risk)
-        sums = np.zeros((len(jump) + 1, 2 + slope.shape[1]))
-        np.cumsum((self.weight * jump)[:, None] * np.column_stack([np.ones(len(jump)), jump, slope]), 0, out=sums[1:])
+        rest = at_risk[self.set] - self.others
+        # By how much a jump falls as the controls' sum of r rises, and the same when the rise comes from a tied case.
+        fall = jump / (self.mean[:, 0] + self.tied[:, 0] / rest) / (1 + self.controls)
+        net_fall = np.maximum(fall - jump**2, 0)
+        variance = jump**2 + self.others * (fall * self.noise[:, 0]) * (net_fall * self.noise[:, 0])
+        with_score = (net_fall * self.others / (1 + self.others))[:, None] * self.noise[:, 1:]
+        terms = np.column_stack([jump, variance, jump[:, None] * slope, with_score])
+        sums = np.zeros((len(jump) + 1, terms.shape[1]))
+        np.cumsum(self.weight[:, None] * terms, 0, out=sums[1:])
         spans = sums[last] - sums[first]
-        return Cumulative(spans[:, 0], spans[:, 1], spans[:, 2:])
+        return Cumulative(spans[:, 0], spans[:, 1], *np.hsplit(spans[:, 2:], 2))
 
 
 def find_events(sample: Sample, sets: RiskSets, centred: Array, coefficients: Array) -> Events:
@@ -84,8 +101,30 @@ def find_events(sample: Sample, sets: RiskSets, centred: Array, coefficients: Ar
     rows = rows[np.argsort(sets.of_row[rows], kind="stable")]
     own = sets.of_row[rows]
     mean = (rates[rows] + of_controls[own]) / (1 + sets.controls[own, None])
-    events = Events(own, sample.count[rows], mean, of_cases[own] - rates[rows], sets.cases[own] - 1)
+    tied, noise = of_cases[own] - rates[rows], _noise(sample, sets, rates[:, 0], centred)[own]
+    events = Events(own, sample.count[rows], mean, tied, sets.cases[own] - 1, sets.controls[own], noise)
     return _with_lost_cases(events, sets)
+
+
+def _noise(sample: Sample, sets: RiskSets, rate: Array, centred: Array) -> Array:
+    """For each set, the standard error of its controls' sum of r, then the covariance of its cases' sum of r with
+    their sum of each column. The covariance is over the ways to choose the cases, as in a logit within the set."""
+    if sets.cases.max() <= 1:
+        return np.zeros((len(sets.cases), 1 + centred.shape[1]))
+    group, control = sets.of_row, sample.count * ~sample.case
+
+    def about_mean(weight: Array) -> Array:
+        total = sum_by(group, weight)
+        return rate - (sum_by(group, weight * rate) / np.where(total > 0, total, 1))[group]
+
+    squares = sum_by(group, control * about_mean(control) ** 2)
+    error = np.sqrt(squares * sets.controls / np.maximum(sets.controls - 1, 1))
+    as_case = sets.cases[group] * rate
+    chance = as_case / (as_case + sum_by(group, control * rate)[group])
+    people = sets.cases + sets.controls
+    weight = sample.count * chance * (1 - chance) * (people / np.maximum(people - 1, 1))[group]
+    weighted = weight * about_mean(weight)
+    return np.column_stack([error, *(sum_by(group, weighted * column) for column in centred.T)])
 
 
 def _with_lost_cases(events: Events, sets: RiskSets) -> Events:
@@ -104,7 +143,8 @@ def _with_lost_cases(events: Events, sets: RiskSets) -> Events:
     distance = np.abs(sets.time[events.set[neighbours]] - sets.time[orphans])
     distance[sets.stratum[events.set[neighbours]] != sets.stratum[orphans]] = np.inf
     mean = events.mean[np.choose(distance.argmin(axis=0), neighbours)]
-    borrowed = Events(orphans, np.full(len(orphans), share), mean, np.zeros_like(mean), np.zeros(len(orphans)))
+    none, weight = np.zeros_like(mean), np.full(len(orphans), share)
+    borrowed = Events(orphans, weight, mean, none, none[:, 0], sets.controls[orphans], none)
     both = Events(*(np.concatenate([getattr(part, f.name) for part in (events, borrowed)]) for f in fields(Events)))
     both = replace(both, weight=both.weight * (sets.cases.sum() + lost) / (sets.cases.sum() + traced))
     return both.only(np.argsort(both.set, kind="stable"))

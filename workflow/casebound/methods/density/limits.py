@@ -23,10 +23,17 @@ class Baseline:
 
     @classmethod
     def of(cls, cumulative: Cumulative, covariance: Array, column: int, own_variance: bool) -> "Baseline":
-        """Var(Q) is the sum of the squared jumps, unless that is left out, plus B'VB for the coefficients."""
+        """Var(Q) is B'VB for the coefficients, plus Q's own variance unless that is left out.
+
+        Where Q has a covariance c with the score, c'Vc of its own variance moves with the coefficients too.
+        """
         size = np.where(cumulative.value > 0, cumulative.value, 1)
-        slope = cumulative.gradient / size[:, None]
-        variance = np.sum(slope @ covariance * slope, axis=1) + own_variance * cumulative.variance / size / size
+        slope, own = cumulative.gradient / size[:, None], np.zeros(len(size))
+        if own_variance:
+            shared = cumulative.with_score / size[:, None]
+            own = np.maximum(cumulative.variance / size / size - np.sum(shared @ covariance * shared, axis=1), 0)
+            slope = slope + shared
+        variance = np.sum(slope @ covariance * slope, axis=1) + own
         along = slope @ covariance[column] / np.sqrt(covariance[column, column])
         return cls(cumulative.value[:, None], along[:, None], np.sqrt(np.maximum(variance - along**2, 0))[:, None])
 
