@@ -50,6 +50,18 @@ def test_a_stand_in_never_leads_and_the_crude_result_says_that_it_is_not_the_ans
     assert page.index("Run <code>casebound fetch</code>.") < page.index("The finding of")
 
 
+def test_a_stand_ins_checks_and_warnings_stay_under_its_mark():
+    stand_in = analysis(section("Full", diagnostics=["The ratio is 1.25."]), summary("stand-in"), ["Few cases."])
+    page = html(study(a=analysis(), b=stand_in))
+    marked = page.partition("Not a finding")[2].partition("</article>")[0]
+    assert all(page.count(text) == marked.count(text) == 1 for text in ("The ratio is 1.25.", "Few cases."))
+
+
+def test_a_warning_about_the_opening_stands_right_under_it():
+    page = html(study(a=analysis(section("First"), warnings=["A cell is zero."]), b=analysis(section("Second"))))
+    assert page.index("The finding of First") < page.index("A cell is zero.") < page.index("The finding of Second")
+
+
 def test_a_study_that_could_not_run_says_how_to_get_its_data():
     page = html(study(skipped={"main": (Analysis(method="risk"), "Ask the registry for the file.")}))
     assert "Ask the registry for the file." in page and "No analysis ran" in page
@@ -86,11 +98,12 @@ def test_a_kind_of_figure_that_was_already_shown_is_folded():
 
 
 def test_tables_that_differ_only_in_their_cells_become_one_that_keeps_each_note_with_its_rows():
-    other = replace(table(), rows=[("Risk ratio", "2.00", "1.00 to 4.00")], notes=[*table().notes, "At age 50."])
+    other = replace(table(), rows=[("Risk ratio", "2.00", "1.00 to 4.00")], notes=[*table().notes, "At age <50."])
     result = study(a=analysis(section("A", tables=[table()])), b=analysis(section("B", tables=[other])))
     (shown,) = document(result).estimates
     assert [(row[0], row[2]) for row in shown.block.rows] == [("A", "1.50"), ("B", "2.00")]
-    assert shown.block.notes == ("A note on Risk ratio.", "B: At age 50.")
+    assert shown.block.notes == ("A note on Risk ratio.", "B: At age <50.")
+    assert "<br>B: At age &lt;50." in html(result)
 
 
 def test_a_table_of_real_and_stand_in_rows_says_which_are_which():

@@ -124,11 +124,12 @@ def _drawn(figure: Figure) -> str:
 
 
 def _seen(block: Block, part: Part, earlier: Sequence[Exhibit[Block]]) -> bool:
-    method = part.result.settings.method
-    return any(
-        shown.block.name == block.name and shown.parts[0].result.settings.method == method and not shown.folded
-        for shown in earlier
-    )
+    """Whether its kind is open already. Names that differ only in a final number are of one kind."""
+
+    def kind(name: str, of: Part) -> tuple[str, str]:
+        return of.result.settings.method, name.rstrip("-0123456789")
+
+    return kind(block.name, part) in {kind(shown.block.name, shown.parts[0]) for shown in earlier if not shown.folded}
 
 
 def _stacked(stack: Sequence[tuple[Table, list[Part]]], parts: Sequence[Part]) -> Table:

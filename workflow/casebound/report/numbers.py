@@ -92,7 +92,8 @@ def bounds(row: Estimate, show: Format = number) -> str:
     """A table cell for the estimate, or for the identified set."""
     if row.estimate is not None:
         return show(row.estimate, row.mc_error)
-    return _ends(row.bound_low, row.bound_high, show(row.bound_low), show(row.bound_high))
+    low, high = show(row.bound_low), show(row.bound_high)
+    return low if low == high else _ends(row.bound_low, row.bound_high, low, high)
 
 
 def limits(row: Estimate, show: Format = number) -> str:

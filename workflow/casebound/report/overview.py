@@ -1,5 +1,6 @@
 """One forest plot that sets the analyses of a method side by side."""
 
+import re
 from collections.abc import Sequence
 
 from casebound.report import numbers
@@ -28,7 +29,7 @@ def overview(parts: Sequence[Part]) -> Figure | None:
         shared = (name for name in quantities if all(part.result.findings.find(name) for part in parts))
         if quantity := next(shared, None):
             name, ratio = capital(spaced(quantity)), quantities is _RATIOS
-            rows = [(part.title, part.result.findings.get(quantity)) for part in parts]
+            rows = [(_label(part), part.result.findings.get(quantity)) for part in parts]
             panels.append(Forest(name, rows, log_x=ratio, percent_x=not ratio, null=float(ratio)))
             values = "; ".join(f"{title}, {numbers.bounds(row, format_of(quantity))}" for title, row in rows)
             told.append(f"{name}{'' if ratio else ' in percentage points'}: {values}.")
@@ -37,3 +38,8 @@ def overview(parts: Sequence[Part]) -> Figure | None:
     measures = listed(f"the {panel.x_label.lower()}" for panel in panels)
     caption = f"{capital(measures)} side by side, each under its own assumptions. The upright line is no difference."
     return Figure("overview", caption, f"A forest plot. {' '.join(told)}", panels)
+
+
+def _label(part: Part) -> str:
+    said = re.search("crude|unadjusted|not adjusted", part.title, re.IGNORECASE)
+    return f"{part.title}, not adjusted" if part.crude and not said else part.title

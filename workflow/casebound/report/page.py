@@ -76,7 +76,7 @@ def _filled(document: Document, provenance: Provenance, allowance: Allowance) ->
         skipped=parts.skipped(result),
         warnings=parts.grouped(own, lambda part: [] if part.status == "stand-in" else part.warnings),
         assumptions=parts.grouped(own, lambda part: part.section.assumptions),
-        diagnostics=parts.grouped(own, lambda part: part.section.diagnostics),
+        diagnostics=parts.grouped(own, lambda part: [] if part.status == "stand-in" else part.section.diagnostics),
         controls=[(part, slider(control)) for part, control in controlled[:most]],
         figures=[
             (figure, *(Markup(to_svg(drawing, figure.block.alt)) for drawing in (wide, narrow)))
