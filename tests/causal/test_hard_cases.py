@@ -15,7 +15,9 @@ TOP_INCOME = {"data": table(524, 397, 345, 547), "design": "case-population"}
 def text(result):
     shown = section(result.analyses["causal"], result)
     cells = [cell for table in shown.tables for row in [table.header, *table.rows] for cell in row]
-    return shown, " ".join([*shown.finding, *shown.assumptions, shown.methods, *shown.diagnostics, *cells])
+    return shown, " ".join(
+        [*shown.finding, shown.premise or ".", *shown.assumptions, shown.methods, *shown.diagnostics, *cells]
+    )
 
 
 @pytest.mark.parametrize(
@@ -161,6 +163,7 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         shown, words = text(result)
         assert "asthma" in shown.finding[0]
         assert not any(bad in words for bad in ("nan ", "None", "_", "-0.0", "  "))
+        assert ("10%" in shown.premise) == (prevalence == 0.1)
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":

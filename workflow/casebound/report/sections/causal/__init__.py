@@ -19,6 +19,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         tables=exhibits.tables(view),
         diagnostics=grounds.diagnostics(view),
         control=exhibits.control(view),
+        premise=findings.premise(view),
         absolute=view.difference is not None,
     )
 

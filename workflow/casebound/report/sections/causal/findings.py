@@ -30,7 +30,7 @@ def _bounds(view: View) -> list[str]:
     """The risks where anything narrows them, then the bound on their difference, then that on their ratio."""
     words, raises = view.words, view.side > 0
     condition = (
-        f"if {words.exposure} can {'lower' if raises else 'raise'} no one's risk, and the exposed were at no "
+        f"if {words.exposure} cannot {'lower' if raises else 'raise'} anyone's risk, and the exposed were at no "
         f"{'less' if raises else 'more'} risk to begin with,"
     )
     limit_name = f"one-sided {share(view.settings.level)} confidence limit"
@@ -150,32 +150,37 @@ def _risk(row: Estimate, among: int) -> str:
     return numbers.in_people(row, among).replace("between 0 and", "at most")
 
 
-def _prevalence(view: View) -> str:
-    if view.difference is None:
-        return "The rare-outcome assumption says nothing about the risk difference. For that, state a prevalence."
+def premise(view: View) -> str:
+    """The prevalence on which the risks and their difference rest."""
+    if view.difference is None or view.settings.design == "random":
+        return ""
     low, high = view.facts["range"]
     if not view.has_range:
-        known = f"A prevalence of {share(low)} tightens" if view.settings.design == "case-control" else ""
-        return _sharper(view, known)
-    span = f"from {share(low)} to {percent(high) if view.facts.get('ceiling', {}).get('cuts') else share(high)}"
-    text = f"The {'bounds' if view.side else 'ranges'} hold for any prevalence {span}."
-    settings = view.settings
-    said = any((one.design, one.prevalence) == (settings.design, settings.prevalence) for one in view.earlier)
-    if settings.design == "case-population":
-        grows = "The risk difference grows in proportion to the prevalence, and the ratio does not depend on it."
-        return text if said else f"{text} {grows}"
-    if said:
-        return _sharper(view, f"A prevalence {span} tightens")
-    bound = max(abs(view.difference.bound_low or 0), abs(view.difference.bound_high or 0))
-    if bound and low < view.facts["peak"] < high:
+        return f"This takes the prevalence of {view.words.outcome} to be {share(low)}."
+    top = percent(high) if view.facts.get("ceiling", {}).get("cuts") else share(high)
+    return f"The {'bounds' if view.side else 'ranges'} hold for any prevalence from {share(low)} to {top}."
+
+
+def _prevalence(view: View) -> str:
+    """How the effect depends on the prevalence."""
+    if view.difference is None:
+        return "The rare-outcome assumption says nothing about the risk difference. For that, state a prevalence."
+    said = not view.has_range or any(settings.design == view.settings.design for settings in view.earlier)
+    if view.settings.design == "case-population":
+        return "" if said else "The risk difference grows in proportion to the prevalence, and the ratio does not."
+    (low, high), text = view.facts["range"], ""
+    if not said and (view.difference.bound_low or view.difference.bound_high) and low < view.facts["peak"] < high:
         peak = percent(view.facts["peak"], digits=2)
-        text += f" The {'bound on the ' if view.side else ''}difference is largest at a prevalence of {peak}."
-    return f"{text} {_sharper(view, 'That range tightens')}".strip()
+        text = f"The {'bound on the ' if view.side else ''}difference is largest at a prevalence of {peak}."
+    return f"{text} {_sharper(view)}".strip()
 
 
-def _sharper(view: View, subject: str) -> str:
+def _sharper(view: View) -> str:
     """Eq. 19 uses the odds ratio. Where the prevalence is known not to be small, the risk ratio itself is less."""
     sharp = view.findings.find("sharp_causal_risk_ratio")
     if sharp is None or not view.facts["range"][0] or number(view.far(sharp)[0]) == number(view.far(view.ratio)[0]):
         return ""
-    return f"{subject} the bound on the ratio, which above is the odds ratio, to {number(view.far(sharp)[0])}."
+    return (
+        "That bound on the ratio is the odds ratio, which holds at any prevalence. The stated one tightens it to "
+        f"{number(view.far(sharp)[0])}."
+    )

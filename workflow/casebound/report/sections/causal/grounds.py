@@ -21,7 +21,7 @@ def assumptions(view: View) -> list[str]:
     if view.side:
         change, less = ("lower", "less") if view.side > 0 else ("raise", "more")
         found = [
-            f"Monotone response: {words.exposure} can {change} no one's risk of {words.outcome}, but may make no "
+            f"Monotone response: {words.exposure} cannot {change} anyone's risk of {words.outcome}, but may make no "
             "difference to anyone.",
             f"Monotone selection: had their exposure been the same, {words.exposed} would be at no {less} risk than "
             f"comparable {words.unexposed}. Confounding in that direction is allowed, however strong.",
