@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from casebound.report.parts import Group, Part, grouped, scope_of
-from casebound.report.words import capital, vocabulary
+from casebound.report.words import capital
 
 _HEADS = ("Source", "Terms of use", "Contents", "Read as", "Outcome", "Exposure")
 
@@ -42,7 +42,7 @@ def _from_a_file(part: Part) -> bool:
 
 
 def _facts(part: Part) -> dict[str, str]:
-    summary, settings, words = part.result.summary, part.result.settings, vocabulary(part.result)
+    summary, settings = part.result.summary, part.result.settings
     facts = {"Source": summary.source, "Terms of use": summary.licence}
     facts["Read as" if _from_a_file(part) else "Contents"] = capital(summary.description)
     if settings.data is None or _from_a_file(part):
@@ -53,5 +53,5 @@ def _facts(part: Part) -> dict[str, str]:
         ):
             coded = [f"“{summary.coding[key]}” for {group}" for key, group in groups.items() if summary.coding.get(key)]
             if variable and coded:
-                facts[head] = f"{capital(words.column(variable.column))}: {' and '.join(coded)}."
+                facts[head] = f"Coded {' and '.join(coded)}."
     return facts

@@ -36,7 +36,9 @@ def overview(parts: Sequence[Part]) -> Figure | None:
     if not panels:
         return None
     measures = listed(f"the {panel.x_label.lower()}" for panel in panels)
-    caption = f"{capital(measures)} side by side, each under its own assumptions. The upright line is no difference."
+    caption = (
+        f"The analyses side by side, each under its own assumptions: {measures}. The upright line is no difference."
+    )
     return Figure("overview", caption, f"A forest plot. {' '.join(told)}", panels)
 
 

@@ -86,7 +86,7 @@ def claims_table(claims: list[Comparison]) -> Table:
     ]
     return Table(
         "printed-against-computed",
-        "Each number that the paper prints, beside the one computed here.",
+        "Numbers that the paper prints, beside those computed here.",
         ["Source", "Number", "Printed", "Computed", "Tolerance", "Verdict"],
         rows,
         [TOLERANCE, *(f"[{index}] {note}" for index, note in enumerate(notes, 1))],
