@@ -126,9 +126,8 @@ def _main_table(view: View) -> Table:
     notes = _notes(view, rows)
     if view.averaged:
         notes.append("The causal risk ratio is a geometric mean over the population, unless it says otherwise.")
-    if (mean := view.findings.find("mean_causal_risk_ratio")) and 0 < (mean.conf_high or 0) < (
-        view.ratio.conf_high or 0
-    ):
+    mean = view.findings.find("mean_causal_risk_ratio")
+    if view.averaged and mean and 0 < (mean.conf_high or 0) < (view.ratio.conf_high or 0):
         notes.append("The two means have separate limits, so the arithmetic one's can be the lower.")
     over = ", over the whole range of prevalence" if view.has_range else ""
     caption = f"The effect of {view.words.exposure}{over}."

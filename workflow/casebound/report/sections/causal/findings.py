@@ -147,7 +147,9 @@ def _risks(view: View) -> str:
 
 
 def _risk(row: Estimate, among: int) -> str:
-    return numbers.in_people(row, among).replace("between 0 and", "at most")
+    if row.bound_low == 0:
+        return f"at most {_people(row.bound_high or 0, None, among)} in {among:,}"
+    return numbers.in_people(row, among)
 
 
 def premise(view: View) -> str:
