@@ -92,6 +92,17 @@ def test_an_edited_output_is_written_afresh_and_the_edit_is_kept_aside(finished,
     }
 
 
+def test_a_users_own_files_in_the_way_of_a_first_run_are_kept(tmp_path):
+    folder = make(tmp_path, table=TABLE)
+    mine = ["reports/index.html", "reports/table.html", "results/table/figures/mine.png"]
+    for name in mine:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(name)
+    run(folder)
+    (kept,) = folder.glob(".casebound/edited/*")
+    assert published(kept) == {name: name.encode() for name in mine}
+
+
 def test_tables_figures_and_reports_are_the_same_bytes_in_another_folder_on_one_core(finished, tmp_path, own_imports):
     run(tmp_path, finished / "asthma.yaml", "--out", "else where", "--cores", 1, env={"TZ": "Asia/Tokyo"})
     ours = published(tmp_path / "else where", timeless=True)

@@ -102,12 +102,13 @@ class Session:
         """Before the first job: withdraw every result that is about to be replaced, or that no longer holds."""
         history.begin(self.layout, self.began, list(self.plan.studies))
         remove(self.layout.private / "failures")
+        going = [*self.outdated, *(name for name, steps in self.stale.items() if steps)]
         if not self.is_current:
-            self.layout.index.unlink(missing_ok=True)
-        for name in [*self.outdated, *(name for name, steps in self.stale.items() if steps)]:
-            if edited := keep_edits(self.layout, name, kept := self.layout.edited(self.began)):
+            if edited := keep_edits(self.layout, going, kept := self.layout.edited(self.began)):
                 with chdir(self.plan.origin):
                     console.edits_kept(edited, self.layout.shown(kept))
+            self.layout.index.unlink(missing_ok=True)
+        for name in going:
             withdraw(self.layout, name)
         for name in self.outdated:
             self.layout.location(name).unlink(missing_ok=True)

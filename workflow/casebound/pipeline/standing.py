@@ -1,34 +1,35 @@
 """What stands in `results/` and `reports/`: withdrawing a study's results, and the index of the rest."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
+from casebound.audit.history import read_history
 from casebound.audit.manifest import DamagedError, read_manifest
 from casebound.pipeline.files import remove, replacing, sha256, write_record
 from casebound.pipeline.layout import RESULTS, Layout
 from casebound.pipeline.plan import Plan
 
 
-def keep_edits(layout: Layout, study: str, target: Path) -> list[str]:
-    """Copy the files that someone changed or added among a study's results, which no run could make again."""
-    written = {file["path"]: file["sha256"] for file in _outputs(layout, study)}
-    if not written and layout.location(study).exists():
-        return []  # a run was killed while it moved them, or the manifest is damaged: nothing tells edits apart
-    paths = [path for path in layout.result_files(study) if not (written and path == layout.manifest(study))]
-    edited = [layout.relative(path) for path in paths if sha256(path) != written.get(layout.relative(path))]
+def keep_edits(layout: Layout, studies: Iterable[str], target: Path) -> list[str]:
+    """Copy what someone changed or added among these results and the index, since no run could make it again."""
+    edited = [path for study in studies for path in _edits(layout, study)]
+    if layout.index.is_file() and sha256(layout.index) not in (run.get("index_sha256") for run in read_history(layout)):
+        edited.append(layout.index)
     for path in edited:
-        with replacing(target / path) as partial:
-            shutil.copyfile(layout.root / path, partial)
-    return edited
+        with replacing(target / layout.relative(path)) as partial:
+            shutil.copyfile(path, partial)
+    return list(map(layout.relative, edited))
 
 
-def _outputs(layout: Layout, study: str) -> list[dict[str, Any]]:
+def _edits(layout: Layout, study: str) -> list[Path]:
     try:
-        return read_manifest(layout.manifest(study))["outputs"]
+        written = {file["path"]: file["sha256"] for file in read_manifest(layout.manifest(study))["outputs"]}
     except DamagedError:
-        return []
+        # If a run has written here, it was killed while it moved the files, and nothing tells edits apart.
+        return [] if layout.location(study).exists() else layout.result_files(study)
+    paths = [path for path in layout.result_files(study) if path != layout.manifest(study)]
+    return [path for path in paths if sha256(path) != written.get(layout.relative(path))]
 
 
 def withdraw(layout: Layout, study: str) -> None:
