@@ -1,10 +1,12 @@
 """The report's section for rates and risks from risk sets."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from casebound.report import numbers
 from casebound.report.blocks import Figure, Section, Table
 from casebound.report.quantities import estimates_table, label
+from casebound.report.sections.comparisons import coefficient_tables
 from casebound.report.sections.density import figures, text, truth
 from casebound.report.sections.density.view import View
 from casebound.report.words import capital, listed
@@ -27,6 +29,8 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     if view.absolute:
         alone = len({each.kind for each in siblings if each.absolute}) == 1
         title = f"Rates and risks by {view.words.exposure}" if alone else view.kind
+    caption = "Coefficients of the conditional logit, as log rate ratios."
+    coefficients = [replace(table, caption=caption) for table in coefficient_tables(result, view.words) if not beside]
     return Section(
         title=title,
         finding=[
@@ -38,7 +42,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         methods=" ".join(text.methods(view)),
         references=["prentice-breslow-1978", *(["king-zeng-2002", "langholz-borgan-1997"] if view.absolute else [])],
         figures=[*([truth.figure(compared)] if compared else []), *_figures(view, beside)],
-        tables=[*([truth.table(compared)] if compared else []), *_tables(view, beside)],
+        tables=[*([truth.table(compared)] if compared else []), *_tables(view, beside), *coefficients],
         diagnostics=list(text.diagnostics(view)),
         absolute=view.absolute and view.fractions != "unknown",
     )
@@ -74,17 +78,6 @@ def _tables(view: View, compared: bool) -> Iterator[Table]:
     yield estimates_table(ratios, words, caption, name="rate-ratio", stratum=head, folded=compared)
     if view.absolute:
         yield _rates(view, stratum, folded=compared and view.fractions != "known")
-    if view.settings.covariates and not compared:
-        yield _coefficients(view)
-
-
-def _coefficients(view: View) -> Table:
-    rows = [
-        [term, numbers.number(coefficient), numbers.number(error)]
-        for term, coefficient, error in view.findings.tables["coefficients"].itertuples(index=False)
-    ]
-    header = ["Term", "Log rate ratio", "Standard error"]
-    return Table("coefficients", "Coefficients of the conditional logit.", header, rows, folded=True)
 
 
 def _rates(view: View, stratum: str, folded: bool) -> Table:

@@ -47,12 +47,13 @@ def whose(view: View) -> str:
 
 
 def premise(view: View) -> str:
+    shows = "shows an association, which need not be a cause."
     if not view.absolute:
-        return "This shows an association, not an effect."
-    taken = ""
+        return f"This {shows}"
     if view.fractions in ("known", "bounded") and not view.settings.at_risk:
-        taken = f"takes each set to hold {_fraction_range(view)} of those at risk, "
-    return f"This {taken}ignores competing causes{',' if taken else ''} and shows an association, not an effect."
+        held = _fraction_range(view)
+        return f"This takes each set to hold {held} of those at risk, ignores competing causes, and {shows}"
+    return f"This ignores competing causes and {shows}"
 
 
 def _fraction_range(view: View) -> str:
