@@ -104,7 +104,7 @@ class Scenario:
     controls: int
     keys: dict[str, Any] = field(default_factory=dict)
     share: float = 1.0
-    """The multiple of the repetitions that it runs: more for the quickest, and less for the slowest."""
+    """The share of the repetitions that it runs: less for the slowest."""
 
     def truth(self, settings: RiskSettings) -> dict[str, float | Interval]:
         fraction = "etiologic_fraction" if self.population.ratio > 1 else "preventive_fraction"
@@ -125,12 +125,12 @@ class Scenario:
 _CONFOUNDED = Population(0.05, 2.5, confounding=True)
 _WEIGHTING = {"correction": "weighting"}
 SCENARIOS = [
-    Scenario("Prevalence 10%, OR 2, 350 cases, 700 controls", Population(0.1, 2), 350, 700, share=2),
-    Scenario("Prevalence 10%, OR 3, 40 cases, 80 controls", Population(0.1, 3), 40, 80, share=2),
-    Scenario("Prevalence 0.1%, OR 1.2, 2,000 and 2,000", Population(0.001, 1.2), 2000, 2000, share=2),
-    Scenario("Prevalence 40%, OR 0.4, 200 and 200", Population(0.4, 0.4), 200, 200, share=2),
-    Scenario("Prevalence 5%, OR 10, 100 and 100", Population(0.05, 10, 0.2), 100, 100, share=2),
-    Scenario("Prevalence 5%, OR 3, 3% exposed, 80 and 160", Population(0.05, 3, 0.03), 80, 160, share=2),
+    Scenario("Prevalence 10%, OR 2, 350 cases, 700 controls", Population(0.1, 2), 350, 700),
+    Scenario("Prevalence 10%, OR 3, 40 cases, 80 controls", Population(0.1, 3), 40, 80),
+    Scenario("Prevalence 0.1%, OR 1.2, 2,000 and 2,000", Population(0.001, 1.2), 2000, 2000),
+    Scenario("Prevalence 40%, OR 0.4, 200 and 200", Population(0.4, 0.4), 200, 200),
+    Scenario("Prevalence 5%, OR 10, 100 and 100", Population(0.05, 10, 0.2), 100, 100),
+    Scenario("Prevalence 5%, OR 3, 3% exposed, 80 and 160", Population(0.05, 3, 0.03), 80, 160),
     Scenario("Covariates, profile, 300 and 600", _CONFOUNDED, 300, 600, _PROFILE),
     Scenario("Covariates, population, 300 and 600", _CONFOUNDED, 300, 600, _STANDARDISED),
     Scenario(

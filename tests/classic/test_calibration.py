@@ -58,6 +58,14 @@ def test_standardised_errors_are_those_of_a_numerical_delta_method_over_the_coun
     assert [(row.conf_high - row.conf_low) / 3.92 for row in centre] == approx(np.sqrt(variance), rel=0.015)
 
 
+def test_in_a_plain_table_the_fraction_and_the_risk_without_exposure_have_the_same_limits():
+    found = risk(table(6, 74, 4, 156), prevalence=0.05)
+    unexposed, fraction = found.get("risk_unexposed"), found.get("etiologic_fraction")
+    assert (fraction.conf_high, fraction.conf_low) == approx(
+        (1 - unexposed.conf_low / 0.05, 1 - unexposed.conf_high / 0.05)
+    )
+
+
 @pytest.mark.parametrize("cells", [(12, 88, 10, 190), (11, 89, 11, 189)])
 def test_the_population_fraction_and_the_odds_ratio_agree_on_whether_there_is_an_effect(cells):
     found = risk(table(*cells), prevalence=0.1, draws=50_000, inference="published")

@@ -66,6 +66,8 @@ def test_a_stratum_without_cases_leaves_the_adjusted_ratio_alone_but_has_no_risk
     assert "1 of 4 strata had no case or no control" in found.warnings[0]
     with pytest.raises(EstimationError, match="separation by region: west"):
         risk(empty, strata="region")
+    with pytest.raises(EstimationError, match="stratum 'west' has no cases"):
+        risk(empty, strata="region", bias="firth", prevalence="unknown")
 
 
 def test_pairs_that_are_all_discordant_one_way_get_exact_limits():

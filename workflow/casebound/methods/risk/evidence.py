@@ -77,14 +77,16 @@ def level_counts(sample: Sample) -> Array:
     )
 
 
-def remaining_in_table(sample: Sample, draws: int, random: np.random.Generator) -> tuple[Path, Measure]:
-    """The share of cases left without exposure, where there are no covariates and no zero cell.
+def table_paths(sample: Sample, draws: int, random: np.random.Generator) -> dict[int, Fixed]:
+    """Each level's pair against the reference, from normal errors in the log counts of a table with no zero cell.
 
-    Normal errors in the log counts give the odds ratio its Wald limits, so the two agree on whether there is an effect.
+    The odds ratio keeps its Wald limits, and to first order the covariance is the recommended one. But every draw is a
+    possible table, so all quantities agree on whether there is an effect, and a rare exposure skews them as it should.
     """
     counts = level_counts(sample)[:, :, None]
     drawn = counts * np.exp(random.standard_normal((*counts.shape[:2], draws)) / np.sqrt(counts))
-    return Fixed(_log_ratios(counts)[:2, 0], _log_ratios(drawn)[:2]), equations.remaining_share
+    estimate, sampled = _log_ratios(counts)[:, 0], _log_ratios(drawn)
+    return {level: Fixed(estimate[[0, level]], sampled[[0, level]]) for level in range(1, len(estimate))}
 
 
 def _log_ratios(counts: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from casebound.data.sample import Sample
-from casebound.errors import InputError
+from casebound.errors import EstimationError, InputError
 from casebound.methods import odds_ratio
 from casebound.methods.base import Array
 from casebound.methods.regression import Comparison, Corrected, comparisons, sparse_data_warnings
@@ -18,7 +18,7 @@ from casebound.methods.risk import equations
 from casebound.methods.risk.assumption import Assumption
 from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.equations import Measure
-from casebound.methods.risk.evidence import Contrast, Evidence, remaining_in_table
+from casebound.methods.risk.evidence import Contrast, Evidence, table_paths
 from casebound.methods.risk.matching import matching_warnings
 from casebound.methods.risk.model import Model
 from casebound.methods.risk.paths import WIDEST, Domain, Moments, Moving, Path, normal
@@ -45,26 +45,29 @@ def from_model(
             return Moving(moments, deviates, over)
         return normal(moments(-math.inf), deviates)
 
-    contrasts = []
+    plain = sample.levels and not model.design.basis.names and settings.bias == "none"
+    contrasts, tabulated = [], table_paths(sample, settings.draws, random) if plain else {}
     for comparison in comparisons(sample, settings):
         at_profile = partial(model.at_profile, model.design.rows(comparison, profile))
         row = _odds_ratio(model, comparison, path(at_profile, False), assumption, settings)
         skewed = _skewed(deviates, row) if settings.profiles_likelihood else deviates
         everyone = partial(model.standardised, comparison, slice(None))
         main = path(everyone, True, skewed) if settings.standardised else path(at_profile, False, skewed)
+        if tabulated and not (model.as_published or weighting):
+            main = tabulated[comparison.level]
         within = {
             comparison.stratum(label): path(partial(model.standardised, comparison, rows), True, skewed)
             for label, rows in strata.items()
         }
         contrasts.append(Contrast(row, main, within))
     remaining: tuple[Path, Measure] | None = None
-    if sample.levels and (model.design.basis.names or settings.bias != "none"):
+    if tabulated:
+        remaining = tabulated[1], equations.remaining_share
+    elif sample.levels:
         # No curve shows the fraction, so it needs no pass over the data at prevalences far from the assumed ones.
         near = max(domain[0], assumption.low - 1), min(domain[1], assumption.high + 1)
         over = near if assumption.drawn is None and not settings.prevalence.rare else domain
         remaining = path(model.remaining_share, True, over=over), equations.ratio
-    elif sample.levels:
-        remaining = remaining_in_table(sample, settings.draws, random)
     warnings = sparse_data_warnings(sample, settings, len(model.design.names) - 1) + matching_warnings(sample, settings)
     return Evidence(
         contrasts,
@@ -138,4 +141,11 @@ def _strata(sample: Sample, settings: Settings) -> dict[str, Any]:
     if not settings.strata or settings.prevalence.rare:
         return {}
     codes, labels = stratum_codes(sample, settings.strata)
-    return {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}
+    strata = {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}
+    for label, rows in strata.items():
+        if len(groups := np.unique(sample.case[rows])) == 1:
+            raise EstimationError(
+                f"The stratum '{label}' has no {'controls' if groups[0] else 'cases'}, so its risks cannot be "
+                "estimated. Merge it with another, or move the strata to `covariates`."
+            )
+    return strata
