@@ -62,7 +62,7 @@ analyses:
     title: Adjusted for background
     description: >-
       A stand-in knows only the means in the paper's Table 7, so any likeness between its results and the paper's
-      Table 8 is chance: they move widely with `seed`.
+      Table 8 is chance: they move widely with the random seed.
 
 claims:
   - claim: Per cent out of school
