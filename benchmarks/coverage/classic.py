@@ -136,6 +136,7 @@ SCENARIOS = [
     Scenario(
         "Covariates, population, prevalence 30%, OR 0.5", Population(0.3, 0.5, 0.4, True), 150, 150, _STANDARDISED
     ),
+    Scenario("Covariates, population, 3% exposed, 80 and 160", Population(0.05, 3, 0.03, True), 80, 160, _STANDARDISED),
     Scenario("Covariates, profile, Firth, 40 and 80", _CONFOUNDED, 40, 80, _PROFILE | {"bias": "firth"}, 0.5),
     Scenario(
         "Covariates, profile, Firth, OR 5, 2% exposed, 60 and 60",
