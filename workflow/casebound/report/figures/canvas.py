@@ -22,7 +22,7 @@ from casebound.report.figures import style
 from casebound.report.figures.lettering import font, width_of
 from casebound.report.figures.shapes import Area, Dots, Drawing, Stroke, Text, box
 
-_PIXELS_PER_INCH, _POINTS_PER_PIXEL, _PNG_DPI = 96, 0.75, 240
+_PIXELS_PER_INCH, _POINTS_PER_PIXEL, _PNG_DPI = 96, 0.75, 300
 _ANCHORS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
@@ -30,7 +30,7 @@ def write_pdf_and_png(drawing: Drawing, pdf: Path, png: Path) -> None:
     inches = drawing.width / _PIXELS_PER_INCH, drawing.height / _PIXELS_PER_INCH
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own matplotlib settings must not reach the files
-        matplotlib.rcParams.update({"path.simplify": False, "text.hinting": "none"})
+        matplotlib.rcParams.update({"path.simplify": False, "text.hinting": "none", "pdf.fonttype": 42})
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         picture, figure = _Picture(drawing), Figure(figsize=inches)
         figure.add_artist(picture)
