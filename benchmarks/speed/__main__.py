@@ -11,7 +11,7 @@ from benchmarks.table import markdown
 
 
 def cells(row: Comparison) -> list[str]:
-    amounts = [f"{amount:.3g} {row.unit}" for amount in (row.ours, row.theirs)]
+    amounts = [f"{float(f'{amount:.3g}'):,g} {row.unit}" for amount in (row.ours, row.theirs)]
     verdict = "met" if row.ratio >= row.target else "missed"
     return [row.work, row.peer, *amounts, f"{row.ratio:.3g}", f"{row.target:.3g}, {verdict}"]
 

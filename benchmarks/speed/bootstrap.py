@@ -1,6 +1,7 @@
 """The bootstrap of the causal bounds, beside an R loop that refits the same two models for each replicate.
 
-Both times run from data in memory to confidence limits: the full-sample fit, every replicate and the 21 prevalences.
+Our time runs from data in memory to confidence limits: the full-sample fit, every replicate and the 21 prevalences.
+The peer's is that of the refits alone.
 """
 
 import tracemalloc
@@ -68,7 +69,7 @@ def _prepared(study: Study, name: str, frame: pd.DataFrame | None = None) -> tup
 
 
 def _ours(settings: Settings, sample: Sample) -> float:
-    return seconds(lambda: engine.simulate("causal", settings, sample, engine.fit("causal", settings, sample)))
+    return seconds(lambda: engine.simulate("causal", settings, sample, engine.fit("causal", settings, sample)), 9)
 
 
 def _memory(settings: Settings, sample: Sample) -> Comparison:

@@ -20,7 +20,7 @@ class Run:
     """The analysis's name."""
     seed: int
     threads: int = 1
-    """How many threads the method may start. BLAS is held to one, so that sums keep their order."""
+    """How many cores the method may use. BLAS is held to one thread, so that sums keep their order."""
     replicates: Array | None = None
     advance: Callable[[int], object] = lambda blocks: None
     """Call this as blocks of replicates finish, to show progress."""

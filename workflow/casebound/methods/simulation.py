@@ -13,8 +13,9 @@ from casebound.errors import EstimationError
 from casebound.methods.base import Array, Fit, Run
 from casebound.methods.causal.odds_ratios import mean_odds_ratios
 from casebound.methods.causal.regressions import GROUPS
+from casebound.models.blocks import run_blocks
 from casebound.models.refits import CONVERGED, fit_each
-from casebound.models.resampling import batches, run_blocks
+from casebound.models.resampling import batches
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.simulation import BLOCK, Group, Settings
 

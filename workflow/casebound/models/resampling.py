@@ -1,7 +1,4 @@
-"""Bootstrap samples as counts, and blocks of replicates on several threads."""
-
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+"""Bootstrap samples as counts."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,19 +44,3 @@ def batches(total: int, most: int) -> list[int]:
     """`total` split into the fewest parts of at most `most`, as evenly as can be."""
     parts = -(-total // max(most, 1))
     return [total // parts + (part < total % parts) for part in range(parts)]
-
-
-def run_blocks(work: Callable[[int], Array], blocks: range, threads: int, advance: Callable[[int], object]) -> Array:
-    """The rows of each block, in the order of the blocks whichever finishes first. None is longer than the first."""
-    rows, filled = np.empty((0, 0)), 0
-    pool = ThreadPoolExecutor(max(1, min(threads, len(blocks))))
-    try:
-        for block in pool.map(work, blocks):
-            if not filled:
-                rows = np.empty((len(blocks) * len(block), block.shape[1]))
-            rows[filled : filled + len(block)] = block
-            filled += len(block)
-            advance(1)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return rows[:filled]

@@ -11,8 +11,9 @@ from casebound.methods.base import Array, Fit, Run
 from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves
 from casebound.methods.causal.identification import CACHE, Risks
 from casebound.methods.causal.regressions import Coefficients, regressions
+from casebound.models.blocks import run_blocks
 from casebound.models.refits import FAILED, SEPARATED, Refitter
-from casebound.models.resampling import Resampler, batches, run_blocks
+from casebound.models.resampling import Resampler, batches
 from casebound.study.analyses.causal import Settings
 
 
