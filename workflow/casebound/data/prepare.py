@@ -70,7 +70,10 @@ def _sample(sources: Sources, analysis: Analysis, selected: dict[str, Sample]) -
     data = analysis.data
     if not analysis.needs_data:
         return _without_rows(Summary("simulated", "simulated samples"))
-    if data and data.reported and not sources.replaces(data):
+    if data and data.reported:
+        if sources.replaces(data):
+            fix = "Give the study `data: FILE` in place of `reported`, with its `outcome` and `exposure`."
+            raise InputError(Problem("other data cannot take the place of a reported odds ratio.", fix=fix))
         return _without_rows(Summary(data.status or "published", "a published odds ratio", data.source or ""))
     source = sources.sample(analysis)
     if isinstance(source, Skipped):
