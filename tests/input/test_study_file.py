@@ -10,7 +10,7 @@ import yaml
 
 from casebound.home import ROOT, bundled_studies
 from casebound.study import limits
-from casebound.study.load import load_studies, load_study
+from casebound.study.load import load_study
 from casebound.study.reference import generated_files
 from input.support import refusal, write
 
@@ -106,7 +106,8 @@ def test_a_resolved_study_loads_back_equal(name):
         ("population: {cases: 10, person_years: 1000}", ["incidence", "crude"]),
         ("design: case-population", ["causal", "crude"]),
         ("design: random\ncovariates: age", ["risk", "causal", "adjusted", "crude"]),
-        ("design: random\nprevalence: 5%", ["risk", "causal", "crude"]),
+        ("design: random\nprevalence: 5%", ["risk", "crude"]),
+        ("design: random\nprevalence: unknown", ["risk", "causal", "crude"]),
         ("design: nested\nsets: set\ntime: day\nat_risk: size", ["density"]),
         ("method: causal", ["causal"]),
     ],
@@ -190,13 +191,6 @@ def test_aliases_and_merges_work_but_a_bomb_of_them_is_refused(load):
     assert (study.analyses["b"].seed, study.analyses["b"].level) == (4, 0.9)
     bomb = "k0: &k0 [x, x]\n" + "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}, *k{n}]\n" for n in range(60))
     assert "limit of 100,000 values" in refusal(load, bomb)
-
-
-def test_two_studies_with_one_name_are_an_error(tmp_path):
-    (tmp_path / "other").mkdir()
-    first, second = write(tmp_path, BASE, "a.yaml"), write(tmp_path / "other", BASE, "A.yml")
-    assert len(load_studies([first, first])) == 1
-    assert "two studies have the name" in refusal(load_studies, [first, second])
 
 
 def test_a_study_s_name_must_be_able_to_name_its_results(load):

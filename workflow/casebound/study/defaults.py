@@ -26,7 +26,10 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     if design == "nested":
         return {"density": {"method": "density"}}
     matched = bool(shared.get("sets"))
-    causal = design != "case-control" or any(methods_with(key) == ["causal"] for key in shared)
+    # `causal` takes a random sample's own prevalence, so it does not run unasked beside a stated one.
+    stated = fold(str(shared.get("prevalence") or "unknown")) != "unknown"
+    suits = design == "case-population" or (design == "random" and not stated)
+    causal = suits or any(methods_with(key) == ["causal"] for key in shared)
     analyses: dict[str, Mapping] = {}
     if shared.get("population"):
         analyses["incidence"] = {"method": "incidence"}
@@ -35,7 +38,7 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     ):
         analyses["risk"] = {"method": "risk"}
     if causal:
-        analyses["causal"] = {"method": "causal", **({"prevalence": "unknown"} if design == "random" else {})}
+        analyses["causal"] = {"method": "causal"}
     if shared.get("covariates") or shared.get("strata") or matched:
         analyses["adjusted"] = {"method": "association"}
     if shared.get("covariates") or not matched:

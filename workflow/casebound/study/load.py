@@ -39,25 +39,6 @@ def load_study(study: str | Path | Mapping[str, Any], *, name: str = "study", fo
     )
 
 
-def load_studies(studies: Iterable[str | Path]) -> list[Study]:
-    """Several studies, each once, or one `InputError` with the problems of all. No two may share a name."""
-    loaded: dict[str, Study] = {}
-    problems: list[Problem] = []
-    for given in studies:
-        try:
-            study = load_study(given)
-        except InputError as error:
-            problems += error.problems
-            continue
-        first = loaded.setdefault(study.name.casefold(), study)
-        if first.path and study.path and not first.path.samefile(study.path):
-            message = f"two studies have the name '{study.name}': {first.path} and {study.path}."
-            problems.append(Problem(message, fix="Their results would overwrite each other, so rename one file."))
-    if problems:
-        raise InputError(problems)
-    return list(loaded.values())
-
-
 def find_study(study: str | Path) -> Path:
     """The file that a path or a bundled study's name means."""
     path, bundled = Path(study).expanduser(), bundled_studies()

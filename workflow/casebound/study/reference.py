@@ -60,7 +60,7 @@ A study without `analyses` runs these, in this order. A top-level `method` runs 
 | `density` | `density` | The design is `nested`. Nothing else then runs |
 | `incidence` | `incidence` | `population` is given |
 | `risk` | `risk` | A `case-control` or `random` design lacks `sets` and `population`; `strata` need `prevalence` |
-| `causal` | `causal` | The design is `case-population` or `random`, or a key that only `causal` has is given |
+| `causal` | `causal` | `case-population`, `random` without `prevalence`, or a key that only `causal` has |
 | `adjusted` | `association` | There are `covariates`, `strata` or `sets` |
 | `crude` | `association`, without covariates or strata | Always, except with `sets` and no covariates |
 
