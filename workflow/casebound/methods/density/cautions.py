@@ -54,6 +54,12 @@ def about_losses(sets: RiskSets) -> Iterator[str]:
             f"Cases dropped for a missing value ({losses.cases:,.0f}) still count in the rates and risks, on the "
             "assumption that they were like the other cases."
         )
+    if (untimed := min(losses.cases, losses.cases + losses.outside_cases - int(np.sum(sets.cases == 0)))) > 0:
+        yield (
+            f"Dropped cases that left no set of their own ({untimed:,.0f}) are spread over time as the other cases "
+            "are. If they were mostly early or mostly late, as when a value was not recorded in some years, the rates "
+            "and risks are wrong. Compare them with an analysis that leaves out the incomplete column."
+        )
     if losses.outside_cases or losses.outside_controls:
         yield (
             "People who are neither exposed nor unexposed were dropped, and the numbers at risk were reduced by their "
