@@ -167,7 +167,8 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":
-            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1 \(", words)
+            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1 ", words)
+            assert ("1 on geometric average (" in words) == (at == "population")
 
 
 def test_a_study_explains_its_bounds_once_under_the_analysis_that_leads():
@@ -188,3 +189,16 @@ def test_the_control_starts_at_the_studys_own_bounds(assume):
     for reading in control.readings:
         row = result.analyses["causal"].findings.get(reading.key)
         assert (reading.low[inside].min(), reading.high[inside].max()) == pytest.approx((row.bound_low, row.bound_high))
+
+
+@pytest.mark.parametrize("assume", ["ignorable", "monotone"])
+def test_a_ratio_and_a_difference_in_opposite_directions_are_explained(assume):
+    """Exposure doubles a high risk in a fifth of people, and cuts a tiny one by a third in the rest."""
+    groups = {("a", 1): (1e4, 0.4), ("a", 0): (1e4, 0.2), ("b", 1): (4e4, 0.002), ("b", 0): (4e4, 0.003)}
+    rows = [(y, t, g, round(n * abs(1 - y - risk))) for (g, t), (n, risk) in groups.items() for y in (1, 0)]
+    frame, keys = pd.DataFrame(rows, columns=[*"ytgn"]), {"count": "n", "covariates": "g", "assume": assume}
+    found = findings(frame, prevalence=0.062, **keys)
+    assert found.get("causal_risk_difference").bound_high == pytest.approx(0.2 * 0.2 - 0.8 * 0.001)
+    assert any("opposite directions" in warning for warning in found.warnings)
+    shared = findings(frame, prevalence=0.062, interaction=False, **keys)
+    assert not any("opposite directions" in warning for warning in shared.warnings)

@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 from scipy.stats import binomtest
 
-from casebound import EstimationError, InputError
+from casebound import EstimationError, InputError, analyse
 from casebound.models import logit
-from classic.support import PEOPLE, SMOKING, R, association, bounds, counted, risk, table
+from classic.support import PEOPLE, SMOKING, R, association, bounds, counted, risk, study, table
 
 both = pytest.mark.parametrize("method", [association, risk])
 
@@ -200,3 +200,27 @@ def test_risk_refuses_matched_controls_however_they_are_given(data, keys):
 def test_a_covariate_that_looks_frequency_matched_draws_a_warning():
     assert "Each level of sex has the same number of controls" in risk(MATCHED, covariates=["age", "sex"]).warnings[0]
     assert not risk(covariates=["age", "sex"]).warnings
+
+
+@pytest.mark.parametrize("method", ["risk", "causal"])
+def test_matching_shows_through_a_few_missing_values(method):
+    random = np.random.default_rng(1)
+    band = np.tile(np.repeat(list("abcd"), [40, 80, 120, 160]), 2)
+    data = pd.DataFrame({"case": np.repeat([1, 0], 400), "exposed": random.integers(2, size=800), "band": band})
+    data["exposed"] = data["exposed"].mask(data.index.isin([3, 100, 101, 700]))
+    warnings = study(method, data, covariates="band").analyses["main"].findings.warnings
+    assert any("Each level of band has nearly the same number" in warning for warning in warnings)
+
+
+def test_a_random_sample_warns_when_its_incomplete_rows_move_the_prevalence():
+    data = counted((20, 20, 200, 760), (20, 20, 0, 0)).assign(
+        exposed=lambda rows: rows["exposed"].mask(rows["group"] == "b")
+    )
+    (warning,) = study("risk", data, design="random", count="n").analyses["main"].summary.warnings
+    assert "Cases are 4.0% of the complete rows, but 7.7% with" in warning
+
+
+def test_other_data_cannot_replace_a_reported_odds_ratio():
+    reported = {"reported": {"odds_ratio": 2, "interval": [1, 4], "exposed_controls": 0.2}}
+    with pytest.raises(InputError, match="cannot take the place of a reported odds ratio"):
+        analyse({"data": reported, "prevalence": 0.1}, PEOPLE)

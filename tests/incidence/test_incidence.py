@@ -259,3 +259,34 @@ def test_recommended_limits_cover_where_test_based_ones_fall_short():
     rows = score(Scenario("strong", 400, 8, 0.01), 300)
     assert all(0.91 <= row.recommended <= 0.99 for row in rows)
     assert rows[-1].published < 0.91
+
+
+def test_a_third_exposure_keeps_its_share_of_the_cases_and_the_person_years(study):
+    other_cases, other_referents = [60, 10, 0], [25, 50, 100]
+    former = people(
+        dict(zip(CELLS, ((e, 0, f, 0) for e, f in zip(other_cases, other_referents, strict=True)), strict=True))
+    )
+    data = pd.concat([people(CELLS), former.assign(smokes=2)])
+    exposure = {"column": "smokes", "exposed": 1, "unexposed": 0}
+    found = study(data, exposure=exposure)
+    for index, (age, (a, b, c, d)) in enumerate(CELLS.items()):
+        cases, referents = a + b + other_cases[index], c + d + other_referents[index]
+        overall = POPULATION["new"][index] / (2 * POPULATION["size"][index])
+        exposed = found.get("rate_exposed", age)
+        assert exposed.estimate == approx(overall * (a / cases) / (c / referents))
+        assert exposed.std_error**2 == approx(1 / POPULATION["new"][index] + 1 / a - 1 / cases + 1 / c - 1 / referents)
+        assert found.get("rate_unexposed", age).estimate == approx(overall * (b / cases) / (d / referents))
+        assert found.get("rate_overall", age).estimate == approx(overall)
+    assert found.get("etiologic_fraction", "40-49").estimate == approx((30 - 10 * 40 / 60) / 100)
+    assert study(data, exposure=exposure, inference="published").get("risk_exposed").interval == "delta method"
+
+
+def test_only_age_bands_are_added_up_into_a_risk(study):
+    cells = dict.fromkeys(["40-49", "50-59"], (30, 10, 40, 60))
+    data = pd.concat([people(cells, sex=sex) for sex in "fm"])
+    table = {"age": [*cells] * 2, "sex": [*"ffmm"], "new": 50, "size": 50000, "width": 10}
+    with pytest.raises(InputError, match=r"Write `strata: \[age, sex\]`"):
+        study(data, table, strata=["sex", "age"])
+    by_sex = study(data, {"sex": [*"fm"], "new": 100, "size": 100000, "width": 10}, strata="sex")
+    assert any("their labels show no ages" in warning for warning in by_sex.warnings)
+    assert not any("no ages" in warning for warning in study(data, table, strata=["age", "sex"]).warnings)

@@ -82,6 +82,15 @@ class Summary:
 
 
 @dataclass(frozen=True)
+class Others:
+    """The rows that are complete, but neither exposed nor unexposed. Each field is as in `Sample`."""
+
+    case: NDArray[np.bool_]
+    count: NDArray[np.float64]
+    columns: pd.DataFrame
+
+
+@dataclass(frozen=True)
 class Sample:
     """The complete rows of one analysis. It has no rows for `data.reported` or a method that needs no data."""
 
@@ -104,6 +113,8 @@ class Sample:
     """True where `count` holds shares, which have no sampling error."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The analysis's side tables, and a generator's by-products."""
+    others: Others | None = None
+    """They are in no comparison, but a population's prevalence or rate counts them."""
 
 
 @dataclass(frozen=True)

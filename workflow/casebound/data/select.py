@@ -13,7 +13,7 @@ from casebound.data.describe import characteristics
 from casebound.data.flow import dropped_sentences
 from casebound.data.groups import TWO_GROUPS, Grouped
 from casebound.data.obtain import Source
-from casebound.data.sample import NO_VALUE, Dropped, Sample
+from casebound.data.sample import ANOTHER_VALUE, NO_VALUE, Dropped, Others, Sample
 from casebound.data.table import Array, Mask, Table
 from casebound.errors import EstimationError, InputError, Problem
 from casebound.study.analyses.base import Analysis
@@ -87,16 +87,16 @@ def select(source: Source, analysis: Analysis) -> Sample:
         warnings=[] if source.is_generated else _warnings(source, roles, people.outcome, exposure, coded),
     )
     values, levels = _used_levels(exposure, rows)
-    columns = pd.DataFrame(
-        {name: _taken(column, rows) for name, column in coded.items()}, pd.RangeIndex(len(rows)), copy=False
-    )
-    sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables))
+    columns, others = _frame(coded, rows), _others(people, exposure, coded)
+    sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables), others)
     _check_comparable(sample, roles, source.is_two_by_two)
     if analysis.sets and not complete_sets(sample, analysis.sets):
         fix = "`sets` names the column in which a case and its own controls have the same value."
         raise EstimationError(Problem(f"no set of {analysis.sets} holds both a case and a control.", fix=fix))
     if analysis.strata and summary.status == "real":
         summary.warnings.extend(suspects.about_lone_people(columns[analysis.strata], count))
+    if analysis.design == "random":
+        summary.warnings.extend(suspects.about_uneven_losses(summary))
     described = [
         name
         for name, kind in analysis.columns().items()
@@ -195,6 +195,16 @@ def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str,
     return keep, dropped
 
 
+def _others(people: _People, exposure: Grouped, coded: dict[str, Coded]) -> Others | None:
+    if (neither := exposure.absent.get(ANOTHER_VALUE)) is None or not neither.any():
+        return None
+    complete = np.logical_and.reduce([neither, *(~column.missing for column in coded.values())])
+    keep = complete[people.rows] & (people.outcome.values >= 0) & (people.count > 0)
+    if not keep.any():
+        return None
+    return Others(people.outcome.values[keep] == 1, people.count[keep], _frame(coded, people.rows[keep]))
+
+
 def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str, ...]]:
     """Without the levels that no complete row has. The reference and a lone other level always stay."""
     values = exposure.values[rows]
@@ -204,6 +214,11 @@ def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str,
     used[0] = True
     levels = tuple(level for level, is_used in zip(exposure.levels, used, strict=True) if is_used)
     return (np.cumsum(used) - 1.0)[values.astype(int)], levels
+
+
+def _frame(coded: dict[str, Coded], rows: np.ndarray) -> pd.DataFrame:
+    columns = {name: _taken(column, rows) for name, column in coded.items()}
+    return pd.DataFrame(columns, pd.RangeIndex(len(rows)), copy=False)
 
 
 def _taken(column: Coded, rows: np.ndarray) -> Any:

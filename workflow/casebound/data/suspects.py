@@ -6,6 +6,7 @@ from difflib import SequenceMatcher
 import numpy as np
 import pandas as pd
 
+from casebound.data.sample import NO_VALUE, Summary
 from casebound.data.table import Array, Column, Table, number_text
 from casebound.errors import InputError
 from casebound.study import limits
@@ -152,6 +153,21 @@ def about_lone_people(strata: pd.DataFrame, count: Array) -> list[str]:
     alone = int((sizes == 1).sum())
     who = "1 stratum holds one person" if alone == 1 else f"{alone:,} strata hold one person each"
     return [f"{who}, whose outcome and exposure the tables show. Use wider strata before you share them."] * bool(alone)
+
+
+def about_uneven_losses(summary: Summary) -> list[str]:
+    """In a random sample the complete rows give the prevalence, which is off if cases are more often incomplete."""
+    lost = [one for one in summary.dropped if one.reason == NO_VALUE]
+    cases = summary.cases + sum(one.cases for one in lost)
+    everyone = cases / (cases + summary.controls + sum(one.controls for one in lost))
+    complete = summary.cases / (summary.cases + summary.controls)
+    if abs(complete - everyone) <= 0.05 * min(everyone, 1 - everyone):
+        return []
+    return [
+        f"Cases are {complete:.1%} of the complete rows, but {everyone:.1%} with the incomplete ones. Risks that rest "
+        "on the sample's own prevalence use the first. If values are missing because of the outcome, use "
+        f"`design: case-control` with `prevalence: {everyone:.3g}`."
+    ]
 
 
 def about_encoding(table: Table, names: list[str]) -> list[str]:

@@ -30,7 +30,7 @@ class Bootstrap:
             for regression, coefficients in zip(self._regressions, fitted["coefficients"], strict=True)
         ]
 
-    def rows(self, tables: Array) -> Array:
+    def rows(self, tables: Array, shift: Array | None = None) -> Array:
         settings = self.curves.settings
         fits = [
             refitter.fit(*regression.split(tables))
@@ -39,7 +39,7 @@ class Bootstrap:
         status = np.max([fit.status for fit in fits], axis=0)
         coefficients = Coefficients.of([fit.coefficients for fit in fits])
         with np.errstate(invalid="ignore", divide="ignore"):  # a resample may lack a whole group
-            risks = Risks(self.curves.target, coefficients, tables, settings.design)
+            risks = Risks(self.curves.target, coefficients, tables, settings.design, shift)
             prevalence = risks.case_share if settings.design == "random" else self._grid.points[None]
             if self._grid.ceiling is not None:
                 prevalence = np.repeat(prevalence, len(tables), axis=0)
@@ -68,10 +68,15 @@ def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks:
     resampler = Resampler(counts)
     draw = resampler.draw_twice if settings.resampling == "twice" else resampler.draw
 
+    def batch(rng: np.random.Generator, size: int) -> Array:
+        subgroup = bootstrap.curves.subgroup
+        shift = subgroup.shift + subgroup.errors(rng, size)[:, None] if subgroup else None
+        return bootstrap.rows(draw(rng, size), shift)
+
     def block(number: int) -> Array:
         rng = run.stream("bootstrap", number)
         sizes = batches(min(settings.block, settings.replicates - number * settings.block), CACHE // counts.shape[2])
-        return np.concatenate([bootstrap.rows(draw(rng, size)) for size in sizes])
+        return np.concatenate([batch(rng, size) for size in sizes])
 
     return run_blocks(block, blocks, run.threads, run.advance)
 

@@ -12,6 +12,7 @@ from casebound.methods.base import Array, Fit
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Patterns
 from casebound.methods.causal.regressions import Coefficients
+from casebound.methods.subgroup import Subgroup
 from casebound.study.analyses.causal import Settings
 
 UNEXPOSED, EXPOSED, DIFFERENCE, LOG_RATIO = range(4)
@@ -38,7 +39,9 @@ class Curves:
         self.patterns = Patterns(sample, settings)
         self.target = Target.of(self.patterns, settings)
         self.coefficients = Coefficients.of([np.asarray(one, float) for one in fitted["coefficients"]])
-        self.risks = Risks(self.target, self.coefficients, self.patterns.counts[None], settings.design)
+        self.subgroup = None if settings.design == "random" or settings.prevalence.rare else Subgroup.of(sample)
+        self.shift = np.array([[self.subgroup.shift]]) if self.subgroup else None
+        self.risks = Risks(self.target, self.coefficients, self.patterns.counts[None], settings.design, self.shift)
         self.population_sample = settings.design == "case-population"
         self.highest = float(self.risks.highest_prevalence[0, 0]) if self.population_sample else 1.0
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 from casebound.methods.base import Array
 from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates
-from casebound.methods.causal.curves import DIFFERENCE, Curves
+from casebound.methods.causal.curves import DIFFERENCE, LOG_RATIO, Curves
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Designs
 from casebound.methods.causal.percentiles import FEWEST_REPLICATES
@@ -41,8 +41,17 @@ def examine(curves: Curves, means: Band, replicates: Replicates | None, contradi
     if replicates:
         counts = {"separated": replicates.count(SEPARATED), "failed": replicates.count(FAILED)}
         facts["replicates"] = {"total": len(replicates.rows), **counts}
-    checks = (_monotone_warning, _ceiling_warning, _overlap_warning, _extreme_warning, _replicates_warning)
-    return facts, [warning for check in checks if (warning := check(facts, curves))]
+    facts["opposed"] = _opposed(curves, means)
+    checks = (
+        _monotone_warning,
+        _opposed_warning,
+        _ceiling_warning,
+        _overlap_warning,
+        _extreme_warning,
+        _replicates_warning,
+    )
+    warnings = [warning for check in checks if (warning := check(facts, curves))]
+    return facts, warnings + ([curves.subgroup.warning] if curves.subgroup else [])
 
 
 def overlap_table(curves: Curves) -> dict[str, pd.DataFrame]:
@@ -106,7 +115,7 @@ def _extreme(curves: Curves, peak: float | None) -> Facts:
     if peak is not None:
         # Each group keeps its size, which the fitted chance of being a case assumes.
         kept *= counts.sum(axis=(1, 2), keepdims=True) / kept.sum(axis=(1, 2), keepdims=True)
-        without = Risks(target, curves.coefficients, kept[None], curves.settings.design)
+        without = Risks(target, curves.coefficients, kept[None], curves.settings.design, curves.shift)
         risks = [one.by_exposure(np.array([[peak]]))[0, 0] for one in (curves.risks, without)]
         facts["risk_difference"] = [float(np.clip(exposed - unexposed, -1, 1)) for unexposed, exposed in risks]
     return facts
@@ -124,6 +133,27 @@ def _monotone(curves: Curves, means: Band, contradicted: bool) -> Facts:
         "reversed": bool((side * means.value < -1e-12).all()),
         "share_contrary": float(people @ contrary / people.sum()),
     }
+
+
+def _opposed(curves: Curves, means: Band) -> bool:
+    """Whether the mean log ratio and the mean difference differ in sign, at some prevalence."""
+    points = curves.grid.points[curves.grid.possible]
+    values = curves.at(points)
+    ratio = means.value[0] if curves.population_sample else values[LOG_RATIO]
+    if curves.settings.side and curves.settings.design == "case-control":
+        ratio = np.interp(curves.risks.own(points[None])[0], [0, 1], means.value)
+    return bool(((ratio * values[DIFFERENCE] < 0) & (np.abs(values[DIFFERENCE]) > 1e-9)).any())
+
+
+def _opposed_warning(facts: Facts, curves: Curves) -> str | None:
+    if not facts["opposed"]:
+        return None
+    return (
+        "The risk ratio and the risk difference point in opposite directions. The ratio is a geometric mean of each "
+        "person's own, so those at very low risk weigh as much in it as anyone, while the difference rests on those "
+        "at high risk. The effect may vary with the covariates, or the models may be too flexible for the data: "
+        "compare `interaction: false`, or look at profiles with `at`."
+    )
 
 
 def _monotone_warning(facts: Facts, curves: Curves) -> str | None:

@@ -15,6 +15,7 @@ from casebound.methods.causal.odds_ratios import Means, mean_odds_ratios, mixtur
 from casebound.methods.causal.percentiles import bootstrap_band
 from casebound.methods.causal.regressions import GROUPS
 from casebound.methods.causal.rows import CONTRADICTED, bounded, curve_rows, point_row
+from casebound.methods.matching import matching_warnings
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.causal import Settings
 
@@ -42,7 +43,7 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     tables = {"bands": _band_table(bands, grid), **diagnostics.overlap_table(curves)}
     if settings.design != "random" and not settings.prevalence.rare:
         tables["bounds"] = _bounds_table(curves, odds)
-    return Findings(estimates, tables, facts, warnings)
+    return Findings(estimates, tables, facts, warnings + matching_warnings(sample, settings))
 
 
 class OddsRatios:
@@ -68,7 +69,7 @@ class OddsRatios:
         means = self._means(self._people, log)
         if self._exact:
             return Band(np.full(len(points), means.value[0]))
-        return mixture_band(means, points, settings, log=log)
+        return mixture_band(means, self._curves.risks.own(points[None])[0], settings, log=log)
 
     def rows(self, grid: Grid) -> list[Estimate]:
         level, side = self._settings.level, self._settings.side

@@ -43,9 +43,14 @@ class Target:
 
 
 class Risks:
-    """The risks that a batch of fits implies. `prevalence` has a row for each fit, or one row for all of them."""
+    """The risks that a batch of fits implies. `prevalence` has a row for each fit, or one row for all of them.
 
-    def __init__(self, target: Target, coefficients: Coefficients, tables: Array, design: str) -> None:
+    `shift` is each fit's `Subgroup.shift`, as a column, where some of the population is in neither exposure group.
+    """
+
+    def __init__(
+        self, target: Target, coefficients: Coefficients, tables: Array, design: str, shift: Array | None = None
+    ) -> None:
         people = tables[:, :, 0] + tables[:, :, 1]
         sizes = people.sum(axis=2)
         self.case_share: Array = sizes[:, 1:] / sizes.sum(axis=1, keepdims=True)
@@ -53,6 +58,15 @@ class Risks:
         self._weights = target.weights(people).transpose(0, 2, 1)
         self._against = _likelihood_ratios(target.designs, coefficients, sizes[:, 1:] / sizes[:, :1])
         self._population_sample = design == "case-population"
+        self._scale = None if shift is None else np.exp(shift)
+        if self._population_sample and self._scale is not None:
+            self._against /= self._scale[:, :, None]
+
+    def own(self, prevalence: Array) -> Array:
+        """In a case-control sample: the prevalence among the exposed and the unexposed, given that of everyone."""
+        if self._scale is None:
+            return prevalence
+        return prevalence * self._scale / (1 - prevalence + prevalence * self._scale)
 
     @property
     def relative(self) -> Array:
@@ -72,6 +86,7 @@ class Risks:
         """The mean of P(Y* = 1 | T* = t, X*), by fit, prevalence and t."""
         if self._population_sample:
             return prevalence[:, :, None] * self.relative[:, None, :]
+        prevalence = self.own(prevalence)
         inside = ((prevalence > 0) & (prevalence < 1)).any(axis=0)
         risks = np.broadcast_to(prevalence[:, :, None], (len(self._against), prevalence.shape[1], 2)).copy()
         odds = _odds(prevalence[:, inside])
@@ -81,10 +96,12 @@ class Risks:
 
     def log_ratio(self, prevalence: Array) -> Array:
         """The mean of log Gamma(X*, p) in a case-control or random sample, by fit and prevalence."""
+        prevalence = self.own(prevalence)
         return _over_population(self._group_means(_odds(prevalence), 1, _log_ratios)[:, :, 0], prevalence)
 
     def divergence(self, prevalence: Array) -> Array:
         """Under separation: the sign of the infinity to which `log_ratio` tends, or 0 where it has a finite limit."""
+        prevalence = self.own(prevalence)
         means = self._group_means(_odds(prevalence), 1, lambda terms: np.trunc(_log_ratios(terms) / _DIVERGED))
         return np.sign(_over_population(means[:, :, 0], prevalence))
 

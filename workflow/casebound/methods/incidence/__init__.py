@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from casebound.data.sample import Sample
+from casebound.data.sample import Others, Sample
 from casebound.errors import EstimationError, InputError
 from casebound.methods.base import Fit, Run
 from casebound.methods.incidence.population import Rates, source_population
@@ -21,6 +21,10 @@ _NO_SPLIT = (
     "A zero cell makes the rate ratio 0 or infinite, so only its mid-P limits are given, and no rates, risks or "
     "fractions for the exposed and the unexposed."
 )
+_OTHERS = (
+    "Some people are neither exposed nor unexposed. Overall rates and fractions are those of the whole population, "
+    "these people included, and the two groups' rates allow for their share of the cases and of the referents."
+)
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
@@ -28,14 +32,16 @@ def fit(sample: Sample, settings: Settings) -> Fit:
     codes, labels = stratum_codes(sample, settings.strata)
     if len(labels) > MAX_STRATA:
         raise InputError(f"`strata` makes {len(labels):,} strata, and `incidence` takes {MAX_STRATA}. Use wider bands.")
-    ill = _prevalent(sample, settings.prevalent) if settings.prevalent else np.zeros(len(codes), bool)
+    ill = _prevalent(sample, settings.prevalent)
     candidates = count_tables(replace(sample, count=sample.count * ~ill), settings.strata)
     first = np.unique(codes, return_index=True)[1]
+    keys = [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first]
     return {
-        "keys": [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first],
+        "keys": keys,
         "labels": labels,
         "cells": candidates.cells,
         "prevalent": np.bincount(codes, sample.count * ill, len(labels)),
+        "others": _count_others(sample.others, settings, keys) if sample.others else None,
     }
 
 
@@ -48,8 +54,11 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
         rates = source_population(settings, settings.population, sample.tables.get("population"), keys)
     splits = mantel_haenszel(tables).std_error is not None
     pooled, warnings = _whether_to_pool(tables, settings) if splits else (True, [_NO_SPLIT])
+    if fitted["others"] is not None:
+        warnings.append(_OTHERS)
 
-    rows, quantities = Rows(tables, pooled, settings), Quantities(tables, fitted["prevalent"], rates, pooled, settings)
+    rows = Rows(tables, pooled, settings)
+    quantities = Quantities(tables, fitted["prevalent"], fitted["others"], rates, pooled, settings)
     estimates = [rows.rate_ratio(None, tables), *_test(tables)]
     if settings.strata:
         estimates += [rows.rate_ratio(label, tables.only(index)) for index, label in enumerate(tables.labels)]
@@ -73,7 +82,18 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     return Findings(estimates, facts=facts, warnings=warnings + (_doubts(tables, rates) if rates else []))
 
 
-def _prevalent(sample: Sample, column: str) -> np.ndarray:
+def _count_others(others: Others, settings: Settings, keys: list[list[str]]) -> np.ndarray:
+    """The cases, the referents at risk and the prevalent referents of each stratum who are in neither group."""
+    ill, counts = _prevalent(others, settings.prevalent), np.zeros((3, len(keys)))
+    for index, key in enumerate(keys):
+        count = others.count * (others.columns[settings.strata] == key).all(axis=1).to_numpy()
+        counts[:, index] = [count @ kind for kind in (others.case, ~others.case & ~ill, ill)]
+    return counts
+
+
+def _prevalent(sample: Sample | Others, column: str | None) -> np.ndarray:
+    if column is None:
+        return np.zeros(len(sample.case), bool)
     values = sample.columns[column].map(label_key)
     if others := sorted(set(values) - YES - NO):
         raise InputError(f"The `prevalent` column {column} holds '{others[0]}'. Use yes and no, or 1 and 0.")

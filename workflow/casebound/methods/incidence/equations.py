@@ -53,6 +53,12 @@ def specific_rates(rate: Values, ratio: Values, etiologic: Values) -> tuple[Valu
     return ratio * rate * (1 - etiologic), rate * (1 - etiologic)
 
 
+def share_inside(inside: Values, outside: Values, usable: NDArray[np.bool_]) -> Values:
+    """The exposed and the unexposed as a share of everyone: the stratum's own if `usable`, or else the sample's."""
+    inside, outside = (np.where(usable, part, part.sum(-1, keepdims=True)) for part in (inside, outside))
+    return inside / (inside + outside)
+
+
 def cumulative_rate(rate: Values, years: Values) -> Values:
     """Eq. 15, where `years` is the time spent in each band. It is near the risk while that is small."""
     return rate @ years

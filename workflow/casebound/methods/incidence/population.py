@@ -56,6 +56,13 @@ def source_population(settings: Settings, population: Population, table: pd.Data
         return Rates(rate, cases, person_years, {}, {}, warnings)
     width = values("width")
     start = values("start", may_be_zero=True) if population.start else _starts_in_labels(keys, width)
+    if start is None and settings.strata:
+        _refuse_bands_elsewhere(settings.strata, keys)
+        warnings.append(
+            f"Risks add up the {len({key[0] for key in keys})} values of {settings.strata[0]} as successive age bands, "
+            "though their labels show no ages. If they are not age bands, the risks mean nothing: remove `width`. If "
+            "they are, give `start`."
+        )
     if start is None and (settings.spans or unsampled):
         reason = "`spans` need ages" if settings.spans else f"the study has nobody in '{unsampled[0]}'"
         raise InputError(
@@ -124,6 +131,16 @@ def _starts_in_labels(keys: list[Key], width: Array) -> Array | None:
                 "or give `start` if the labels are not years of age."
             )
     return np.array([float(band[1]) for band in bands if band]) if all(bands) else None
+
+
+def _refuse_bands_elsewhere(strata: list[str], keys: list[Key]) -> None:
+    for position, name in enumerate(strata[1:], 1):
+        if all(_BAND.fullmatch(key[position]) for key in keys):
+            order = ", ".join([name, *(other for other in strata if other != name)])
+            raise InputError(
+                f"The first of `strata` must hold the age bands, but {name} looks like them and {strata[0]} does not. "
+                f"Write `strata: [{order}]`, or give `start` in `population` if {strata[0]} does hold them."
+            )
 
 
 def _spans(

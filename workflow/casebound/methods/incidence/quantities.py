@@ -1,10 +1,11 @@
 """Every quantity as a function of the counts, so that one evaluation gives its value and its standard error."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from casebound.errors import InputError
 from casebound.methods.base import Array
 from casebound.methods.incidence import equations as eq
 from casebound.methods.incidence.equations import Values
@@ -58,25 +59,49 @@ class Quantity:
 
 
 class Quantities:
-    """`pooled` says whether the Mantel-Haenszel ratio splits each stratum's rate, in place of the stratum's own."""
+    """`pooled` says whether the Mantel-Haenszel ratio splits each stratum's rate, in place of the stratum's own.
 
-    def __init__(self, tables: Tables, prevalent: Array, rates: Rates | None, pooled: bool, settings: Settings) -> None:
-        self._tables, self._rates, self._settings = tables, rates, settings
+    `others` counts the cases, referents at risk and prevalent referents who are neither exposed nor unexposed.
+    """
+
+    def __init__(
+        self,
+        tables: Tables,
+        prevalent: Array,
+        others: Array | None,
+        rates: Rates | None,
+        pooled: bool,
+        settings: Settings,
+    ) -> None:
+        self._two_groups = others is None
+        self._rates, self._settings = rates, settings
         self._labels = [label or None for label in tables.labels]
         self._rounded = settings.rounding == "two-digit"
         rate = rates.rate if rates else np.zeros(len(prevalent))
         self._behind = rates.cases if rates and rates.cases is not None else np.zeros(len(rate))
-        counts = np.vstack([tables.cells, prevalent])
+        counts = np.vstack([tables.cells, prevalent, np.zeros((3, len(rate))) if others is None else others])
         variances = np.vstack([counts, rate**2 / np.where(self._behind > 0, self._behind, np.inf)])
-        a, b, c, d, ill, self._improper = Delta(np.vstack([counts, rate]), variances).inputs.swapaxes(0, 1)
+        inputs = Delta(np.vstack([counts, rate]), variances).inputs.swapaxes(0, 1)
+        a, b, c, d, ill, other_cases, other_referents, other_ill, self._improper = inputs
+        self._sampled_cases = (a + b + other_cases)[0].real
+        self._of_cases, of_referents = np.ones((2, *a.shape))
+        if others is not None:
+            usable = ((a + b) * (c + d))[0].real > 0
+            self._of_cases = eq.share_inside(a + b, other_cases, usable)
+            of_referents = eq.share_inside(c + d, other_referents, usable)
 
         with np.errstate(all="ignore"):  # a ratio of 0 or infinity splits no rate, and only `overall` is then used
             ratio = eq.pooled_rate_ratio(a, b, c, d) if pooled else eq.rate_ratio(a, b, c, d)
             self._share = eq.fitted_share_of_cases(ratio, a, b, c, d)
-            self._rate = eq.rate_among_candidates(self._improper, c + d, ill)
-            self._etiologic = eq.etiologic_fraction(ratio, self._share)
-            self._specific = eq.specific_rates(self._rate, ratio, self._etiologic)
+            self._rate = eq.rate_among_candidates(self._improper, c + d + other_referents, ill + other_ill)
+            etiologic = eq.etiologic_fraction(ratio, self._share)
+            self._etiologic = etiologic * self._of_cases
+            self._specific = eq.specific_rates(self._rate * self._of_cases / of_referents, ratio, etiologic)
         if self._rounded:
+            if others is not None:
+                raise InputError(
+                    "`rounding` repeats the paper's arithmetic, which needs everyone in one of two groups."
+                )
             self._round(ratio)
 
     def _round(self, ratio: Values) -> None:
@@ -99,7 +124,11 @@ class Quantities:
             yield self._level("risk_overall", label, eq.risk(cumulative), eq.risk(cumulative), years)
 
     def by_exposure(self) -> Iterator[Quantity]:
-        """All that needs a positive, finite rate ratio."""
+        """All that needs a positive, finite rate ratio. The paper's limits hold only where everyone is in a group."""
+        for quantity in self._by_exposure():
+            yield quantity if self._two_groups else replace(quantity, strata=None)
+
+    def _by_exposure(self) -> Iterator[Quantity]:
         for index, label in enumerate(self._labels):
             only = np.eye(len(self._labels))[index]
             yield self._fraction(label, self._etiologic[:, index], only)
@@ -147,13 +176,15 @@ class Quantities:
         if self._rates and self._rates.person_years is not None and self._rates.rate.any():
             cases = self._improper * self._rates.person_years
         else:
-            cases = self._tables.exposed_cases + self._tables.unexposed_cases
+            cases = self._sampled_cases
         return self._fraction(None, (self._etiologic * cases).sum(-1) / cases.sum(-1), np.ones(len(self._labels)))
 
     def _prevalences(self, duration: Duration) -> Iterator[Quantity]:
         """Eqs. 18 to 21, from each group's rate in the whole population: its cases over its person-years."""
         assert self._rates
-        cases = self._improper * (1.0 if self._rates.person_years is None else self._rates.person_years)
+        cases = (
+            self._improper * self._of_cases * (1.0 if self._rates.person_years is None else self._rates.person_years)
+        )
         odds, note = [], "In the whole population, in a steady state."
         for group, share, rate in zip(
             ("exposed", "unexposed"), (self._share, 1 - self._share), self._specific, strict=True

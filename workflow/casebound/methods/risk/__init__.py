@@ -10,20 +10,25 @@ from scipy.special import expit, logit
 from casebound.data.sample import Sample
 from casebound.errors import EstimationError
 from casebound.methods.base import Fit, Run
+from casebound.methods.matching import refuse_matched
 from casebound.methods.regression import Corrected, check_groups, fit_corrected
 from casebound.methods.risk import curves, equations
 from casebound.methods.risk.assumption import RARE, Assumption, assumed, sampled
 from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.derived import denominator_rows, effect_rows, population_fraction
-from casebound.methods.risk.evidence import Contrast, Evidence, from_reported, from_table, level_counts
+from casebound.methods.risk.evidence import Contrast, Evidence, from_reported, from_table, in_population, level_counts
 from casebound.methods.risk.fitted import from_model
-from casebound.methods.risk.matching import refuse_matched
 from casebound.methods.risk.model import design_of
 from casebound.methods.risk.paths import Path
+from casebound.methods.subgroup import Subgroup
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.risk import Settings
 
 _ALTERNATIVE_DRAWS = 10_000
+_NO_FRACTION = (
+    "No fraction of the population's cases is attributed to the exposure, since some people are in neither group. "
+    "For that, keep every level of the exposure with `reference`."
+)
 
 
 def fit(sample: Sample, settings: Settings) -> Fit:
@@ -75,12 +80,19 @@ class RiskAnalysis:
         else:
             self.assumption = assumed(settings.prevalence, settings.draws, run.stream("prevalence"))
         random = run.stream("coefficients")
+        subgroup = None if settings.prevalence_is_sampled or settings.prevalence.rare else Subgroup.of(sample)
         if settings.data and settings.data.reported:
             self.evidence: Evidence = from_reported(settings.data.reported, settings, random)
         elif fitted:
-            self.evidence = from_model(sample, settings, Corrected(**fitted), self.assumption, random)
+            own = self.assumption.shifted(subgroup.shift) if subgroup else self.assumption
+            self.evidence = from_model(sample, settings, Corrected(**fitted), own, random)
         else:
             self.evidence = from_table(sample, settings, random)
+        if subgroup:
+            errors = subgroup.errors(run.stream("subgroup"), settings.draws)
+            self.evidence = in_population(self.evidence, subgroup, errors)
+        if sample.others:
+            self.evidence = replace(self.evidence, remaining=None, warnings=[*self.evidence.warnings, _NO_FRACTION])
         if self._population_sample and expit(self.assumption.low) > self._ceiling():
             raise EstimationError(
                 f"A prevalence of {expit(self.assumption.low):.3g} would put a risk above 1: against this population "

@@ -17,6 +17,9 @@ class Assumption:
     drawn: Array | None = None
     """A prevalence for each draw, or NaN for a draw that is bounded over the range."""
 
+    def shifted(self, by: float) -> "Assumption":
+        return Assumption(self.low + by, self.high + by, None if self.drawn is None else self.drawn + by)
+
 
 RARE = Assumption(-np.inf, -np.inf)
 

@@ -1,7 +1,7 @@
 """What the data says about the exposed and the unexposed, and how a table or a reported odds ratio says it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from casebound.methods.base import Array
 from casebound.methods.regression import comparisons
 from casebound.methods.risk import equations
 from casebound.methods.risk.equations import EDGE, Measure
-from casebound.methods.risk.paths import Fixed, Path
+from casebound.methods.risk.paths import Fixed, Path, Shifted
+from casebound.methods.subgroup import Subgroup
 from casebound.methods.tables import count_tables, mantel_haenszel
 from casebound.results import Estimate
 from casebound.study.analyses.risk import Settings
@@ -42,6 +43,23 @@ class Evidence:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+
+def in_population(evidence: Evidence, subgroup: Subgroup, errors: Array) -> Evidence:
+    """What the exposed and the unexposed say on their own, restated at the prevalence of everyone."""
+
+    def moved(path: Path) -> Path:
+        return Shifted(path, subgroup.shift, errors)
+
+    contrasts = [
+        Contrast(one.odds_ratio, moved(one.path), {label: moved(path) for label, path in one.strata.items()})
+        for one in evidence.contrasts
+    ]
+    low, high = evidence.domain
+    warnings = [*evidence.warnings, subgroup.warning]
+    return replace(
+        evidence, contrasts=contrasts, domain=(low - subgroup.shift, high - subgroup.shift), warnings=warnings
+    )
 
 
 def from_reported(reported: Reported, settings: Settings, random: np.random.Generator) -> Evidence:

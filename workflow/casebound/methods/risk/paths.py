@@ -98,7 +98,35 @@ class Moving:
         return CubicSpline(nodes, np.column_stack([self._packed(float(node)) for node in nodes]), axis=1)
 
 
-Path = Fixed | Moving
+@dataclass(frozen=True)
+class Shifted:
+    """A subgroup's pair as the whole population has it, at the whole population's prevalence."""
+
+    own: "Path"
+    shift: float
+    """The subgroup's own log likelihood ratio."""
+    errors: Array
+    """Its sampling error, for each draw."""
+
+    def exact(self, log_odds: float) -> Array:
+        return self.own.exact(log_odds + self.shift) + self.shift
+
+    def curve(self, log_odds: Array) -> Array:
+        return self.own.curve(log_odds + self.shift) + self.shift
+
+    def draws(self, log_odds: LogOdds, most: int | None = None) -> Array:
+        return self.own.draws(log_odds + self.shift, most) + self.shift + self.errors[:most]
+
+    def extremes(self, low: float, high: float) -> list[float]:
+        inner = self.own.extremes(low + self.shift, high + self.shift)[2:]
+        return [low, high, *(float(np.clip(at - self.shift, low, high)) for at in inner)]
+
+    def extremes_of_draws(self, low: float, high: float) -> list[LogOdds]:
+        inner = self.own.extremes_of_draws(low + self.shift, high + self.shift)[2:]
+        return [low, high, *(np.clip(at - self.shift - self.errors, low, high) for at in inner)]
+
+
+Path = Fixed | Moving | Shifted
 
 
 def normal(moments: Moments, deviates: Array) -> Fixed:

@@ -26,6 +26,11 @@ def _opening(view: View, text: str) -> str:
     return capital(text)
 
 
+def _average(view: View) -> str:
+    """A mean of ratios need not be the ratio of the mean risks that stand beside it."""
+    return " on geometric average" if view.averaged else ""
+
+
 def _bounds(view: View) -> list[str]:
     """The risks where anything narrows them, then the bound on their difference, then that on their ratio."""
     words, raises = view.words, view.side > 0
@@ -36,7 +41,7 @@ def _bounds(view: View) -> list[str]:
     limit_name = f"one-sided {share(view.settings.level)} confidence limit"
     bound, limit, error = view.far(view.ratio)
     ends = ["1", "1" if math.isclose(bound, 1) else number(bound)]
-    ratio = f"by {numbers.between(*ends[:: view.side])}"
+    ratio = f"by {numbers.between(*ends[:: view.side])}{_average(view)}"
     if limit is not None:
         named = view.difference is not None and view.difference.level
         ratio += f" ({('upper limit' if raises else 'lower limit') if named else limit_name} {number(limit, error)})"
@@ -83,6 +88,12 @@ def _contradicted(view: View) -> list[str]:
         verdict = "That is more than chance explains, so the assumptions fail and give no bounds."
     else:
         verdict = "Chance could explain that. If the assumptions do hold, the effect is small or absent."
+        if view.difference is not None and (change := view.far(view.difference)[0]) and view.facts["opposed"]:
+            among = numbers.denominator(abs(change))
+            verdict = (
+                "Chance could explain that. The bound on the risk difference does lie on the assumed side, at "
+                f"{_people(change, None, among)} in {among:,}."
+            )
         if (limit := view.far(view.ratio)[1]) is not None:
             verdict += f" The one-sided {share(view.settings.level)} confidence limit of the ratio is {number(limit)}."
     return [
@@ -95,7 +106,7 @@ def _contradicted(view: View) -> list[str]:
 def _ignorable(view: View) -> list[str]:
     words, ratio, difference = view.words, view.ratio, view.difference
     condition = "if the covariates account for all confounding" if view.adjusted else "if there is no confounding"
-    multiplies = f"by {sentences.value(ratio)}{sentences.confidence(ratio)}"
+    multiplies = f"by {sentences.value(ratio)}{_average(view)}{sentences.confidence(ratio)}"
     if difference is None:
         text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
         return [f"{_opening(view, text)} {_certainty(view)}".strip()]
