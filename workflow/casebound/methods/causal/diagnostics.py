@@ -41,7 +41,7 @@ def examine(curves: Curves, means: Band, replicates: Replicates | None, contradi
     if replicates:
         counts = {"separated": replicates.count(SEPARATED), "failed": replicates.count(FAILED)}
         facts["replicates"] = {"total": len(replicates.rows), **counts}
-    facts["opposed"] = _opposed(curves, means)
+    facts["opposed"] = "peak" in facts and _opposed(curves, means, facts["peak"])
     checks = (
         _monotone_warning,
         _opposed_warning,
@@ -135,9 +135,9 @@ def _monotone(curves: Curves, means: Band, contradicted: bool) -> Facts:
     }
 
 
-def _opposed(curves: Curves, means: Band) -> bool:
-    """Whether the mean log ratio and the mean difference differ in sign, at some prevalence."""
-    points = curves.grid.points[curves.grid.possible]
+def _opposed(curves: Curves, means: Band, peak: float) -> bool:
+    """Whether the mean log ratio and the mean difference differ in sign, where the difference is at its largest."""
+    points = np.array([peak])
     values = curves.at(points)
     ratio = means.value[0] if curves.population_sample else values[LOG_RATIO]
     if curves.settings.side and curves.settings.design == "case-control":
