@@ -167,8 +167,8 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":
-            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1 ", words)
-            assert ("1 on geometric average (" in words) == (at == "population")
+            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1\b", words)
+            assert ("1, as a geometric mean (" in words) == (at == "population")
 
 
 def test_a_study_explains_its_bounds_once_under_the_analysis_that_leads():

@@ -28,7 +28,7 @@ def _opening(view: View, text: str) -> str:
 
 def _average(view: View) -> str:
     """A mean of ratios need not be the ratio of the mean risks that stand beside it."""
-    return " on geometric average" if view.averaged else ""
+    return ", as a geometric mean" if view.averaged else ""
 
 
 def _bounds(view: View) -> list[str]:
