@@ -107,6 +107,7 @@ def test_a_resolved_study_loads_back_equal(name):
         ("design: case-population", ["causal", "crude"]),
         ("design: random\ncovariates: age", ["risk", "causal", "adjusted", "crude"]),
         ("design: random\nprevalence: 5%", ["risk", "crude"]),
+        ("population: {cases: 9, person_years: 900}\nprevalent: had_it", ["incidence"]),
         ("design: random\nprevalence: unknown", ["risk", "causal", "crude"]),
         ("design: nested\nsets: set\ntime: day\nat_risk: size", ["density"]),
         ("method: causal", ["causal"]),

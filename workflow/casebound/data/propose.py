@@ -18,6 +18,7 @@ _BACKGROUND = r"sex|gender|male|female|race|ethnic\w*|region|cent(re|er)|site|ag
 _SETS = r"sets?|setid|pairs?|pairid|match\w*|riskset|stratum|strata"
 _IDENTIFIER = r"id|^(no|nr|number|name|subject|patient|participant|record|row|index|x|unnamed \d+)$|notes?|comments?"
 _TIME = r"time|day|days|date|years|months"
+_START = r"entry|enrol\w*|start|birth|born|dob|baseline|recruit\w*"
 _TALLY = r"^(totals?|n|all|sum|or|odds|odds ratio|per ?cent\w*|pct|share|proportion)$"
 _PEOPLE_PER_TERM = 10
 
@@ -99,7 +100,8 @@ def propose_roles(proposal: Proposal, columns: dict[str, Survey]) -> None:
         proposal.at_risk = first(lambda column: column.is_whole and column.is_named("at risk|atrisk"))
         if proposal.at_risk or proposal.design:
             proposal.time = proposal.time or first(
-                lambda column: column.is_date, lambda column: column.is_numeric and column.is_named(_TIME)
+                lambda column: column.is_date and not column.is_named(_START),
+                lambda column: column.is_numeric and column.is_named(_TIME),
             )
     outcome = columns.get(proposal.outcome or "")
     usual = "case-population" if outcome and _marks_only_cases(outcome) else "case-control"

@@ -5,10 +5,10 @@ from typing import Any, get_args
 from casebound import registry
 from casebound.study.analyses.base import Analysis, Design
 from casebound.study.spelling import fold
-from casebound.study.values import respell, respell_keys
+from casebound.study.values import respell
 
 Mapping = dict[str, Any]
-_WORDS_OF = {"exposure": ("exposure", "exposed", "unexposed"), "outcome": ("outcome",)}
+_WORDS_OF = {"exposure": {"exposure", "exposed", "unexposed"}, "outcome": {"outcome"}}
 
 
 def methods_with(key: str) -> list[str]:
@@ -39,6 +39,8 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
         analyses["risk"] = {"method": "risk"}
     if causal:
         analyses["causal"] = {"method": "causal"}
+    if "incidence" in analyses and shared.get("prevalent"):
+        return analyses  # `association` would count the prevalent referents as controls
     if shared.get("covariates") or shared.get("strata") or matched:
         analyses["adjusted"] = {"method": "association"}
     if shared.get("covariates") or not matched:
@@ -51,18 +53,31 @@ def inherit(shared: Mapping, own: Mapping, model: type[Analysis]) -> Mapping:
     excluded = {key for group in model.alternatives if any(own.get(key) is not None for key in group) for key in group}
     merged = {key: value for key, value in shared.items() if key in model.model_fields and key not in excluded} | own
     if isinstance(shared.get("words"), dict) and isinstance(own.get("words", {}), dict):
-        changed = [variable for variable in _WORDS_OF if _is_another_column(shared, own, variable)]
-        stale = {word for variable in changed for word in _WORDS_OF[variable]}
+        stale = _stale_words(shared, own)
         words = {key: value for key, value in shared["words"].items() if fold(key) not in stale}
         merged["words"] = words | own.get("words", {})
     return merged
 
 
-def _is_another_column(shared: Mapping, own: Mapping, variable: str) -> bool:
-    """Whether the analysis studies another column of the same data, which the study's words do not describe."""
+def _stale_words(shared: Mapping, own: Mapping) -> set[str]:
+    """The study's words that do not describe an analysis of another column, or of other groups, in the same data."""
+    stale: set[str] = set()
+    for variable, words in _WORDS_OF.items() if "data" not in own else ():
+        ours, theirs = _coding(own.get(variable)), _coding(shared.get(variable))
+        if ours and theirs and ours != theirs:
+            stale |= words
+            if "unexposed" in ours and all(ours.get(key) == theirs.get(key) for key in ("column", "unexposed")):
+                stale.remove("unexposed")
+    return stale
 
-    def column(keys: Mapping) -> str:
-        value = keys.get(variable)
-        return fold(str((respell_keys(value, ["column"]).get("column") if isinstance(value, dict) else value) or ""))
 
-    return "data" not in own and bool(column(own) and column(shared)) and column(own) != column(shared)
+def _coding(variable: Any) -> dict[str, list[str]]:
+    """A variable's column and groups, in a form in which two spellings of the same are equal."""
+    keys = variable if isinstance(variable, dict) else {"column": variable}
+    return {
+        fold(str(key)).replace("reference", "unexposed"): [
+            fold(str(one)) for one in (value if isinstance(value, list) else [value])
+        ]
+        for key, value in keys.items()
+        if value is not None
+    }

@@ -39,7 +39,8 @@ analyses:
 | Rule | Detail |
 |---|---|
 | Inheritance | Any key of an analysis may stand at the top. Each analysis whose method has that key inherits it |
-| Overriding | An analysis's own key wins. `words` are inherited one by one. `null` or `[]` undoes an inherited key |
+| Overriding | An analysis's own key wins. `null` or `[]` undoes an inherited key |
+| `words` | They are inherited one by one, except those for a column or a group that the analysis changes |
 | Unknown keys | Are errors, as is a key given twice. A top-level key that no analysis uses draws a warning |
 | Paths | Are relative to the study file |
 | Labels | Are text as written: `yes`, `no`, `01` and `1:4` need no quotes |
@@ -64,7 +65,8 @@ A study without `analyses` runs these, in this order. A top-level `method` runs 
 | `adjusted` | `association` | There are `covariates`, `strata` or `sets` |
 | `crude` | `association`, without covariates or strata | Always, except with `sets` and no covariates |
 
-`crude` keeps `sets`, so a matched study never gets an unmatched odds ratio.
+`crude` keeps `sets`, so a matched study never gets an unmatched odds ratio. With `prevalent`, neither `adjusted` nor
+`crude` runs, as they would count referents who already had the illness as controls.
 """
 _STRUCTURE = [
     "| `analyses` | names, each with the keys below | [the usual ones](#the-usual-analyses) | The analyses to run. |",
