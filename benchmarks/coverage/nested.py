@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.coverage import Coverage, Interval, measure
 from casebound.data.generators.cohort import generate
-from casebound.data.sample import Dropped, Sample, Summary
+from casebound.data.sample import LeftOut, Sample, Summary
 from casebound.errors import EstimationError
 from casebound.methods import density
 from casebound.methods.base import Run
@@ -49,13 +49,16 @@ class Scenario:
     def draw(self, random: np.random.Generator) -> Sample:
         frame = generate(self.cohort, random).frame
         lost, case = random.random(len(frame)) < self.missing, frame["case"].to_numpy(bool)
-        dropped = [Dropped("no value for", "exposed", np.sum(lost & case), np.sum(lost & ~case))]
-        frame = frame[~lost].reset_index(drop=True) if self.missing else frame
         for name in ("set", *(name for name, covariate in self.cohort.covariates.items() if covariate.share)):
             frame[name] = frame[name].astype("category")
         exposed, count = frame["exposed"].to_numpy(float), frame["count"].to_numpy(float)
-        summary = Summary("simulated", self.name, dropped=dropped)
-        return Sample(case[~lost], exposed, ("unexposed", "exposed"), count, frame, summary)
+        left_out = None
+        if self.missing:
+            left_out = LeftOut(case[lost].astype(float), np.full(lost.sum(), np.nan), count[lost], frame[lost])
+            frame = frame[~lost].reset_index(drop=True)
+            frame["set"] = frame["set"].cat.remove_unused_categories()
+        levels, summary = ("unexposed", "exposed"), Summary("simulated", self.name)
+        return Sample(case[~lost], exposed[~lost], levels, count[~lost], frame, summary, left_out=left_out)
 
     def truth(self) -> dict[str, float | Interval]:
         ratio, (rate,) = self.cohort.rate_ratio, self.cohort.rate

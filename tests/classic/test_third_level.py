@@ -9,6 +9,8 @@ import pytest
 from pytest import approx
 from scipy.special import expit, logit
 
+from casebound import analyse
+from casebound.report.sections.risk import section
 from classic.support import bounds, limits, study
 
 TWO = {"column": "smoking", "exposed": "current", "unexposed": "never"}
@@ -67,7 +69,9 @@ def test_against_a_population_sample(method):
 @pytest.mark.parametrize("method", ["risk", "causal"])
 def test_a_random_sample_needs_no_conversion(method):
     parts = [GROUPS.assign(case=y, n=np.rint(1e8 * GROUPS["share"] * abs(1 - y - GROUPS["risk"]))) for y in (1, 0)]
-    assert risks(findings(method, pd.concat(parts), design="random", prevalence="unknown")) == approx(CRUDE, rel=1e-4)
+    found = findings(method, pd.concat(parts), design="random", prevalence="unknown")
+    assert risks(found) == approx(CRUDE, rel=1e-4)
+    assert (found.facts["range"][0] if method == "risk" else found.get("prevalence").estimate) == approx(PREVALENCE)
 
 
 @pytest.mark.parametrize(("method", "keys"), [("risk", {}), ("causal", {"assume": "ignorable", "replicates": 20_000})])
@@ -86,3 +90,18 @@ def test_no_population_fraction_is_given():
     found = findings("risk")
     assert found.find("etiologic_fraction") is None
     assert any("`reference`" in warning for warning in found.warnings)
+
+
+def test_the_third_group_counts_even_if_its_covariates_were_not_recorded():
+    data = drawn().assign(old=lambda rows: rows["old"].mask(rows["smoking"] == "former"))
+    assert risks(findings("risk", data, covariates="old", at={"old": 0})) == approx([0.05, 0.01], rel=1e-4)
+
+
+def test_the_report_says_over_whom_risks_are_averaged_and_names_each_analysis_s_own_groups():
+    analyses = {"main": {}, "former": {"exposure": TWO | {"exposed": "former"}}}
+    keys = {"method": "risk", "covariates": "old", "at": "population", "prevalence": PREVALENCE, "count": "n"}
+    words = {"exposed": "current smokers", "unexposed": "never-smokers"}
+    result = analyse({"outcome": "case", "exposure": TWO, "words": words, "analyses": analyses, **keys}, drawn())
+    main, former = (" ".join(section(one, result).finding) for one in result.analyses.values())
+    assert "current smokers" in main and "the two groups' combined mix" in main
+    assert "current smokers" not in former and "“former”" in former and "never-smokers" in former

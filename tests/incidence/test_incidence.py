@@ -290,3 +290,10 @@ def test_only_age_bands_are_added_up_into_a_risk(study):
     by_sex = study(data, {"sex": [*"fm"], "new": 100, "size": 100000, "width": 10}, strata="sex")
     assert any("their labels show no ages" in warning for warning in by_sex.warnings)
     assert not any("no ages" in warning for warning in study(data, table, strata=["age", "sex"]).warnings)
+
+
+def test_a_third_exposure_that_cannot_be_placed_in_a_stratum_draws_a_warning(study):
+    exposure = {"column": "smokes", "exposed": 1, "unexposed": 0}
+    for age, warning in ((None, "cannot be counted where they lack age"), ("70-74", "No one in '70-74' is exposed")):
+        data = pd.concat([people(CELLS), people({age: (120, 0, 30, 0)}).assign(smokes=2)])
+        assert warning in " ".join(study(data, exposure=exposure).warnings)

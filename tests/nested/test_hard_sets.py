@@ -190,10 +190,3 @@ def test_resolved_settings_load_again_unchanged():
         keys |= {"horizon": [2, "2003-01-01"], "outcome": "y", "exposure": "x", "data": "sets.csv"}
         loaded = load_study({"design": "nested", "sets": "set", "time": "time"} | keys)
         assert load_study(loaded.resolved()).analyses == loaded.analyses
-
-
-def test_sets_that_are_dropped_whole_draw_a_warning_about_their_times(frame, density):
-    early = frame["time"] < frame["time"].quantile(0.2)
-    assert warned(density(frame.assign(exposed=frame["exposed"].mask(early))), "mostly early or mostly late")
-    only_cases = frame.assign(exposed=frame["exposed"].mask(early & (frame["case"] == 1)))
-    assert not warned(density(only_cases), "mostly early or mostly late")

@@ -131,3 +131,8 @@ def test_an_exposure_coded_in_reverse_never_calls_the_non_smokers_smokers():
 
 def test_an_outcome_coded_in_reverse_is_not_called_by_its_column():
     assert vocabulary(analysis(data=summary(coding={"case": "0"}), outcome="survived")).outcome == "survived “0”"
+
+
+def test_columns_of_counts_do_not_name_the_outcome():
+    counted = analysis(data=summary(coding={"case": "counted in ill"}), outcome={"cases": "ill", "controls": "well"})
+    assert vocabulary(counted).outcome == "the outcome"

@@ -94,11 +94,14 @@ def code_exposure(coder: Coder, exposure: Exposure) -> Grouped:
     others = [value for value, group in zip(values, groups, strict=True) if group == OTHER]
     if others and not (exposure.exposed and exposure.unexposed):
         fix = (
-            "Correct it, declare it under `missing` in `data`, or list both `exposed` and `unexposed` to leave it out."
+            "Correct it. If it means that the exposure is unknown, declare it under `missing` in `data`. If it is a "
+            "third group, list both `exposed` and `unexposed` to leave it out."
         )
         raise InputError(_strays(coder, column, positions, values, groups, "is neither exposed nor unexposed", fix))
     warning = (
-        f"Rows with {listed(_names(others))} in {column.name} are neither exposed nor unexposed, and are left out."
+        f"Rows with {listed(_names(others))} in {column.name} are neither exposed nor unexposed, and are left out as a "
+        "group of their own. If their exposure is only unknown, list that under `missing` in `data`: it changes the "
+        "absolute risks."
     )
     return _grouped(
         np.array(groups)[positions], TWO_GROUPS, _coding(values, groups, EXPOSURE), [warning] * bool(others)

@@ -80,14 +80,27 @@ class Summary:
     exact: bool = False
     """True for shares: `cases` and `controls` are then 1, and no number of people."""
 
+    @property
+    def has_others(self) -> bool:
+        """Whether some cases or controls are neither exposed nor unexposed."""
+        return any(one.reason == ANOTHER_VALUE for one in self.dropped)
+
 
 @dataclass(frozen=True)
-class Others:
-    """The rows that are complete, but neither exposed nor unexposed. Each field is as in `Sample`."""
+class LeftOut:
+    """Dropped rows. They are in no comparison, but a prevalence, a rate or a number at risk counts them."""
 
-    case: NDArray[np.bool_]
+    case: NDArray[np.float64]
+    """1, 0, or NaN where the outcome is missing."""
+    inside: NDArray[np.float64]
+    """1 for the exposed and the unexposed, 0 for those who are neither, and NaN where the exposure is missing."""
     count: NDArray[np.float64]
     columns: pd.DataFrame
+    """As in `Sample`, but with missing values, and with every level that the data has."""
+
+    def people(self, inside: int) -> NDArray[np.float64]:
+        """How many controls and how many cases are known to be inside the two groups, or outside them."""
+        return np.array([self.count @ ((self.case == case) & (self.inside == inside)) for case in (0, 1)])
 
 
 @dataclass(frozen=True)
@@ -113,8 +126,7 @@ class Sample:
     """True where `count` holds shares, which have no sampling error."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The analysis's side tables, and a generator's by-products."""
-    others: Others | None = None
-    """They are in no comparison, but a population's prevalence or rate counts them."""
+    left_out: LeftOut | None = None
 
 
 @dataclass(frozen=True)

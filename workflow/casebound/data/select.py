@@ -13,7 +13,7 @@ from casebound.data.describe import characteristics
 from casebound.data.flow import dropped_sentences
 from casebound.data.groups import TWO_GROUPS, Grouped
 from casebound.data.obtain import Source
-from casebound.data.sample import ANOTHER_VALUE, NO_VALUE, Dropped, Others, Sample
+from casebound.data.sample import ANOTHER_VALUE, NO_VALUE, Dropped, LeftOut, Sample
 from casebound.data.table import Array, Mask, Table
 from casebound.errors import EstimationError, InputError, Problem
 from casebound.study.analyses.base import Analysis
@@ -87,8 +87,11 @@ def select(source: Source, analysis: Analysis) -> Sample:
         warnings=[] if source.is_generated else _warnings(source, roles, people.outcome, exposure, coded),
     )
     values, levels = _used_levels(exposure, rows)
-    columns, others = _frame(coded, rows), _others(people, exposure, coded)
-    sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables), others)
+    columns = pd.DataFrame(
+        {name: _taken(column, rows) for name, column in coded.items()}, pd.RangeIndex(len(rows)), copy=False
+    )
+    left_out = _left_out(people, ~keep & (people.count > 0), exposure, coded)
+    sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables), left_out)
     _check_comparable(sample, roles, source.is_two_by_two)
     if analysis.sets and not complete_sets(sample, analysis.sets):
         fix = "`sets` names the column in which a case and its own controls have the same value."
@@ -195,14 +198,16 @@ def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str,
     return keep, dropped
 
 
-def _others(people: _People, exposure: Grouped, coded: dict[str, Coded]) -> Others | None:
-    if (neither := exposure.absent.get(ANOTHER_VALUE)) is None or not neither.any():
+def _left_out(people: _People, lost: Mask, exposure: Grouped, coded: dict[str, Coded]) -> LeftOut | None:
+    if not lost.any():
         return None
-    complete = np.logical_and.reduce([neither, *(~column.missing for column in coded.values())])
-    keep = complete[people.rows] & (people.outcome.values >= 0) & (people.count > 0)
-    if not keep.any():
-        return None
-    return Others(people.outcome.values[keep] == 1, people.count[keep], _frame(coded, people.rows[keep]))
+    rows, outcome = people.rows[lost], people.outcome.values[lost]
+    inside = np.where(exposure.absent[NO_VALUE][rows], np.nan, 1.0)
+    if ANOTHER_VALUE in exposure.absent:
+        inside[exposure.absent[ANOTHER_VALUE][rows]] = 0
+    columns = {name: pd.Series(column.values[rows]).mask(column.missing[rows]) for name, column in coded.items()}
+    frame = pd.DataFrame(columns, pd.RangeIndex(len(rows)))
+    return LeftOut(np.where(outcome < 0, np.nan, outcome), inside, people.count[lost], frame)
 
 
 def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str, ...]]:
@@ -214,11 +219,6 @@ def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str,
     used[0] = True
     levels = tuple(level for level, is_used in zip(exposure.levels, used, strict=True) if is_used)
     return (np.cumsum(used) - 1.0)[values.astype(int)], levels
-
-
-def _frame(coded: dict[str, Coded], rows: np.ndarray) -> pd.DataFrame:
-    columns = {name: _taken(column, rows) for name, column in coded.items()}
-    return pd.DataFrame(columns, pd.RangeIndex(len(rows)), copy=False)
 
 
 def _taken(column: Coded, rows: np.ndarray) -> Any:

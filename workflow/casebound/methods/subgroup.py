@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, logit
 
 from casebound.data.sample import Sample
 from casebound.methods.base import Array
@@ -24,9 +25,9 @@ class Subgroup:
     @classmethod
     def of(cls, sample: Sample) -> "Subgroup | None":
         """None where the two groups are everyone."""
-        if sample.others is None:
+        if not (sample.left_out and (outside := sample.left_out.people(inside=0)).any()):
             return None
-        inside, outside = (np.bincount(part.case, part.count, 2) for part in (sample, sample.others))
+        inside = np.bincount(sample.case, sample.count, 2) + sample.left_out.people(inside=1)
         controls, cases = (shares := inside / (inside + outside)).tolist()
         return cls(cases, controls, float(((1 - shares) / inside).sum()))
 
@@ -34,6 +35,10 @@ class Subgroup:
     def shift(self) -> float:
         """What to add to the log odds of everyone's prevalence, or to its log where the controls sample everyone."""
         return math.log(self.cases / self.controls)
+
+    def among_everyone(self, own: float) -> float:
+        """The share of cases among everyone in a random sample, from that among the two groups."""
+        return float(expit(logit(own) - self.shift))
 
     def errors(self, random: np.random.Generator, draws: int) -> Array:
         """Draws of the sampling error of `shift`."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import chdtrc, gammaln, ndtri, softmax
 
@@ -77,10 +78,14 @@ class MantelHaenszelTest(ChiSquare):
 
 def stratum_codes(sample: Sample, columns: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's stratum, and the labels of the strata that occur, in natural order: `50-54`, or `50-54, male`."""
-    codes, labels = np.zeros(len(sample.case), np.intp), [""]
+    return codes_of(sample.columns, columns)
+
+
+def codes_of(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
+    codes, labels = np.zeros(len(frame), np.intp), [""]
     for position, name in enumerate(columns):
-        levels = [str(level) for level in sample.columns[name].cat.categories]
-        seen, codes = np.unique(codes * len(levels) + sample.columns[name].cat.codes.to_numpy(), return_inverse=True)
+        levels = [str(level) for level in frame[name].cat.categories]
+        seen, codes = np.unique(codes * len(levels) + frame[name].cat.codes.to_numpy(), return_inverse=True)
         joint = ", " if position else ""
         labels = [f"{labels[code // len(levels)]}{joint}{levels[code % len(levels)]}" for code in seen]
     return codes, labels

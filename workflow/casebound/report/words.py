@@ -33,6 +33,13 @@ class Vocabulary:
     people: str
     time: str
     columns: dict[str, str]
+    two_groups_only: bool = False
+    """Whether some people are neither exposed nor unexposed, so that averages are not over the whole population."""
+
+    @property
+    def population(self) -> str:
+        """Those over whose covariates results are averaged, as a possessive."""
+        return "the two groups' combined" if self.two_groups_only else "the population's"
 
     def column(self, name: str) -> str:
         """A column's label, to stand inside a sentence: "Age" becomes "age", and "BMI" stays."""
@@ -51,14 +58,16 @@ class Vocabulary:
 def vocabulary(result: AnalysisResult) -> Vocabulary:
     settings, words = result.settings, result.settings.words
     bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
-    outcome = (settings.outcome and bare.column(settings.outcome.column)) or "outcome"
+    column = settings.outcome.column if settings.outcome else "case"
+    outcome = _outcome(bare.column(column), result.summary.coding.get("case", "")) if column else "the outcome"
     exposure, exposed, unexposed = _exposure(result, bare)
     return replace(
         bare,
-        outcome=words.outcome or _outcome(outcome, result.summary.coding.get("case", "")),
+        outcome=words.outcome or outcome,
         exposure=words.exposure or exposure,
         exposed=words.exposed or exposed,
         unexposed=words.unexposed or unexposed,
+        two_groups_only=result.summary.has_others,
     )
 
 

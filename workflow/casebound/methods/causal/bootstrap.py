@@ -69,8 +69,9 @@ def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks:
     draw = resampler.draw_twice if settings.resampling == "twice" else resampler.draw
 
     def batch(rng: np.random.Generator, size: int) -> Array:
-        subgroup = bootstrap.curves.subgroup
-        shift = subgroup.shift + subgroup.errors(rng, size)[:, None] if subgroup else None
+        subgroup, shift = bootstrap.curves.subgroup, bootstrap.curves.shift
+        if subgroup and shift is not None:
+            shift = shift + subgroup.errors(rng, size)[:, None]
         return bootstrap.rows(draw(rng, size), shift)
 
     def block(number: int) -> Array:

@@ -39,8 +39,8 @@ class Curves:
         self.patterns = Patterns(sample, settings)
         self.target = Target.of(self.patterns, settings)
         self.coefficients = Coefficients.of([np.asarray(one, float) for one in fitted["coefficients"]])
-        self.subgroup = None if settings.design == "random" or settings.prevalence.rare else Subgroup.of(sample)
-        self.shift = np.array([[self.subgroup.shift]]) if self.subgroup else None
+        self.subgroup = None if settings.prevalence.rare else Subgroup.of(sample)
+        self.shift = np.array([[self.subgroup.shift]]) if self.subgroup and settings.design != "random" else None
         self.risks = Risks(self.target, self.coefficients, self.patterns.counts[None], settings.design, self.shift)
         self.population_sample = settings.design == "case-population"
         self.highest = float(self.risks.highest_prevalence[0, 0]) if self.population_sample else 1.0

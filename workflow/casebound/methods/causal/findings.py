@@ -35,7 +35,10 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     ]
     estimates += odds.rows(grid)
     if settings.design == "random":
-        estimates.append(Estimate("prevalence", estimate=grid.points[0]))
+        own = grid.points[0]
+        estimates.append(
+            Estimate("prevalence", estimate=curves.subgroup.among_everyone(own) if curves.subgroup else own)
+        )
     contradicted = any(CONTRADICTED in (row.note or "") for row in estimates)
     facts, warnings = diagnostics.examine(curves, odds.of_groups(), replicates, contradicted)
     if settings.design == "case-control" and len(grid.points) > 1:

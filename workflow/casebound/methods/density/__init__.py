@@ -14,7 +14,7 @@ from casebound.methods.density.baseline import find_events
 from casebound.methods.density.clock import read_clock, schedule
 from casebound.methods.density.follow_up import FollowUp, Inference
 from casebound.methods.density.model import build
-from casebound.methods.density.risk_sets import check_strata, describe
+from casebound.methods.density.risk_sets import check_strata, describe, set_columns
 from casebound.models.conditional import fit_conditional
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.density import Settings
@@ -104,13 +104,14 @@ class Results:
     def _follow(self) -> str | None:
         """Find the baseline hazard of each stratum, or say why there is none."""
         sample, settings, model = self._sample, self._settings, self._model
-        clock = read_clock(sample.columns, settings)
-        sets = describe(sample, settings, clock.times)
+        columns = set_columns(sample, settings)
+        clock = read_clock(columns, settings)
+        sets = describe(sample, columns, settings, clock.times)
         if reason := cautions.withheld_by_sets(sets, settings):
             return reason
         centred = model.design - model.unexposed(self.facts["profile"])
         events = find_events(sample, sets, centred, self._inference.coefficients)
-        times = np.sort(np.repeat(sets.time, sets.cases.astype(np.int64)))
+        times = np.sort(np.repeat(sets.time, np.ceil(sets.cases + sets.losses.cases).astype(np.int64)))
         plan = schedule(clock, times, settings)
         for code, stratum in enumerate(sets.strata):
             if len(own := np.flatnonzero(sets.stratum[events.set] == code)):

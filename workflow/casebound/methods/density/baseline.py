@@ -10,7 +10,8 @@ import numpy as np
 from casebound.data.sample import Sample
 from casebound.errors import EstimationError
 from casebound.methods.base import Array
-from casebound.methods.density.risk_sets import Index, RiskSets, sum_by
+from casebound.methods.density.losses import Index
+from casebound.methods.density.risk_sets import RiskSets, sum_by
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def find_events(sample: Sample, sets: RiskSets, centred: Array, coefficients: Ar
         )
     rates = np.exp(log_rate)[:, None] * np.column_stack([np.ones(len(centred)), centred])
     of_cases, of_controls = (
-        np.column_stack([sum_by(sets.of_row, column * weight) for column in rates.T])
+        np.column_stack([sets.total(column * weight) for column in rates.T])
         for weight in (sample.count * sample.case, sample.count * ~sample.case)
     )
     rows = np.flatnonzero(sample.case)
@@ -114,37 +115,37 @@ def _noise(sample: Sample, sets: RiskSets, rate: Array, centred: Array) -> Array
     group, control = sets.of_row, sample.count * ~sample.case
 
     def about_mean(weight: Array) -> Array:
-        total = sum_by(group, weight)
-        return rate - (sum_by(group, weight * rate) / np.where(total > 0, total, 1))[group]
+        total = sets.total(weight)
+        return rate - (sets.total(weight * rate) / np.where(total > 0, total, 1))[group]
 
-    squares = sum_by(group, control * about_mean(control) ** 2)
+    squares = sets.total(control * about_mean(control) ** 2)
     error = np.sqrt(squares * sets.controls / np.maximum(sets.controls - 1, 1))
     as_case = sets.cases[group] * rate
-    chance = as_case / (as_case + sum_by(group, control * rate)[group])
+    chance = as_case / (as_case + sets.total(control * rate)[group])
     people = sets.cases + sets.controls
     weight = sample.count * chance * (1 - chance) * (people / np.maximum(people - 1, 1))[group]
     weighted = weight * about_mean(weight)
-    return np.column_stack([error, *(sum_by(group, weighted * column) for column in centred.T)])
+    return np.column_stack([error, *(sets.total(weighted * column) for column in centred.T)])
 
 
 def _with_lost_cases(events: Events, sets: RiskSets) -> Events:
     """Put back the cases that were dropped for a missing value, as leaving them out would lower every risk.
 
-    A set that is left without a case still tells when its case occurred and among how many; it borrows its mean
-    relative rate from the nearest case of its stratum. Cases that left no such trace raise all weights alike.
+    Such a case's set still tells when it occurred and among how many, and it borrows its mean relative rate from the
+    nearest case of its stratum. Cases whose set is not known raise all weights of their stratum alike.
     """
-    if not (lost := sets.losses.cases):
+    lost, untimed = sets.losses.cases, sets.losses.untimed
+    if not (lost.any() or untimed.any()):
         return events
-    share = lost / max(np.sum(sets.cases == 0), lost + sets.losses.outside_cases)
-    traced = share * np.sum(sets.cases == 0)
-    orphans = np.flatnonzero((sets.cases == 0) & np.isin(sets.stratum, sets.stratum[events.set]))
+    orphans = np.flatnonzero((lost > 0) & np.isin(sets.stratum, sets.stratum[events.set]))
     after = np.minimum(np.searchsorted(events.set, orphans), len(events.set) - 1)
     neighbours = np.stack([np.maximum(after - 1, 0), after])
     distance = np.abs(sets.time[events.set[neighbours]] - sets.time[orphans])
     distance[sets.stratum[events.set[neighbours]] != sets.stratum[orphans]] = np.inf
     mean = events.mean[np.choose(distance.argmin(axis=0), neighbours)]
-    none, weight = np.zeros_like(mean), np.full(len(orphans), share)
+    none, weight = np.zeros_like(mean), lost[orphans]
     borrowed = Events(orphans, weight, mean, none, none[:, 0], sets.controls[orphans], none)
     both = Events(*(np.concatenate([getattr(part, f.name) for part in (events, borrowed)]) for f in fields(Events)))
-    both = replace(both, weight=both.weight * (sets.cases.sum() + lost) / (sets.cases.sum() + traced))
+    stratum = sets.stratum[both.set]
+    both = replace(both, weight=both.weight * (1 + untimed[stratum] / sum_by(stratum, both.weight)[stratum]))
     return both.only(np.argsort(both.set, kind="stable"))

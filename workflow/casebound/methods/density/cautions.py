@@ -48,24 +48,23 @@ def withheld_by_sets(sets: RiskSets, settings: Settings) -> str | None:
 
 
 def about_losses(sets: RiskSets) -> Iterator[str]:
-    losses = sets.losses
-    if losses.cases:
+    losses, untimed = sets.losses, sets.losses.untimed.sum()
+    if lost := losses.cases.sum() + untimed:
         yield (
-            f"Cases dropped for a missing value ({losses.cases:,.0f}) still count in the rates and risks, on the "
-            "assumption that they were like the other cases."
+            f"Cases dropped for a missing value ({lost:,.0f}) still count in the rates and risks, on the assumption "
+            "that their sets were like those nearest in time."
         )
-    if (untimed := min(losses.cases, losses.cases + losses.outside_cases - int(np.sum(sets.cases == 0)))) > 0:
+    if untimed:
         yield (
-            f"Dropped cases that left no set of their own ({untimed:,.0f}) are spread over time as the other cases "
-            "are. If they were mostly early or mostly late, as when a value was not recorded in some years, the rates "
-            "and risks are wrong. Compare them with an analysis that leaves out the incomplete column."
+            f"Cases that lack their set, or a value that describes it ({untimed:,.0f}), are spread over time as the "
+            "other cases are. If they were mostly early or mostly late, the rates and risks are wrong."
         )
-    if losses.outside_cases or losses.outside_controls:
+    if losses.other_cases.any() or losses.other_controls.any():
         yield (
             "People who are neither exposed nor unexposed were dropped, and the numbers at risk were reduced by their "
             "share of each set. Keeping them as a level, with `reference`, uses more of the data."
         )
-    if np.sum(sets.cases == 0) > losses.cases + losses.outside_cases:
+    if np.sum(sets.cases + losses.cases + losses.other_cases == 0) > untimed:
         yield (
             "Some sets have no case in the data. If their cases did occur, every rate and risk is too low: put their "
             "rows back, even with values missing."

@@ -4,27 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from casebound.data.sample import ANOTHER_VALUE, Dropped, Sample
+from casebound.data.sample import Sample
 from casebound.errors import InputError
 from casebound.methods.base import Array
-from casebound.methods.tables import stratum_codes
+from casebound.methods.density.losses import Index, Losses, Places, count_losses, share_inside
+from casebound.methods.tables import codes_of
 from casebound.study.analyses.density import LEAST_FRACTION, SamplingFraction, Settings
-
-Index = NDArray[np.intp]
-
-
-@dataclass(frozen=True)
-class Losses:
-    """People whom the prepare stage dropped. Without them the baseline hazard would be wrong."""
-
-    cases: float
-    """Those who lack a value. They did occur, in the population that the results describe."""
-    controls: float
-    outside_cases: float
-    """Those who are neither exposed nor unexposed, and so lie outside that population."""
-    outside_controls: float
 
 
 @dataclass(frozen=True)
@@ -39,8 +27,6 @@ class RiskSets:
     controls: Array
     sampled: Array
     """The size of the set as it was drawn, before anyone was dropped."""
-    inside: Array
-    """The share of those people who are exposed or unexposed."""
     fraction_low: Array
     fraction_high: Array
     losses: Losses
@@ -49,14 +35,27 @@ class RiskSets:
     def known(self) -> bool:
         return bool(np.all(self.fraction_low == self.fraction_high))
 
+    @cached_property
+    def _inside(self) -> Array:
+        return share_inside(self.controls + self.losses.controls, self.losses.other_controls, self.stratum)
+
     def at_risk(self, fraction: Array | float) -> Array:
-        """N = n / fraction, among the exposed and unexposed. It is infinite where the fraction is 0."""
+        """N = n / fraction, among the exposed and unexposed. It is infinite where the fraction is 0.
+
+        Tied cases count once each, as in `Events.jumps`.
+        """
+        lost, inside = self.losses, self._inside
+        tied, all_tied = (np.maximum(self.cases + lost.cases + more - 1, 0) for more in (0, lost.other_cases))
         with np.errstate(divide="ignore"):
-            return np.maximum(self.sampled * self.inside / fraction, self.cases + self.controls)
+            return np.maximum(self.sampled * inside / fraction + (tied - all_tied * inside), self.cases + self.controls)
+
+    def total(self, values: Array) -> Array:
+        """The sum over each set's analysed rows."""
+        return sum_by(self.of_row, values, len(self.time))
 
 
-def sum_by(group: Index, values: Array) -> Array:
-    return np.asarray(np.bincount(group, values), float)
+def sum_by(group: Index, values: Array, groups: int = 0) -> Array:
+    return np.asarray(np.bincount(group, values, groups), float)
 
 
 def check_strata(sample: Sample, settings: Settings) -> None:
@@ -66,24 +65,41 @@ def check_strata(sample: Sample, settings: Settings) -> None:
         "numbered afresh in each stratum, give each set a name of its own."
     )
     for name in settings.strata:
-        _Sets(sample, str(settings.sets)).shared(sample.columns[name].cat.codes.to_numpy(), name, fix)
+        _Sets(sample.columns, str(settings.sets)).shared(sample.columns[name].cat.codes.to_numpy(), name, fix)
 
 
-def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
-    """Check that the columns which describe a set agree within it, and gather them."""
-    sets = _Sets(sample, str(settings.sets))
-    codes, labels = stratum_codes(sample, settings.strata)
+def set_columns(sample: Sample, settings: Settings) -> pd.DataFrame:
+    """The columns that describe a set: the sample's rows, then one row of each set that was dropped whole."""
+    names = list(
+        dict.fromkeys(filter(None, [settings.sets, settings.time, settings.origin_column, *settings.set_columns()]))
+    )
+    own = sample.columns[names]
+    if sample.left_out is None:
+        return own
+    lost = sample.left_out.columns[names].dropna()
+    lost = lost[~lost[settings.sets].isin(own[settings.sets].cat.categories)].drop_duplicates(settings.sets)
+    factors = {name: lost[name].cat.categories for name in (settings.sets, *settings.strata)}
+    own = own.assign(**{str(name): own[name].cat.set_categories(levels) for name, levels in factors.items()})
+    return pd.concat([own, lost], ignore_index=True)
+
+
+def describe(sample: Sample, columns: pd.DataFrame, settings: Settings, times: Array) -> RiskSets:
+    """Check that the `set_columns` agree within each set, and gather them."""
+    sets = _Sets(columns, str(settings.sets))
+    codes, labels = codes_of(columns, settings.strata)
     fix = "`time` is when the set's case occurred: give every row that time, or leave it empty for the controls."
     if settings.origin_column:
         fix = "If the sets were matched on calendar time, give one date as `origin`."
     sets.shared(times, f"the time since {settings.origin}" if settings.origin_column else str(settings.time), fix)
     sets.sort(np.lexsort((times[sets.first], codes[sets.first])))
 
-    cases, controls = (sum_by(sets.of_row, sample.count * side) for side in (sample.case, ~sample.case))
-    losses = _losses(sample.summary.dropped, int(np.sum(cases == 0)))
-    lacking, outside = _lost_controls(controls, losses)
-    sampled = np.maximum(cases, losses.cases > 0) + controls + lacking + outside
-    inside = 1 - outside / sampled
+    of_row, first = sets.of_row[: len(sample.case)], sets.first
+    cases, controls = (sum_by(of_row, sample.count * side, len(first)) for side in (sample.case, ~sample.case))
+    losses = Losses.none(len(first), len(labels))
+    if left := sample.left_out:
+        places = _places(left.columns, columns.iloc[first], codes[first], settings)
+        losses = count_losses(left, places, codes[first], cases, controls)
+    sampled = cases + controls + losses.cases + losses.controls + losses.other_cases + losses.other_controls
     if settings.at_risk:
         at_risk = _at_risk(sets, settings.at_risk, cases + controls)
         sampled = np.minimum(sampled, at_risk)
@@ -91,17 +107,25 @@ def describe(sample: Sample, settings: Settings, times: Array) -> RiskSets:
     else:
         low, high = _fractions(sets, settings.fraction)
     strata: list[str | None] = list(labels) if settings.strata else [None]
-    first = sets.first
-    return RiskSets(
-        sets.of_row, times[first], codes[first], strata, cases, controls, sampled, inside, low, high, losses
-    )
+    return RiskSets(of_row, times[first], codes[first], strata, cases, controls, sampled, low, high, losses)
+
+
+def _places(rows: pd.DataFrame, sets: pd.DataFrame, stratum: Index, settings: Settings) -> Places:
+    """Find dropped rows among the sets, by their set's name and else by their own strata."""
+    own = pd.Index(sets[settings.sets].cat.codes).get_indexer(rows[settings.sets].cat.codes)
+    found = np.zeros(len(rows), np.intp)
+    if settings.strata:
+        known = sets[settings.strata].set_index(settings.strata).index
+        once = ~known.duplicated()
+        found = np.append(stratum[once], -1)[known[once].get_indexer(rows.set_index(settings.strata).index)]
+    return Places(own, np.where(own >= 0, stratum[own], found), rows[settings.sets].isna().to_numpy())
 
 
 class _Sets:
     """The sets of a sample, and errors that name one of them."""
 
-    def __init__(self, sample: Sample, column: str) -> None:
-        self._columns, self._names = sample.columns, sample.columns[column]
+    def __init__(self, columns: pd.DataFrame, name: str) -> None:
+        self._columns, self._names = columns, columns[name]
         _, self.first, self.of_row = np.unique(self._names.cat.codes.to_numpy(), return_index=True, return_inverse=True)
 
     def sort(self, order: Index) -> None:
@@ -141,31 +165,3 @@ def _fractions(sets: _Sets, fraction: SamplingFraction) -> tuple[Array, Array]:
     sets.refuse((low < 0) | (low > 1), f"{names[0]} is not a fraction", fix, low)
     sets.refuse(low > high, f"{names[0]} is above {names[1]}", "Name the column of lower fractions first.")
     return low, high
-
-
-def _losses(dropped: list[Dropped], sets_without_case: int) -> Losses:
-    """Someone whose outcome is missing was the case if a set would otherwise have none, and a control if not."""
-    outside = [lost for lost in dropped if lost.reason == ANOTHER_VALUE]
-    lacking = [lost for lost in dropped if lost not in outside]
-    unknown = sum(lost.unknown for lost in lacking)
-    presumed = min(unknown, max(sets_without_case - sum(lost.cases for lost in dropped), 0))
-    return Losses(
-        sum(lost.cases for lost in lacking) + presumed,
-        sum(lost.controls for lost in lacking) + unknown - presumed,
-        sum(lost.cases for lost in outside),
-        sum(lost.controls + lost.unknown for lost in outside),
-    )
-
-
-def _lost_controls(controls: Array, losses: Losses) -> tuple[Array, Array]:
-    """How many controls each set lost for lack of a value, and as outside the population.
-
-    Only the totals are recorded. In a design with one number of controls for each set, the sets that fall short of
-    it are those that lost them, which is exact. Otherwise they are shared out in proportion.
-    """
-    total = losses.controls + losses.outside_controls
-    if not total:
-        return np.zeros_like(controls), np.zeros_like(controls)
-    short = controls.max() - controls
-    lost = short * total / max(short.sum(), total) if short.sum() <= 2 * total else controls * total / controls.sum()
-    return lost * losses.controls / total, lost * losses.outside_controls / total

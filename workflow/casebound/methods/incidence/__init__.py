@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from casebound.data.sample import Others, Sample
+from casebound.data.sample import Sample
 from casebound.errors import EstimationError, InputError
 from casebound.methods.base import Fit, Run
+from casebound.methods.incidence.groups import count_others, prevalent
 from casebound.methods.incidence.population import Rates, source_population
 from casebound.methods.incidence.quantities import Quantities
 from casebound.methods.incidence.rows import NO_TEST, Rows
@@ -14,16 +15,11 @@ from casebound.methods.needed import number_needed
 from casebound.methods.tables import Tables, count_tables, mantel_haenszel, mantel_haenszel_test, stratum_codes
 from casebound.results import Estimate, Findings
 from casebound.study.analyses.incidence import Settings
-from casebound.study.spelling import NO, YES, label_key
 
 MAX_STRATA = 250
 _NO_SPLIT = (
     "A zero cell makes the rate ratio 0 or infinite, so only its mid-P limits are given, and no rates, risks or "
     "fractions for the exposed and the unexposed."
-)
-_OTHERS = (
-    "Some people are neither exposed nor unexposed. Overall rates and fractions are those of the whole population, "
-    "these people included, and the two groups' rates allow for their share of the cases and of the referents."
 )
 
 
@@ -32,7 +28,7 @@ def fit(sample: Sample, settings: Settings) -> Fit:
     codes, labels = stratum_codes(sample, settings.strata)
     if len(labels) > MAX_STRATA:
         raise InputError(f"`strata` makes {len(labels):,} strata, and `incidence` takes {MAX_STRATA}. Use wider bands.")
-    ill = _prevalent(sample, settings.prevalent)
+    ill = prevalent(sample.columns, sample.case, settings.prevalent)
     candidates = count_tables(replace(sample, count=sample.count * ~ill), settings.strata)
     first = np.unique(codes, return_index=True)[1]
     keys = [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first]
@@ -41,7 +37,7 @@ def fit(sample: Sample, settings: Settings) -> Fit:
         "labels": labels,
         "cells": candidates.cells,
         "prevalent": np.bincount(codes, sample.count * ill, len(labels)),
-        "others": _count_others(sample.others, settings, keys) if sample.others else None,
+        **count_others(sample, settings, keys),
     }
 
 
@@ -54,8 +50,7 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
         rates = source_population(settings, settings.population, sample.tables.get("population"), keys)
     splits = mantel_haenszel(tables).std_error is not None
     pooled, warnings = _whether_to_pool(tables, settings) if splits else (True, [_NO_SPLIT])
-    if fitted["others"] is not None:
-        warnings.append(_OTHERS)
+    warnings += fitted["warnings"]
 
     rows = Rows(tables, pooled, settings)
     quantities = Quantities(tables, fitted["prevalent"], fitted["others"], rates, pooled, settings)
@@ -82,29 +77,8 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     return Findings(estimates, facts=facts, warnings=warnings + (_doubts(tables, rates) if rates else []))
 
 
-def _count_others(others: Others, settings: Settings, keys: list[list[str]]) -> np.ndarray:
-    """The cases, the referents at risk and the prevalent referents of each stratum who are in neither group."""
-    ill, counts = _prevalent(others, settings.prevalent), np.zeros((3, len(keys)))
-    for index, key in enumerate(keys):
-        count = others.count * (others.columns[settings.strata] == key).all(axis=1).to_numpy()
-        counts[:, index] = [count @ kind for kind in (others.case, ~others.case & ~ill, ill)]
-    return counts
-
-
-def _prevalent(sample: Sample | Others, column: str | None) -> np.ndarray:
-    if column is None:
-        return np.zeros(len(sample.case), bool)
-    values = sample.columns[column].map(label_key)
-    if others := sorted(set(values) - YES - NO):
-        raise InputError(f"The `prevalent` column {column} holds '{others[0]}'. Use yes and no, or 1 and 0.")
-    ill = values.isin(YES).to_numpy()
-    if (ill & sample.case).any():
-        raise InputError(f"The `prevalent` column {column} marks some cases. It marks referents; cases must be new.")
-    return ill
-
-
-def _refuse_strata_without_candidates(tables: Tables, prevalent: np.ndarray) -> None:
-    if (lacking := (prevalent > 0) & (tables.exposed_controls + tables.unexposed_controls == 0)).any():
+def _refuse_strata_without_candidates(tables: Tables, ill: np.ndarray) -> None:
+    if (lacking := (ill > 0) & (tables.exposed_controls + tables.unexposed_controls == 0)).any():
         label = tables.labels[int(lacking.argmax())]
         raise EstimationError(
             f"Every referent{f' in stratum {label!r}' if label else ''} already had the illness, so nobody stands for "

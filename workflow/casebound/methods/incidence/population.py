@@ -64,7 +64,7 @@ def source_population(settings: Settings, population: Population, table: pd.Data
             "they are, give `start`."
         )
     if start is None and (settings.spans or unsampled):
-        reason = "`spans` need ages" if settings.spans else f"the study has nobody in '{unsampled[0]}'"
+        reason = "`spans` need ages" if settings.spans else f"the study has nobody to compare in '{unsampled[0]}'"
         raise InputError(
             f"The age at which each band starts cannot be read from its label, and {reason}. "
             "Add `start` to `population`, or label the bands like 50-54."
@@ -89,9 +89,7 @@ def _doubts(rate: Array, cases: Array | None, unsampled: list[str]) -> list[str]
             "Give the `cases` behind them to include it."
         )
     if unsampled:
-        doubts.append(
-            f"The study has nobody in these strata of the population, which are left out: {'; '.join(unsampled)}."
-        )
+        doubts.append(f"The study has nobody to compare in these strata, which are left out: {'; '.join(unsampled)}.")
     return doubts
 
 

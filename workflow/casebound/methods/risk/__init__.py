@@ -75,12 +75,13 @@ class RiskAnalysis:
         self.settings, self._sizes = settings, (sample.count[sample.case].sum(), sample.count[~sample.case].sum())
         self._population_sample = settings.design == "case-population"
         self._measure = equations.risks_against_population if self._population_sample else equations.risks
+        self._subgroup = subgroup = None if settings.prevalence.rare else Subgroup.of(sample)
         if settings.prevalence_is_sampled:
-            self.assumption: Assumption = sampled(*self._sizes, settings.draws, run.stream("prevalence"))
+            own = sampled(*self._sizes, settings.draws, run.stream("prevalence"))
+            self.assumption: Assumption = own.shifted(-subgroup.shift) if subgroup else own
         else:
             self.assumption = assumed(settings.prevalence, settings.draws, run.stream("prevalence"))
         random = run.stream("coefficients")
-        subgroup = None if settings.prevalence_is_sampled or settings.prevalence.rare else Subgroup.of(sample)
         if settings.data and settings.data.reported:
             self.evidence: Evidence = from_reported(settings.data.reported, settings, random)
         elif fitted:
@@ -89,9 +90,10 @@ class RiskAnalysis:
         else:
             self.evidence = from_table(sample, settings, random)
         if subgroup:
-            errors = subgroup.errors(run.stream("subgroup"), settings.draws)
+            # A random sample estimates the two groups' own prevalence directly, so the shift's error cancels.
+            errors = subgroup.errors(run.stream("subgroup"), settings.draws) * (not settings.prevalence_is_sampled)
             self.evidence = in_population(self.evidence, subgroup, errors)
-        if sample.others:
+        if sample.summary.has_others:
             self.evidence = replace(self.evidence, remaining=None, warnings=[*self.evidence.warnings, _NO_FRACTION])
         if self._population_sample and expit(self.assumption.low) > self._ceiling():
             raise EstimationError(
@@ -134,6 +136,7 @@ class RiskAnalysis:
             return [f"A prevalence above {self._ceiling():.3g} would put a risk above 1, so the range stops there."]
         if self.settings.design == "random" and stated and all(self._sizes):
             own = self._sizes[0] / sum(self._sizes)
+            own = self._subgroup.among_everyone(own) if self._subgroup else own
             return [f"The stated `prevalence` replaces the random sample's own, {own:.3g}. Remove it to use that."]
         return []
 

@@ -125,7 +125,7 @@ def _main_table(view: View) -> Table:
     rows = [row for quantity in quantities if (row := view.findings.find(quantity))]
     notes = _notes(view, rows)
     if view.averaged:
-        notes.append("The causal risk ratio is a geometric mean over the population, unless it says otherwise.")
+        notes.append("The causal risk ratio is a geometric mean over people, unless it says otherwise.")
     mean = view.findings.find("mean_causal_risk_ratio")
     if view.averaged and mean and 0 < (mean.conf_high or 0) < (view.ratio.conf_high or 0):
         notes.append("The two means have separate limits, so the arithmetic one's can be the lower.")

@@ -117,8 +117,9 @@ def _ignorable(view: View) -> list[str]:
         text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
         return [f"{_opening(view, text)} {change} {_certainty(view)}".strip()]
     exposed, unexposed = (numbers.in_people(row, among) for row in _risk_rows(view))
+    everyone = f"{words.people} of these two groups" if words.two_groups_only and view.averaged else words.people
     text = (
-        f"{condition}, the risk of {words.outcome} would be {exposed} were all {words.people} exposed, and "
+        f"{condition}, the risk of {words.outcome} would be {exposed} were all {everyone} exposed, and "
         f"{unexposed} were none."
     )
     return [f"{_opening(view, text)} {change}", relative]
@@ -154,7 +155,7 @@ def _risks(view: View) -> str:
         return ""
     words, (exposed, unexposed) = view.words, (_risk(row, among) for row in _risk_rows(view))
     text = f"the risk of {words.outcome} is {exposed} among {words.exposed}, and {unexposed} among {words.unexposed}."
-    return f"At the population's mix of covariates, {text}" if view.averaged else _opening(view, text)
+    return f"At {words.population} mix of covariates, {text}" if view.averaged else _opening(view, text)
 
 
 def _risk(row: Estimate, among: int) -> str:
@@ -193,7 +194,6 @@ def _sharper(view: View) -> str:
     sharp = view.findings.find("sharp_causal_risk_ratio")
     if sharp is None or not view.facts["range"][0] or number(view.far(sharp)[0]) == number(view.far(view.ratio)[0]):
         return ""
-    return (
-        "That bound on the ratio is the odds ratio, which holds at any prevalence. The stated one tightens it to "
-        f"{number(view.far(sharp)[0])}."
-    )
+    source = "comes from the odds ratio" if view.averaged else "is the odds ratio, which holds at any prevalence"
+    tighter = "The risks at the stated prevalence tighten" if view.averaged else "The stated one tightens"
+    return f"That bound on the ratio {source}. {tighter} it to {number(view.far(sharp)[0])}."

@@ -69,7 +69,7 @@ def _models(view: View) -> str:
     text += "the same terms." if outcome == exposure else f"{outcome}."
     if profile := view.facts["profile"]:
         return f"{text} Effects were evaluated at {sentences.profile(profile, words)}."
-    return f"{text} The risk difference and the log risk ratio were averaged over the population's covariates."
+    return f"{text} The risk difference and the log risk ratio were averaged over {view.words.population} covariates."
 
 
 def _ratio_limits(view: View) -> str:

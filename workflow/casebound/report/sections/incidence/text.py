@@ -77,6 +77,8 @@ def methods(settings: Settings, findings: Findings, words: Vocabulary, risks: bo
     if settings.inference == "published":
         scale = ", on the square-root scale for rates and risks" * (settings.limits_scale == "square-root")
         yield f"Confidence limits are Miettinen's test-based limits{scale}."
+        if any(row.interval == "delta method" and "prevalence" not in row.quantity for row in findings.estimates):
+            yield "Where he gives none, or they do not exist, the limits come from the delta method."
     else:
         yield (
             "Confidence limits for rate ratios use the variance of Robins, Breslow and Greenland (1986), and the "

@@ -83,7 +83,7 @@ def whom(result: AnalysisResult, settings: Settings, words: Vocabulary) -> str:
         return text + " Values that the study does not state are typical of the controls." * (
             len(profile) > len(settings.at)
         )
-    return held and f"Both groups are given the whole population's mix of {held} (they are standardised)."
+    return held and f"Both groups are given {words.population} mix of {held} (they are standardised)."
 
 
 def _ratio(findings: Findings, label: str | None, settings: Settings, words: Vocabulary) -> str:
@@ -158,7 +158,7 @@ def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tu
     if settings.prevalence.rare:
         parts.append(("The risk ratio was taken as its limit for a rare outcome, which is the odds ratio.", []))
     elif settings.standardised:
-        parts.append(("Risks were averaged over the population's covariates, as the sample represents them.", []))
+        parts.append((f"Risks were averaged over {words.population} covariates, as the sample represents them.", []))
     elif len(result.findings.facts.get("profile", {})) > len(settings.at):
         parts.append(("Covariates with no stated value were held at the controls' mean or commonest level.", []))
     if row.estimate is None:
