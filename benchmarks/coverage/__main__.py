@@ -9,9 +9,9 @@ from benchmarks.table import markdown
 HEADER = ("Scenario", "Quantity", "Recommended", "Published", "Width ratio", "Samples (failed)", "Target")
 
 
-def cells(row: Coverage) -> list[str]:
+def cells(row: Coverage, above: Coverage | None) -> list[str]:
     return [
-        row.scenario,
+        "" if above and above.scenario == row.scenario else row.scenario,
         row.quantity if row.identified else f"{row.quantity} (set)",
         f"{row.recommended:.1%}",
         "" if row.published is None else f"{row.published:.1%}",
@@ -29,4 +29,4 @@ if __name__ == "__main__":
     for design in arguments.designs:
         module = import_module(f"benchmarks.coverage.{design}")
         rows = module.run(arguments.repetitions or module.REPETITIONS)
-        print(f"### {design.capitalize()}\n\n{markdown(HEADER, map(cells, rows))}\n", flush=True)
+        print(f"### {design.capitalize()}\n\n{markdown(HEADER, map(cells, rows, [None, *rows]))}\n", flush=True)
