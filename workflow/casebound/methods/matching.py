@@ -1,15 +1,15 @@
 """Signs that controls were matched to cases, which makes every absolute risk wrong."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import chdtr
 
-from casebound.data.sample import Sample
+from casebound.data.sample import Dropped, Sample
 from casebound.errors import EstimationError
+from casebound.methods.base import Array
 from casebound.methods.tables import stratum_codes
 from casebound.study.analyses.base import Analysis
 
@@ -26,17 +26,17 @@ _FIX = (
 
 def refuse_matched(sample: Sample, settings: Analysis) -> None:
     if settings.strata:
-        codes, labels = stratum_codes(sample, settings.strata)
-        if len(labels) > _MOST_STRATA or _is_balanced(sample, settings, codes):
+        codes, labels = stratum_codes(sample.columns, settings.strata)
+        if len(labels) > _MOST_STRATA or (settings.design != "random" and _is_balanced(*_by_group(sample, codes))):
             raise EstimationError(
                 "The strata look like matched groups: there are many, or each has the same number of controls for a "
                 f"case. {_FIX} If the controls were not matched, move the strata to `covariates`."
             )
-    for name, codes in _covariate_codes(sample, settings):
-        if (levels := codes.max() + 1) > _CHANCE_LEVELS and _is_balanced(sample, settings, codes):
+    for name, (cases, controls) in _by_covariate(sample, settings):
+        if len(cases) > _CHANCE_LEVELS and _is_balanced(cases, controls):
             raise EstimationError(
-                f"Each of the {levels:,} levels of {name} has the same number of controls for a case, so they look "
-                f"like matched groups. {_FIX}"
+                f"Each of the {len(cases):,} levels of {name} has the same number of controls for a case, so they "
+                f"look like matched groups. {_FIX}"
             )
 
 
@@ -45,8 +45,8 @@ def matching_warnings(sample: Sample, settings: Analysis) -> list[str]:
         f"Each level of {name} has {'the same' if exact else 'nearly the same'} number of controls for a case. If "
         "controls were matched on it, the odds ratio holds but the risks do not: analyse each level with its own "
         "prevalence, or use `incidence`."
-        for name, codes in _covariate_codes(sample, settings)
-        if (exact := _is_balanced(sample, settings, codes)) or _is_too_even(sample, settings, codes)
+        for name, (cases, controls) in _by_covariate(sample, settings)
+        if (exact := _is_balanced(cases, controls)) or _is_too_even(cases, controls, sample.summary.dropped)
     ]
     if settings.strata and settings.design != "random":
         warnings.append(
@@ -56,35 +56,34 @@ def matching_warnings(sample: Sample, settings: Analysis) -> list[str]:
     return warnings
 
 
-def _covariate_codes(sample: Sample, settings: Analysis) -> Iterator[tuple[str, NDArray[np.intp]]]:
+def _by_covariate(sample: Sample, settings: Analysis) -> Iterator[tuple[str, Array]]:
+    """`_by_group` for the values of each covariate. A random sample cannot have been matched."""
+    if settings.design == "random":
+        return
     for name in settings.columns():
         if name not in settings.strata:
-            yield name, pd.factorize(sample.columns[name])[0]
+            yield name, _by_group(sample, pd.factorize(sample.columns[name])[0])
 
 
-def _is_balanced(sample: Sample, settings: Analysis, codes: NDArray[np.intp]) -> bool:
-    """Whether every group has cases, and its share of the controls to the nearest person."""
-    if settings.design == "random" or not codes.any():
-        return False
-    cases, controls = _by_group(sample, codes)
-    return bool(cases.all() and np.abs(controls - cases * controls.sum() / cases.sum()).max() < 0.5)
+def _by_group(sample: Sample, codes: NDArray[np.intp]) -> Array:
+    """The cases, then the controls, in each group."""
+    return np.array([np.bincount(codes, sample.count * side) for side in (sample.case, ~sample.case)])
 
 
-def _is_too_even(sample: Sample, settings: Analysis, codes: NDArray[np.intp]) -> bool:
+def _is_balanced(cases: Array, controls: Array) -> bool:
+    """Whether there are several groups, each with cases and with its share of the controls to the nearest person."""
+    return bool(len(cases) > 1 and cases.all() and np.abs(controls - cases * controls.sum() / cases.sum()).max() < 0.5)
+
+
+def _is_too_even(cases: Array, controls: Array, dropped: list[Dropped]) -> bool:
     """Matching that a few lost people have upset, from the lower tail of Pearson's test.
 
     With few groups chance often evens them out, so the test is eased where the dropped rows could account for the rest.
     """
-    if settings.design == "random" or not codes.any():
+    if len(cases) == 1:
         return False
-    cases, controls = _by_group(sample, codes)
     ratio = controls.sum() / cases.sum()
     excess = controls - ratio * cases
     chance = chdtr(len(cases) - 1, (excess**2 / (ratio * (cases + controls))).sum())
-    lost = sum(ratio * one.cases + one.controls + one.unknown for one in sample.summary.dropped)
+    lost = sum(ratio * one.cases + one.controls + one.unknown for one in dropped)
     return bool(chance < _TOO_EVEN or (chance < 10 * _TOO_EVEN and np.abs(excess).max() <= lost))
-
-
-def _by_group(sample: Sample, codes: NDArray[np.intp]) -> list[NDArray[Any]]:
-    """The cases and the controls in each group."""
-    return [np.bincount(codes, sample.count * side) for side in (sample.case, ~sample.case)]

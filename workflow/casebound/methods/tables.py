@@ -76,12 +76,8 @@ class MantelHaenszelTest(ChiSquare):
     variance: float
 
 
-def stratum_codes(sample: Sample, columns: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
+def stratum_codes(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
     """Each row's stratum, and the labels of the strata that occur, in natural order: `50-54`, or `50-54, male`."""
-    return codes_of(sample.columns, columns)
-
-
-def codes_of(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.intp], list[str]]:
     codes, labels = np.zeros(len(frame), np.intp), [""]
     for position, name in enumerate(columns):
         levels = [str(level) for level in frame[name].cat.categories]
@@ -93,7 +89,7 @@ def codes_of(frame: pd.DataFrame, columns: Sequence[str]) -> tuple[NDArray[np.in
 
 def count_tables(sample: Sample, strata: Sequence[str] = (), level: int = 1) -> Tables:
     """People at one level of the exposure against those at its reference, by stratum. No strata give one table."""
-    codes, labels = stratum_codes(sample, strata)
+    codes, labels = stratum_codes(sample.columns, strata)
     exposed, unexposed = sample.exposure == level, sample.exposure == 0
     cells = [group & side for group in (sample.case, ~sample.case) for side in (exposed, unexposed)]
     return Tables(labels, *(np.bincount(codes[cell], sample.count[cell], len(labels)).astype(float) for cell in cells))

@@ -16,6 +16,8 @@ from casebound.study.prevalence import Prevalence
 from casebound.study.terms import Term
 
 Direction = Literal["higher", "lower", "inconclusive"]
+SHOWS_ASSOCIATION = "shows an association, which need not be a cause."
+"""Ends the premise of a finding that is not causal."""
 NOT_CAUSAL = (
     "The comparison describes an association. It is the effect of the exposure only if nothing else that sets the "
     "exposed apart also changes the risk."

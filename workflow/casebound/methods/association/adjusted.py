@@ -29,7 +29,7 @@ class _Groups:
 
     def __init__(self, sample: Sample, settings: Settings) -> None:
         self.sample, self.bias = sample, settings.bias
-        self.codes, self.labels = stratum_codes(sample, grouping(settings))
+        self.codes, self.labels = stratum_codes(sample.columns, grouping(settings))
         sides = (np.bincount(self.codes, sample.count * side) for side in (sample.case, ~sample.case))
         rarer = np.minimum(*sides)
         self.usable = rarer > 0
@@ -81,7 +81,7 @@ def fit(sample: Sample, settings: Settings) -> Fit:
 
 def _fit_by_stratum(sample: Sample, settings: Settings, design: Design, groups: _Groups) -> Fit:
     """The same model with the exposure's own coefficients in each stratum, or why it has none."""
-    codes, labels = stratum_codes(sample, settings.strata)
+    codes, labels = stratum_codes(sample.columns, settings.strata)
     strata = np.unique(codes[groups.usable[groups.codes]])
     if len(strata) * len(exposure_names := design.names[design.exposure]) > _MOST_INTERACTIONS:
         return {"no_strata": "there are too many strata."}
@@ -130,7 +130,7 @@ def findings(sample: Sample, fitted: Fit, settings: Settings) -> Findings:
 
 def _ratios(sample: Sample, settings: Settings, fitted: Fit, strata: Sequence[int] = ()) -> list[Estimate]:
     """Each comparison, pooled or in each stratum. Their coefficients come first, one stratum after another."""
-    codes, labels = stratum_codes(sample, settings.strata)
+    codes, labels = stratum_codes(sample.columns, settings.strata)
     rows, profile = [], None
     if settings.profiles_likelihood:
         design = Design(sample, settings, settings.covariates)

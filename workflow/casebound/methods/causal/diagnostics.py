@@ -9,7 +9,7 @@ from scipy.special import expit
 from casebound.methods.base import Array
 from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates
-from casebound.methods.causal.curves import DIFFERENCE, LOG_RATIO, Curves
+from casebound.methods.causal.curves import DIFFERENCE, Curves
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Designs
 from casebound.methods.causal.percentiles import FEWEST_REPLICATES
@@ -22,7 +22,9 @@ _NOTABLE_SHARE = 0.1
 _ENOUGH_REPLICATES = 500
 
 
-def examine(curves: Curves, means: Band, replicates: Replicates | None, contradicted: bool) -> tuple[Facts, list[str]]:
+def examine(
+    curves: Curves, means: Band, bands: dict[str, Band], replicates: Replicates | None, contradicted: bool
+) -> tuple[Facts, list[str]]:
     """Facts for the report, and warnings for what a reader must not miss. `means` holds beta(0) and beta(1)."""
     grid = curves.grid
     facts: Facts = {"profile": curves.target.profile, "range": grid.points[grid.possible][[0, -1]].tolist()}
@@ -41,7 +43,7 @@ def examine(curves: Curves, means: Band, replicates: Replicates | None, contradi
     if replicates:
         counts = {"separated": replicates.count(SEPARATED), "failed": replicates.count(FAILED)}
         facts["replicates"] = {"total": len(replicates.rows), **counts}
-    facts["opposed"] = "peak" in facts and _opposed(curves, means, facts["peak"])
+    facts["opposed"] = "peak" in facts and _opposed(bands, int(np.searchsorted(grid.points, facts["peak"])))
     checks = (
         _monotone_warning,
         _opposed_warning,
@@ -135,14 +137,10 @@ def _monotone(curves: Curves, means: Band, contradicted: bool) -> Facts:
     }
 
 
-def _opposed(curves: Curves, means: Band, peak: float) -> bool:
-    """Whether the mean log ratio and the mean difference differ in sign, where the difference is at its largest."""
-    points = np.array([peak])
-    values = curves.at(points)
-    ratio = means.value[0] if curves.population_sample else values[LOG_RATIO]
-    if curves.settings.side and curves.settings.design == "case-control":
-        ratio = np.interp(curves.risks.own(points[None])[0], [0, 1], means.value)
-    return bool(((ratio * values[DIFFERENCE] < 0) & (np.abs(values[DIFFERENCE]) > 1e-9)).any())
+def _opposed(bands: dict[str, Band], point: int) -> bool:
+    """Whether the reported ratio and difference lie on opposite sides of no effect, at this point of the grid."""
+    ratio, difference = (bands[name].value[point] for name in ("causal_risk_ratio", "causal_risk_difference"))
+    return bool(abs(difference) > 1e-9 and (ratio - 1) * difference < 0)
 
 
 def _opposed_warning(facts: Facts, curves: Curves) -> str | None:

@@ -40,7 +40,7 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
             Estimate("prevalence", estimate=curves.subgroup.among_everyone(own) if curves.subgroup else own)
         )
     contradicted = any(CONTRADICTED in (row.note or "") for row in estimates)
-    facts, warnings = diagnostics.examine(curves, odds.of_groups(), replicates, contradicted)
+    facts, warnings = diagnostics.examine(curves, odds.of_groups(), bands, replicates, contradicted)
     if settings.design == "case-control" and len(grid.points) > 1:
         estimates.append(Estimate("peak_prevalence", estimate=facts["peak"]))
     tables = {"bands": _band_table(bands, grid), **diagnostics.overlap_table(curves)}

@@ -11,7 +11,7 @@ from casebound.data.sample import Sample
 from casebound.errors import InputError
 from casebound.methods.base import Array
 from casebound.methods.density.losses import Index, Losses, Places, count_losses, share_inside
-from casebound.methods.tables import codes_of
+from casebound.methods.tables import stratum_codes
 from casebound.study.analyses.density import LEAST_FRACTION, SamplingFraction, Settings
 
 
@@ -86,7 +86,7 @@ def set_columns(sample: Sample, settings: Settings) -> pd.DataFrame:
 def describe(sample: Sample, columns: pd.DataFrame, settings: Settings, times: Array) -> RiskSets:
     """Check that the `set_columns` agree within each set, and gather them."""
     sets = _Sets(columns, str(settings.sets))
-    codes, labels = codes_of(columns, settings.strata)
+    codes, labels = stratum_codes(columns, settings.strata)
     fix = "`time` is when the set's case occurred: give every row that time, or leave it empty for the controls."
     if settings.origin_column:
         fix = "If the sets were matched on calendar time, give one date as `origin`."

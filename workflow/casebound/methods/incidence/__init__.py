@@ -25,35 +25,33 @@ _NO_SPLIT = (
 
 def fit(sample: Sample, settings: Settings) -> Fit:
     """Count each stratum's cases and referents, keeping apart the referents who already had the illness."""
-    codes, labels = stratum_codes(sample, settings.strata)
+    codes, labels = stratum_codes(sample.columns, settings.strata)
     if len(labels) > MAX_STRATA:
         raise InputError(f"`strata` makes {len(labels):,} strata, and `incidence` takes {MAX_STRATA}. Use wider bands.")
     ill = prevalent(sample.columns, sample.case, settings.prevalent)
     candidates = count_tables(replace(sample, count=sample.count * ~ill), settings.strata)
     first = np.unique(codes, return_index=True)[1]
-    keys = [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first]
     return {
-        "keys": keys,
+        "keys": [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first],
         "labels": labels,
         "cells": candidates.cells,
         "prevalent": np.bincount(codes, sample.count * ill, len(labels)),
-        **count_others(sample, settings, keys),
     }
 
 
 def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findings:
     tables = Tables(fitted["labels"], *fitted["cells"])
     _refuse_strata_without_candidates(tables, fitted["prevalent"])
-    rates = None
+    keys, rates = [tuple(key) for key in fitted["keys"]], None
+    others, about_others = count_others(sample, settings, keys)
     if settings.population:
-        keys = [tuple(key) for key in fitted["keys"]]
         rates = source_population(settings, settings.population, sample.tables.get("population"), keys)
     splits = mantel_haenszel(tables).std_error is not None
     pooled, warnings = _whether_to_pool(tables, settings) if splits else (True, [_NO_SPLIT])
-    warnings += fitted["warnings"]
+    warnings += about_others
 
     rows = Rows(tables, pooled, settings)
-    quantities = Quantities(tables, fitted["prevalent"], fitted["others"], rates, pooled, settings)
+    quantities = Quantities(tables, fitted["prevalent"], others, rates, pooled, settings)
     estimates = [rows.rate_ratio(None, tables), *_test(tables)]
     if settings.strata:
         estimates += [rows.rate_ratio(label, tables.only(index)) for index, label in enumerate(tables.labels)]

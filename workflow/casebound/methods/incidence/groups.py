@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from casebound.data.sample import Sample
 from casebound.errors import InputError
-from casebound.methods.base import Fit
+from casebound.methods.base import Array
+from casebound.methods.incidence.population import Key
 from casebound.methods.subgroup import Subgroup
 from casebound.study.analyses.incidence import Settings
 from casebound.study.spelling import NO, YES, label_key, listed
@@ -32,15 +33,15 @@ def prevalent(columns: pd.DataFrame, case: NDArray[np.bool_], name: str | None) 
     return ill
 
 
-def count_others(sample: Sample, settings: Settings, keys: list[list[str]]) -> Fit:
+def count_others(sample: Sample, settings: Settings, keys: list[Key]) -> tuple[Array | None, list[str]]:
     """The cases, referents at risk and prevalent referents of each stratum who are in neither group, with warnings."""
     left, subgroup = sample.left_out, Subgroup.of(sample)
     if not left or not subgroup:
-        return {"others": None, "warnings": []}
+        return None, []
     rows = (left.inside == 0) & ~np.isnan(left.case) & left.columns.notna().all(axis=1).to_numpy()
     columns, case, count = left.columns[rows], left.case[rows] == 1, left.count[rows]
     ill, counts = prevalent(columns, case, settings.prevalent), np.zeros((3, len(keys)))
-    positions = {tuple(key): index for index, key in enumerate(keys)}
+    positions = {key: index for index, key in enumerate(keys)}
     own = [tuple(key) for key in columns[settings.strata].to_numpy().tolist()]
     stratum = np.array([positions.get(key, -1) for key in own], int)
     np.add.at(counts, (np.where(case, 0, 1 + ill)[stratum >= 0], stratum[stratum >= 0]), count[stratum >= 0])
@@ -58,4 +59,4 @@ def count_others(sample: Sample, settings: Settings, keys: list[list[str]]) -> F
             f"People in neither group cannot be counted where they lack {listed(list(left.columns), quote='')}, which "
             f"makes the two groups' rates about {math.exp(error):.2g} times what they would be. Fill those values in."
         )
-    return {"others": counts, "warnings": warnings}
+    return counts, warnings

@@ -76,17 +76,18 @@ class RiskAnalysis:
         self._population_sample = settings.design == "case-population"
         self._measure = equations.risks_against_population if self._population_sample else equations.risks
         self._subgroup = subgroup = None if settings.prevalence.rare else Subgroup.of(sample)
+        shift = subgroup.shift if subgroup else 0.0
         if settings.prevalence_is_sampled:
-            own = sampled(*self._sizes, settings.draws, run.stream("prevalence"))
-            self.assumption: Assumption = own.shifted(-subgroup.shift) if subgroup else own
+            self.assumption: Assumption = sampled(*self._sizes, settings.draws, run.stream("prevalence")).shifted(
+                -shift
+            )
         else:
             self.assumption = assumed(settings.prevalence, settings.draws, run.stream("prevalence"))
         random = run.stream("coefficients")
         if settings.data and settings.data.reported:
             self.evidence: Evidence = from_reported(settings.data.reported, settings, random)
         elif fitted:
-            own = self.assumption.shifted(subgroup.shift) if subgroup else self.assumption
-            self.evidence = from_model(sample, settings, Corrected(**fitted), own, random)
+            self.evidence = from_model(sample, settings, Corrected(**fitted), self.assumption.shifted(shift), random)
         else:
             self.evidence = from_table(sample, settings, random)
         if subgroup:

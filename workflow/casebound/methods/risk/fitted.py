@@ -140,7 +140,7 @@ def _strata(sample: Sample, settings: Settings) -> dict[str, Any]:
     """The rows of each stratum that has risks of its own. A rare outcome leaves only the common ratio."""
     if not settings.strata or settings.prevalence.rare:
         return {}
-    codes, labels = stratum_codes(sample, settings.strata)
+    codes, labels = stratum_codes(sample.columns, settings.strata)
     strata = {label: np.flatnonzero(codes == code) for code, label in enumerate(labels)}
     for label, rows in strata.items():
         if len(groups := np.unique(sample.case[rows])) == 1:

@@ -68,7 +68,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         _figures(result, words),
         [*_estimate_tables(result, words), *_count_tables(result, words), *coefficient_tables(result, words)],
         _tests(result, words),
-        premise="This shows an association, which need not be a cause.",
+        premise=f"This {sentences.SHOWS_ASSOCIATION}",
     )
 
 

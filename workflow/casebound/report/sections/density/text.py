@@ -47,7 +47,7 @@ def whose(view: View) -> str:
 
 
 def premise(view: View) -> str:
-    shows = "shows an association, which need not be a cause."
+    shows = sentences.SHOWS_ASSOCIATION
     if not view.absolute:
         return f"This {shows}"
     if view.fractions in ("known", "bounded") and not view.settings.at_risk:

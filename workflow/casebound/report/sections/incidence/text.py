@@ -31,7 +31,7 @@ def finding(findings: Findings, spans: list[dict[str, Any]], words: Vocabulary, 
 
 
 def premise(settings: Settings, risks: bool) -> str:
-    shows = "shows an association, which need not be a cause."
+    shows = sentences.SHOWS_ASSOCIATION
     if not settings.population:
         return f"This {shows}"
     rates = "rates from outside the study" if settings.population.rate else "the population's count of new cases"

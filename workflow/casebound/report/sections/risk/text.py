@@ -46,16 +46,16 @@ def finding(result: AnalysisResult, settings: Settings, words: Vocabulary) -> li
 
 
 def premise(result: AnalysisResult, settings: Settings, words: Vocabulary) -> str:
-    prevalence, association = settings.prevalence, "shows an association, which need not be a cause"
+    prevalence, association = settings.prevalence, sentences.SHOWS_ASSOCIATION
     if settings.prevalence_is_sampled:
-        return f"This {association}."
+        return f"This {association}"
     if prevalence.kind in ("rare", "unknown"):
-        return f"This {association}. To know the risks themselves takes a prevalence, or a range for it."
+        return f"This {association} To know the risks themselves takes a prevalence, or a range for it."
     low, high = map(numbers.share, prevalence.range)
     assumed = numbers.between(low, high)
     if prevalence.beta:
         assumed = f"near {numbers.percent(result.findings.facts['range'][0])}, the median of its prior"
-    return f"This takes the prevalence of {words.outcome} to be {assumed}, and {association}."
+    return f"This takes the prevalence of {words.outcome} to be {assumed}, and {association}"
 
 
 def _choice_of_table(findings: Findings) -> str:
