@@ -220,6 +220,13 @@ def test_a_random_sample_warns_when_its_incomplete_rows_move_the_prevalence():
     assert "Cases are 4.0% of the complete rows, but 7.7% with" in warning
 
 
+def test_the_prevalence_that_this_warning_proposes_counts_a_third_exposure_group():
+    data = counted((20, 20, 200, 760), (20, 20, 0, 0), (120, 0, 40, 0))
+    data["exposed"] = data["exposed"].mask(data["group"] == "b").mask(data["group"] == "c", 2)
+    keys = {"design": "random", "count": "n", "exposure": {"column": "exposed", "exposed": 1, "unexposed": 0}}
+    assert f"`prevalence: {200 / 1200:.3g}`" in study("risk", data, **keys).analyses["main"].summary.warnings[-1]
+
+
 def test_other_data_cannot_replace_a_reported_odds_ratio():
     reported = {"reported": {"odds_ratio": 2, "interval": [1, 4], "exposed_controls": 0.2}}
     with pytest.raises(InputError, match="cannot take the place of a reported odds ratio"):

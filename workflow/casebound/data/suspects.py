@@ -163,10 +163,13 @@ def about_uneven_losses(summary: Summary) -> list[str]:
     complete = summary.cases / (summary.cases + summary.controls)
     if abs(complete - everyone) <= 0.05 * min(everyone, 1 - everyone):
         return []
+    # A stated prevalence also counts the people in neither exposure group.
+    all_cases = summary.cases + sum(one.cases for one in summary.dropped)
+    prevalence = all_cases / (all_cases + summary.controls + sum(one.controls for one in summary.dropped))
     return [
         f"Cases are {complete:.1%} of the complete rows, but {everyone:.1%} with the incomplete ones. Risks that rest "
         "on the sample's own prevalence use the first. If values are missing because of the outcome, use "
-        f"`design: case-control` with `prevalence: {everyone:.3g}`."
+        f"`design: case-control` with `prevalence: {prevalence:.3g}`."
     ]
 
 
