@@ -15,12 +15,14 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from benchmarks.coverage import Coverage
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError
+from casebound.core.estimate import Estimate
+from casebound.core.streams import stream
 from casebound.data.sample import Sample, Summary
-from casebound.errors import EstimationError
+from casebound.inference.findings import Findings
+from casebound.inference.run import Run
 from casebound.methods import causal
-from casebound.methods.base import Array, Run
-from casebound.results import Estimate, Findings
-from casebound.streams import stream
 from casebound.study.analyses.causal import Settings
 
 REPETITIONS = 2000

@@ -15,11 +15,11 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from benchmarks.coverage import Coverage, Interval, measure
+from casebound.core.errors import EstimationError
+from casebound.core.streams import stream
 from casebound.data.sample import Sample, Summary
-from casebound.errors import EstimationError
+from casebound.inference.run import Run
 from casebound.methods import association, risk
-from casebound.methods.base import Run
-from casebound.streams import stream
 from casebound.study.analyses.association import Settings as AssociationSettings
 from casebound.study.analyses.risk import Settings as RiskSettings
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.coverage import Coverage, Interval, measure
+from casebound.core.errors import EstimationError
+from casebound.core.streams import stream
 from casebound.data.sample import Sample, Summary
-from casebound.errors import EstimationError
+from casebound.inference.run import Run
 from casebound.methods import incidence
-from casebound.methods.base import Run
-from casebound.streams import stream
 from casebound.study.analyses.incidence import Settings
 
 REPETITIONS = 2000

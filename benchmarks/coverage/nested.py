@@ -9,12 +9,12 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.coverage import Coverage, Interval, measure
-from casebound.data.generators.cohort import generate
+from casebound.core.errors import EstimationError
+from casebound.core.streams import stream
 from casebound.data.sample import LeftOut, Sample, Summary
-from casebound.errors import EstimationError
+from casebound.data.sources.generators.cohort import generate
+from casebound.inference.run import Run
 from casebound.methods import density
-from casebound.methods.base import Run
-from casebound.streams import stream
 from casebound.study.analyses.density import Settings
 from casebound.study.generators.cohort import Cohort
 
@@ -54,7 +54,7 @@ class Scenario:
         exposed, count = frame["exposed"].to_numpy(float), frame["count"].to_numpy(float)
         left_out = None
         if self.missing:
-            left_out = LeftOut(case[lost].astype(float), np.full(lost.sum(), np.nan), count[lost], frame[lost])
+            left_out = LeftOut(case[lost].astype(float), *np.full((2, lost.sum()), np.nan), count[lost], frame[lost])
             frame = frame[~lost].reset_index(drop=True)
             frame["set"] = frame["set"].cat.remove_unused_categories()
         levels, summary = ("unexposed", "exposed"), Summary("simulated", self.name)

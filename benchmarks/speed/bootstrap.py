@@ -14,9 +14,9 @@ import pandas as pd
 from scipy.special import expit
 
 from benchmarks.speed import Comparison, r_seconds, seconds
-from casebound import engine
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample
+from casebound.pipeline import engine
 from casebound.study.analyses.causal import Settings
 from casebound.study.load import load_study
 from casebound.study.model import Study

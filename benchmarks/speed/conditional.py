@@ -7,8 +7,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from benchmarks.speed import Comparison, r_seconds, seconds
+from casebound.core.streams import stream
 from casebound.models.conditional import Conditional, fit_conditional
-from casebound.streams import stream
 
 SETS, SIZE = 100_000, 5
 COEFFICIENTS = {"x1": 0.7, "x2": -0.4, "x3": 0.2, "x4": 0.1, "x5": 0.0}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.speed import Comparison, seconds
 from benchmarks.speed.bootstrap import pakistan_peer_seconds
-from casebound.home import ROOT, bundled_studies
+from casebound.core.home import ROOT, bundled_studies
 
 RUN = [sys.executable, "-m", "casebound", "run", "--cores", "2"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from casebound import InputError, analyse
-from casebound.audit.claims import tolerance, unexplained
+from casebound.claims.verdicts import tolerance, unexplained
 from casebound.study.claims import Claim
 
 

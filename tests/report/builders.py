@@ -6,9 +6,10 @@ from unittest import mock
 
 import numpy as np
 
-from casebound import registry
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Characteristic, Dropped, Summary
-from casebound.report import numbers
+from casebound.inference.findings import AnalysisResult, Findings
+from casebound.report import sections
 from casebound.report.blocks import (
     Band,
     Control,
@@ -24,9 +25,10 @@ from casebound.report.blocks import (
     Table,
 )
 from casebound.report.document import compose
-from casebound.report.page import to_html
+from casebound.report.page.html import to_html
 from casebound.report.render import render_study
-from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
+from casebound.report.wording import numbers
+from casebound.results import StudyResult
 from casebound.study.analyses.base import Analysis
 from casebound.study.model import Study
 
@@ -97,7 +99,7 @@ def summary(status="real", **changes):
 
 def analysis(blocks=None, data=None, warnings=(), **keys):
     """An analysis that carries its own section."""
-    findings = Findings([RISK, RATIO], facts={"section": blocks or section()}, warnings=list(warnings))
+    findings = Findings([RISK, RATIO], facts={"section": blocks or section()}, cautions=list(warnings))
     return AnalysisResult("", Analysis(method="risk", **keys), data or summary(), findings)
 
 
@@ -112,7 +114,7 @@ def study(title="Smoking and asthma", claims=(), skipped=None, **analyses):
 
 
 def own_sections():
-    return mock.patch.object(registry, "section", lambda _: lambda result, _: result.findings.facts["section"])
+    return mock.patch.object(sections, "section_of", lambda _: lambda result, _: result.findings.facts["section"])
 
 
 def document(result):

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 import casebound
-from casebound.home import bundled_studies
+from casebound.core.home import bundled_studies
 from casebound.report.document import compose
 
 HOSTILE = r"=1+1 [1] *<b>$x^$</b></script> 5% a&b \end{x} #~ {{7*7}} é ≥ β"

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from casebound.core.estimate import Estimate
 from casebound.report.blocks import Band, Figure, Forest, Line, Panel, People, Points
 from casebound.report.figures import style
 from casebound.report.figures.layout import NARROW, WIDE, lay_out
 from casebound.report.figures.lettering import width_of
 from casebound.report.figures.shapes import Area, Dots, Stroke, Text
 from casebound.report.figures.svg import to_svg
-from casebound.results import Estimate
 from report.builders import AWKWARD, RISK, figure
 
 

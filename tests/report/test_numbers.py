@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from casebound.report import numbers
-from casebound.results import Estimate
+from casebound.core.estimate import Estimate
+from casebound.report.wording import numbers
 
 
 @pytest.mark.parametrize(

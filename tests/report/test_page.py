@@ -9,7 +9,7 @@ import pytest
 
 from casebound.data.sample import Characteristic
 from casebound.report.blocks import Figure, Line, Panel
-from casebound.report.index import IndexEntry, index_entry, render_index
+from casebound.report.page.index import IndexEntry, index_entry, render_index
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
 from report import builders
@@ -210,7 +210,7 @@ def test_the_index_shows_findings_verdicts_and_failures(tmp_path):
 
 def test_the_index_needs_neither_pandas_nor_matplotlib(tmp_path):
     code = (
-        "import sys, pathlib; from casebound.report.index import IndexEntry, render_index;"
+        "import sys, pathlib; from casebound.report.page.index import IndexEntry, render_index;"
         "render_index([IndexEntry('a', 'A')], pathlib.Path('index.html'));"
         "sys.exit(bool({'pandas', 'matplotlib', 'numpy'} & set(sys.modules)))"
     )

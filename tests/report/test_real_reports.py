@@ -7,11 +7,11 @@ import subprocess
 import pytest
 
 import casebound
-from casebound.registry import METHODS
 from casebound.report.blocks import Provenance
 from casebound.report.document import compose
 from casebound.report.exports.latex import to_latex
-from casebound.report.page import to_html
+from casebound.report.page.html import to_html
+from casebound.study.analyses import METHODS
 from report.builders import fits
 from report.real import HOSTILE, STUDIES, people, report_of, users_study
 

@@ -1,8 +1,8 @@
 import pytest
 
-from casebound.report import quantities, sentences
-from casebound.report.words import Vocabulary, vocabulary
-from casebound.results import Estimate
+from casebound.core.estimate import Estimate
+from casebound.report.wording import quantities, sentences
+from casebound.report.wording.words import Vocabulary, vocabulary
 from casebound.study.prevalence import Prevalence
 from casebound.study.terms import Term
 from report.builders import analysis, summary

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from casebound.api import analyse as analyse
-    from casebound.errors import EstimationError as EstimationError
-    from casebound.errors import InputError as InputError
+    from casebound.core.errors import EstimationError as EstimationError
+    from casebound.core.errors import InputError as InputError
     from casebound.methods.risk.library import risks_from_log_odds as risks_from_log_odds
 
 __version__ = "0.1.0"
@@ -17,8 +17,8 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "analyse": "casebound.api",
     "risks_from_log_odds": "casebound.methods.risk.library",
-    "EstimationError": "casebound.errors",
-    "InputError": "casebound.errors",
+    "EstimationError": "casebound.core.errors",
+    "InputError": "casebound.core.errors",
 }
 __all__ = list(_EXPORTS)
 

@@ -6,7 +6,7 @@ from importlib import import_module
 import click
 
 from casebound import __version__
-from casebound.errors import InputError
+from casebound.core.errors import InputError
 
 COMMANDS = ("new", "check", "estimate", "run", "fetch", "verify", "diff", "bundle")
 

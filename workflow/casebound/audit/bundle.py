@@ -16,12 +16,12 @@ from casebound.audit.manifest import FORMAT_VERSION, Manifest, read_manifest, wi
 from casebound.audit.portable import STUDIES, places, portable_copy
 from casebound.audit.provenance import STATUS
 from casebound.audit.verify import PACKING_LIST, verify_study
-from casebound.data.locate import EXTERNAL, DataFile, data_files, resolve
-from casebound.errors import InputError, Problem
-from casebound.home import ROOT
-from casebound.pipeline.files import read_record, replacing, sha256, write_record, write_text
-from casebound.pipeline.layout import Layout
-from casebound.report.index import IndexEntry, render_index
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import read_record, replacing, sha256, write_record, write_text
+from casebound.core.home import ROOT
+from casebound.core.layout import Layout
+from casebound.data.sources.locate import EXTERNAL, DataFile, data_files, resolve
+from casebound.report.page.index import IndexEntry, render_index
 from casebound.study.load import load_study
 
 

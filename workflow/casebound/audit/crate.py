@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from casebound.audit.manifest import Manifest
-from casebound.pipeline.files import listing
+from casebound.core.files import listing
 
 METADATA = "ro-crate-metadata.json"
 PROFILE = "https://w3id.org/ro/wfrun/process/0.5"

@@ -11,9 +11,9 @@ from typing import Any
 from casebound.audit import environment, history
 from casebound.audit.estimates import Move, moves
 from casebound.audit.manifest import Manifest, recorded_studies, require_known_format
-from casebound.errors import InputError, Problem
-from casebound.pipeline.files import read_record
-from casebound.pipeline.layout import Layout
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import read_record
+from casebound.core.layout import Layout
 
 Run = dict[str, dict[str, Any]]
 """A snapshot of each study that had results."""

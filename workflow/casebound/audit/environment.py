@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from casebound import __version__
-from casebound.home import PACKAGE, ROOT
-from casebound.pipeline.files import digest, sha256
+from casebound.core.files import digest, sha256
+from casebound.core.home import PACKAGE, ROOT
 
 # Those that read data, compute, draw or schedule, and so could change a result's bytes.
 LIBRARIES = (

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from casebound.audit.manifest import FORMAT_VERSION, read_manifest, require_known_format
-from casebound.pipeline.files import read_record, sha256, write_record, write_text
-from casebound.pipeline.layout import Layout
+from casebound.core.files import read_record, sha256, write_record, write_text
+from casebound.core.layout import Layout
 
 Entry = dict[str, Any]
 

@@ -4,9 +4,9 @@ import json
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from casebound.errors import InputError, Problem
-from casebound.pipeline.files import digest, read_record
-from casebound.pipeline.layout import Layout
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import digest, read_record
+from casebound.core.layout import Layout
 
 FORMAT_VERSION = 1
 """Of manifests, histories and bundles. Keys may be added within a version; none is removed or changes its meaning."""

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from casebound.audit.manifest import is_outside, names_a_file
-from casebound.data.locate import resolve
+from casebound.data.sources.locate import resolve
 from casebound.study.encoding import decode
 from casebound.study.model import Study
 

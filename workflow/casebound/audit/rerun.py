@@ -11,8 +11,8 @@ from casebound.audit import environment
 from casebound.audit.estimates import TOLERANCE, moves
 from casebound.audit.manifest import Manifest, read_manifest
 from casebound.audit.verify import Finding
-from casebound.pipeline.files import sha256
-from casebound.pipeline.layout import Layout
+from casebound.core.files import sha256
+from casebound.core.layout import Layout
 
 
 def rerun(layout: Layout, study_files: Mapping[str, Path]) -> list[Finding]:

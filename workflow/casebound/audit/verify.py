@@ -8,11 +8,11 @@ from typing import Literal
 
 from casebound.audit.history import read_history
 from casebound.audit.manifest import DamagedError, Manifest, read_manifest, recorded_studies, require_known_format
-from casebound.data.locate import data_files
-from casebound.errors import InputError, Problem
-from casebound.home import bundled_studies
-from casebound.pipeline.files import read_record, sha256
-from casebound.pipeline.layout import Layout
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import read_record, sha256
+from casebound.core.home import bundled_studies
+from casebound.core.layout import Layout
+from casebound.data.sources.locate import data_files
 from casebound.study.load import load_study
 
 PACKING_LIST = "bundle.json"

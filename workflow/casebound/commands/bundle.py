@@ -10,10 +10,10 @@ from casebound.audit import environment
 from casebound.audit.bundle import is_bundle, write_bundle
 from casebound.audit.manifest import DamagedError, read_manifest
 from casebound.audit.verify import find_study, verify_study
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.core.layout import Layout
 from casebound.pipeline.config import configure
 from casebound.pipeline.launch import launch
-from casebound.pipeline.layout import Layout
 from casebound.pipeline.session import reported
 
 

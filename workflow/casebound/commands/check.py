@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from casebound.commands.console import aligned
+from casebound.core.spelling import listed
 from casebound.data.flow import STATUS_NOTES, dropped_sentences
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample, Skipped
@@ -13,7 +14,6 @@ from casebound.data.select import complete_sets
 from casebound.study.analyses.base import Analysis
 from casebound.study.load import load_study
 from casebound.study.prevalence import Prevalence
-from casebound.study.spelling import listed
 
 _MEANINGS = {"case": "Cases", "control": "Controls", "exposed": "Exposed", "unexposed": "Unexposed"}
 

@@ -6,10 +6,12 @@ import click
 
 from casebound.api import analyse
 from casebound.commands.console import aligned
+from casebound.core.estimate import Estimate
 from casebound.data.flow import STATUS_NOTES, dropped_lines
-from casebound.report import numbers
-from casebound.report.quantities import needed
-from casebound.results import AnalysisResult, Estimate, to_csv
+from casebound.inference.findings import AnalysisResult
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import needed
+from casebound.results import to_csv
 
 _HEADINGS = ("quantity", "stratum", "time", "prevalence", "estimate or bounds")
 

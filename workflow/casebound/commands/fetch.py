@@ -6,9 +6,9 @@ import sys
 
 import click
 
-from casebound.data import locate
-from casebound.data.download import DownloadError, NoNetworkError, download
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.data.sources import locate
+from casebound.data.sources.download import DownloadError, NoNetworkError, download
 
 
 @click.command("fetch")

@@ -9,18 +9,19 @@ from typing import Any, get_args
 import click
 
 from casebound.commands.questions import ask_missing, ask_roles, written_prevalence
-from casebound.data import formats, groups
-from casebound.data.columns import Coder
-from casebound.data.draft import TO_DO, draft
-from casebound.data.groups import EXPOSURE, OUTCOME
-from casebound.data.propose import Proposal, propose_covariates, propose_roles, survey_columns
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import fold, listed
+from casebound.data import formats
+from casebound.data.coding import groups
+from casebound.data.coding.columns import Coder
+from casebound.data.coding.groups import EXPOSURE, OUTCOME
+from casebound.data.propose.draft import TO_DO, draft
+from casebound.data.propose.proposal import Proposal, propose_covariates, propose_roles, survey_columns
+from casebound.data.propose.survey import Survey
 from casebound.data.select import Gatherer
-from casebound.data.survey import Survey
-from casebound.errors import InputError, Problem
-from casebound.study.analyses.base import Design
+from casebound.study.designs import Design
 from casebound.study.document import UNANSWERED
 from casebound.study.sources import Reading
-from casebound.study.spelling import fold, listed
 
 _COLUMN_FLAGS = ("outcome", "exposure", "count", "sets", "time")
 

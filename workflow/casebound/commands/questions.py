@@ -3,14 +3,14 @@
 import click
 from pydantic import ValidationError
 
-from casebound.data.draft import needs_coding, scalar, takes_prevalence
-from casebound.data.groups import EXPOSURE, OUTCOME, Roles
-from casebound.data.propose import Proposal, propose_roles
-from casebound.data.survey import Survey
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import find_label, listed
+from casebound.data.coding.groups import EXPOSURE, OUTCOME, Roles
+from casebound.data.propose.draft import needs_coding, scalar, takes_prevalence
+from casebound.data.propose.proposal import Proposal, propose_roles
+from casebound.data.propose.survey import Survey
 from casebound.study import messages
 from casebound.study.prevalence import Prevalence
-from casebound.study.spelling import find_label, listed
 
 
 def ask_roles(proposal: Proposal, columns: dict[str, Survey]) -> None:

@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 
 from casebound.audit.manifest import read_manifest
-from casebound.errors import InputError
+from casebound.core.errors import InputError
+from casebound.core.layout import Layout
 from casebound.pipeline import console
 from casebound.pipeline.launch import PROFILES, launch
-from casebound.pipeline.layout import Layout
 
 
 class _PassesOn(click.Command):

@@ -9,7 +9,7 @@ from casebound.audit import environment
 from casebound.audit.manifest import DamagedError, read_manifest
 from casebound.audit.rerun import rerun as compute_again
 from casebound.audit.verify import Finding, find_study, studies_in, verify_folder, verify_study
-from casebound.pipeline.layout import Layout
+from casebound.core.layout import Layout
 
 
 @click.command("verify")

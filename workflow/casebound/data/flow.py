@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
-from casebound.study.spelling import listed
+from casebound.core.spelling import listed
 
 if TYPE_CHECKING:
     from casebound.data.sample import Summary

@@ -1,31 +1,37 @@
 """The prepare stage: from a study and its files to one sample for each analysis."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from casebound.data.groups import TWO_GROUPS
-from casebound.data.obtain import Source, Sources
-from casebound.data.sample import Sample, Skipped, Summary
+from casebound.core.errors import EstimationError, InputError, Problem
+from casebound.core.spelling import find_label, fold, label_key
+from casebound.data.coding.groups import TWO_GROUPS
+from casebound.data.coding.terms import Basis
+from casebound.data.sample import Failed, Sample, Skipped, Summary
 from casebound.data.select import Gatherer, select
-from casebound.data.terms import Basis
-from casebound.errors import InputError, Problem
+from casebound.data.sources.obtain import Source, Sources
+from casebound.data.subcohort import with_subcohort
 from casebound.study.analyses.base import Analysis, SideTable
 from casebound.study.model import Study
-from casebound.study.spelling import find_label, fold, label_key
 from casebound.study.terms import columns_of
 
 
-def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, Sample | Skipped]:
+def prepare(
+    study: Study, data: pd.DataFrame | Path | None = None, *, only: Collection[str] = (), keep_going: bool = False
+) -> dict[str, Sample | Skipped | Failed]:
     """Read and code every analysis's data, or raise one `InputError` with all the problems found.
 
-    `data` replaces the study's main data. Analyses that name other data keep it.
+    `data` replaces the study's main data. Analyses that name other data keep it. `only` picks analyses by name.
+    With `keep_going`, one that its data cannot support is `Failed`, and only bad input raises.
     """
     if not (data is None or isinstance(data, pd.DataFrame | Path)):
         raise InputError(f"`data` must be a pandas DataFrame or the path of a file, not a {type(data).__name__}.")
-    sources, samples = Sources(study, data), {}
+    sources = Sources(study, data)
+    samples: dict[str, Sample | Skipped | Failed] = {}
     selected: dict[str, Sample] = {}
     if data is not None and not any(sources.replaces(one.data) for one in study.analyses.values() if one.needs_data):
         raise InputError(
@@ -34,9 +40,14 @@ def prepare(study: Study, data: pd.DataFrame | Path | None = None) -> dict[str, 
     failures: dict[Problem, list[str]] = {}
     kinds: set[type[InputError]] = set()
     for name, analysis in study.analyses.items():
+        if only and name not in only:
+            continue
         try:
             samples[name] = _sample(sources, analysis, selected)
         except InputError as error:
+            if keep_going and isinstance(error, EstimationError):
+                samples[name] = Failed(error.at(f"analysis '{name}'").problems)
+                continue
             kinds.add(type(error))
             for problem in error.problems:
                 failures.setdefault(problem, []).append(f"'{name}'")
@@ -84,6 +95,8 @@ def _sample(sources: Sources, analysis: Analysis, selected: dict[str, Sample]) -
         if key not in selected:
             selected[key] = select(source, analysis)
         sample = replace(selected[key], tables=dict(selected[key].tables))
+        if analysis.subcohort:
+            sample = with_subcohort(sample, analysis.subcohort)
         check_terms(analysis, sample)
     except InputError as error:
         if not analysis.side_tables():

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.cautions import Caution, Untyped
+from casebound.core.errors import Problem
 from casebound.study.values import DataStatus
 
 NO_VALUE = "no value for"
@@ -76,9 +78,15 @@ class Summary:
     """The values that were taken to mean `case`, `control`, `exposed` and `unexposed`."""
     dropped: list[Dropped] = field(default_factory=list)
     characteristics: list[Characteristic] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    """Their fields may quote cells, so only their `text()` may be shared."""
     exact: bool = False
     """True for shares: `cases` and `controls` are then 1, and no number of people."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """The cautions, in the words for someone who holds the data."""
+        return [(Untyped(one) if isinstance(one, str) else one).private_text() for one in self.cautions]
 
     @property
     def has_others(self) -> bool:
@@ -94,6 +102,8 @@ class LeftOut:
     """1, 0, or NaN where the outcome is missing."""
     inside: NDArray[np.float64]
     """1 for the exposed and the unexposed, 0 for those who are neither, and NaN where the exposure is missing."""
+    exposure: NDArray[np.float64]
+    """As in `Sample`, or NaN where the exposure is missing, or is none of the sample's levels."""
     count: NDArray[np.float64]
     columns: pd.DataFrame
     """As in `Sample`, but with missing values, and with every level that the data has."""
@@ -127,6 +137,8 @@ class Sample:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The analysis's side tables, and a generator's by-products."""
     left_out: LeftOut | None = None
+    person: NDArray[np.intp] | None = None
+    """With `subcohort`: the first row of each row's people. A case in the subcohort has a row in each group."""
 
 
 @dataclass(frozen=True)
@@ -135,3 +147,12 @@ class Skipped:
 
     notice: str
     """What is missing, and how to get it."""
+
+
+@dataclass(frozen=True)
+class Failed:
+    """An analysis that its data cannot support. The others go on without it."""
+
+    problems: list[Problem]
+    summary: Summary | None = None
+    """Who was in its sample, where it came that far: the counts, and the cautions that may explain the failure."""

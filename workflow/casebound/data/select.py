@@ -7,17 +7,17 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from casebound.data import groups, suspects
-from casebound.data.columns import Coded
+from casebound.core.errors import EstimationError, InputError, Problem
+from casebound.core.spelling import listed
+from casebound.data.coding import groups, quality_checks
+from casebound.data.coding.columns import Coded
+from casebound.data.coding.groups import TWO_GROUPS, Grouped
 from casebound.data.describe import characteristics
 from casebound.data.flow import dropped_sentences
-from casebound.data.groups import TWO_GROUPS, Grouped
-from casebound.data.obtain import Source
 from casebound.data.sample import ANOTHER_VALUE, NO_VALUE, Dropped, LeftOut, Sample
+from casebound.data.sources.obtain import Source
 from casebound.data.table import Array, Mask, Table
-from casebound.errors import EstimationError, InputError, Problem
 from casebound.study.analyses.base import Analysis
-from casebound.study.spelling import listed
 from casebound.study.terms import columns_of
 from casebound.study.variables import Exposure, Outcome
 
@@ -84,22 +84,22 @@ def select(source: Source, analysis: Analysis) -> Sample:
         controls=float(count[~case].sum()),
         coding={} if source.is_two_by_two else people.outcome.coding | exposure.coding,
         dropped=dropped,
-        warnings=[] if source.is_generated else _warnings(source, roles, people.outcome, exposure, coded),
+        cautions=[] if source.is_generated else _warnings(source, roles, people.outcome, exposure, coded),
     )
     values, levels = _used_levels(exposure, rows)
     columns = pd.DataFrame(
         {name: _taken(column, rows) for name, column in coded.items()}, pd.RangeIndex(len(rows)), copy=False
     )
-    left_out = _left_out(people, ~keep & (people.count > 0), exposure, coded)
+    left_out = _left_out(people, ~keep & (people.count > 0), exposure, levels, coded)
     sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables), left_out)
     _check_comparable(sample, roles, source.is_two_by_two)
     if analysis.sets and not complete_sets(sample, analysis.sets):
         fix = "`sets` names the column in which a case and its own controls have the same value."
         raise EstimationError(Problem(f"no set of {analysis.sets} holds both a case and a control.", fix=fix))
     if analysis.strata and summary.status == "real":
-        summary.warnings.extend(suspects.about_lone_people(columns[analysis.strata], count))
+        summary.cautions.extend(quality_checks.about_lone_people(columns[analysis.strata], count))
     if analysis.design == "random":
-        summary.warnings.extend(suspects.about_uneven_losses(summary))
+        summary.cautions.extend(quality_checks.about_uneven_losses(summary))
     described = [
         name
         for name, kind in analysis.columns().items()
@@ -154,7 +154,7 @@ def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
         sides = [steps.attempt(coder.counts, name) for name in (outcome.cases, outcome.controls)]
         if sides[0] is None or sides[1] is None:
             raise InputError(steps.problems)
-        suspects.refuse_sums(coder.table, sides[0] + sides[1])
+        quality_checks.refuse_sums(coder.table, sides[0] + sides[1])
         coding = {"case": f"counted in {outcome.cases}", "control": f"counted in {outcome.controls}"}
         grouped = Grouped(np.repeat([1.0, 0.0], len(rows)), {}, TWO_GROUPS, coding)
         return _People(np.tile(rows, 2), grouped, np.concatenate([sides[0], sides[1]]))
@@ -166,7 +166,7 @@ def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
     if coded is None or count is None:
         raise InputError(steps.problems)
     if roles.count:
-        suspects.refuse_sums(coder.table, count)
+        quality_checks.refuse_sums(coder.table, count)
     return _People(rows, coded, count)
 
 
@@ -198,7 +198,9 @@ def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str,
     return keep, dropped
 
 
-def _left_out(people: _People, lost: Mask, exposure: Grouped, coded: dict[str, Coded]) -> LeftOut | None:
+def _left_out(
+    people: _People, lost: Mask, exposure: Grouped, levels: tuple[str, ...], coded: dict[str, Coded]
+) -> LeftOut | None:
     if not lost.any():
         return None
     rows, outcome = people.rows[lost], people.outcome.values[lost]
@@ -207,7 +209,11 @@ def _left_out(people: _People, lost: Mask, exposure: Grouped, coded: dict[str, C
         inside[exposure.absent[ANOTHER_VALUE][rows]] = 0
     columns = {name: pd.Series(column.values[rows]).mask(column.missing[rows]) for name, column in coded.items()}
     frame = pd.DataFrame(columns, pd.RangeIndex(len(rows)))
-    return LeftOut(np.where(outcome < 0, np.nan, outcome), inside, people.count[lost], frame)
+    values = np.where(inside == 1, exposure.values[rows], np.nan)
+    if levels:
+        positions = np.array([levels.index(level) if level in levels else np.nan for level in exposure.levels])
+        values[inside == 1] = positions[values[inside == 1].astype(int)]
+    return LeftOut(np.where(outcome < 0, np.nan, outcome), inside, values, people.count[lost], frame)
 
 
 def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str, ...]]:
@@ -233,7 +239,7 @@ def _warnings(source: Source, roles: Roles, outcome: Grouped, exposure: Grouped,
     table = source.coder.table
     warnings = [*outcome.warnings, *exposure.warnings, *(text for column in coded.values() for text in column.warnings)]
     if not roles.count and not roles.outcome.cases:
-        warnings += suspects.about_counts(table, [table.column(name) for name in (*roles.names, *coded)])
+        warnings += quality_checks.about_counts(table, [table.column(name) for name in (*roles.names, *coded)])
     return list(dict.fromkeys(warnings))
 
 

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from casebound.errors import InputError, Problem, nearest
+from casebound.core.errors import InputError, Problem, nearest
+from casebound.core.spelling import fold, listed, loose, plain_number, tidy
 from casebound.study import limits
-from casebound.study.spelling import fold, listed, loose, plain_number, tidy
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from casebound.errors import EstimationError
+from casebound.core.errors import EstimationError
 from casebound.models.matched_sets import Array, MatchedSets, Terms
 
 _ITERATIONS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit, log_expit
 
-from casebound.errors import EstimationError
+from casebound.core.errors import EstimationError
 
 Array = NDArray[np.float64]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from casebound.errors import EstimationError
+from casebound.core.errors import EstimationError
 
 Array = NDArray[np.float64]
 Index = NDArray[np.int64]

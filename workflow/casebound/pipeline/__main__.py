@@ -8,8 +8,8 @@ from casebound.pipeline import warm
 def perform(arguments: list[str]) -> int:
     from pathlib import Path
 
+    from casebound.core.layout import Layout
     from casebound.pipeline import jobs, standing
-    from casebound.pipeline.layout import Layout
 
     match arguments:
         case ["check", root, context, *paths]:

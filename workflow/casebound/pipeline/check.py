@@ -7,15 +7,15 @@ import time
 from pathlib import Path
 from typing import Any
 
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import digest, listing, remove, sha256
+from casebound.core.layout import Layout
 from casebound.data.flow import dropped_sentences
-from casebound.data.locate import DataFile, data_files
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample, Summary
-from casebound.errors import InputError, Problem
+from casebound.data.sources.locate import DataFile, data_files
 from casebound.pipeline import store
-from casebound.pipeline.files import digest, listing, remove, sha256
 from casebound.pipeline.inspection import Inspection, stored_study
-from casebound.pipeline.layout import Layout
 from casebound.study.analyses.base import Analysis
 from casebound.study.load import load_study
 from casebound.study.model import Study

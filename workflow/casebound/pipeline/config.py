@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
-from casebound.errors import InputError, Problem, nearest
-from casebound.home import ROOT, bundled_studies
+from casebound.core.errors import InputError, Problem, nearest
+from casebound.core.home import ROOT, bundled_studies
 
 CONFIG = Path("config", "config.yaml")
 _MOST = {"shards": 1000, "shard_seconds": 1_000_000, "threads": 1024}

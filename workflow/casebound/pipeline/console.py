@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from casebound.audit.manifest import read_manifest
-from casebound.pipeline.files import read_record
-from casebound.pipeline.layout import Layout
+from casebound.core.files import read_record
+from casebound.core.layout import Layout
 
 Failure = dict[str, Any]
 """A failed job's `status` and `messages`."""

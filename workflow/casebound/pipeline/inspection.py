@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from casebound.pipeline.files import digest, read_record, sha256, write_record
+from casebound.core.files import digest, read_record, sha256, write_record
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import TextIO
 
 from casebound.audit import environment
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import read_record, remove, write_record
+from casebound.core.layout import Layout, slug
 from casebound.pipeline import warm
-from casebound.pipeline.files import read_record, remove, write_record
-from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step, StudyPlan
 from casebound.pipeline.processes import end_with_parent, signs_of_life
 

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from casebound.home import ROOT
+from casebound.core.home import ROOT
+from casebound.core.layout import Layout
 from casebound.pipeline import console
-from casebound.pipeline.layout import Layout
 from casebound.pipeline.session import REQUEST, Session, reported
 
 PROFILES = ROOT / "workflow" / "profiles"

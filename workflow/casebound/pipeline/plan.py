@@ -7,10 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
+from casebound.core.files import digest, read_record, sha256, write_record
+from casebound.core.layout import Layout
 from casebound.pipeline.config import Config
-from casebound.pipeline.files import digest, read_record, sha256, write_record
 from casebound.pipeline.inspection import Inspection
-from casebound.pipeline.layout import Layout
 
 _THREADED_SECONDS = 10
 _MOST_SHARDS = 200

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from casebound.audit import environment, manifest
-from casebound.audit.claims import VERDICTS, unexplained
 from casebound.audit.history import now
 from casebound.audit.provenance import provenance
+from casebound.claims.verdicts import VERDICTS, unexplained
+from casebound.core.files import listing, move, read_record, sha256, write_record, write_text
+from casebound.core.home import bundled_studies
+from casebound.core.layout import Layout, slug
 from casebound.data.flow import STATUS_NOTES, dropped_lines
-from casebound.home import bundled_studies
-from casebound.pipeline.files import listing, move, read_record, sha256, write_record, write_text
-from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.standing import withdraw
 from casebound.pipeline.steps import Job, Receipt
-from casebound.report.index import index_entry
+from casebound.report.page.index import index_entry
 from casebound.report.render import render_study
 from casebound.results import StudyResult, to_csv
 

@@ -10,10 +10,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from casebound.errors import InputError
+from casebound.core.errors import InputError
+from casebound.core.files import read_record
+from casebound.core.layout import Layout, slug
 from casebound.pipeline import warm
-from casebound.pipeline.files import read_record
-from casebound.pipeline.layout import Layout, slug
 from casebound.pipeline.plan import Plan, Step
 from casebound.pipeline.processes import end_with_parent
 from casebound.pipeline.session import JOB, REQUEST, Session, reported

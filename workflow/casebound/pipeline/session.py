@@ -14,13 +14,13 @@ from filelock import FileLock, Timeout
 
 from casebound.audit import environment, history
 from casebound.audit.manifest import read_manifest, recorded_studies
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import digest, read_record, remove, sha256
+from casebound.core.layout import Layout
 from casebound.pipeline import console, warm
 from casebound.pipeline.config import configure
-from casebound.pipeline.files import digest, read_record, remove, sha256
 from casebound.pipeline.inspection import Inspection, context
 from casebound.pipeline.jobs import describe
-from casebound.pipeline.layout import Layout
 from casebound.pipeline.plan import Plan, holds, plan_study
 from casebound.pipeline.standing import keep_edits, withdraw, write_index
 

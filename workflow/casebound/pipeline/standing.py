@@ -6,8 +6,8 @@ from pathlib import Path
 
 from casebound.audit.history import read_history
 from casebound.audit.manifest import DamagedError, read_manifest
-from casebound.pipeline.files import remove, replacing, sha256, write_record
-from casebound.pipeline.layout import RESULTS, Layout
+from casebound.core.files import remove, replacing, sha256, write_record
+from casebound.core.layout import RESULTS, Layout
 from casebound.pipeline.plan import Plan
 
 
@@ -52,7 +52,7 @@ def withdraw(layout: Layout, study: str) -> None:
 
 def write_index(layout: Layout, plan: Plan, unfinished: Mapping[str, str]) -> None:
     """`unfinished` gives the reason for each study that has no results."""
-    from casebound.report.index import IndexEntry, render_index
+    from casebound.report.page.index import IndexEntry, render_index
 
     entries = [
         IndexEntry(name, plan.studies[name].inspection.title, error=unfinished[name])

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from casebound.audit.history import now
-from casebound.errors import InputError, Problem
-from casebound.pipeline.files import digest, listing, read_record, remove
+from casebound.core.errors import InputError, Problem
+from casebound.core.files import digest, listing, read_record, remove
+from casebound.core.layout import Layout
 from casebound.pipeline.inspection import stored_study
-from casebound.pipeline.layout import Layout
 from casebound.pipeline.plan import Plan, Step, StudyPlan
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def prepare(job: Job) -> Receipt:
 
 
 def fit(job: Job) -> Receipt:
-    from casebound import engine
+    from casebound.pipeline import engine
 
     problems = []
     for name, position in job.positions.items():
@@ -116,7 +116,7 @@ def fit(job: Job) -> Receipt:
 
 
 def shard(job: Job) -> Receipt:
-    from casebound import engine
+    from casebound.pipeline import engine
 
     assert job.step.shard
     name, blocks = job.step.shard["analysis"], range(job.step.shard["first"], job.step.shard["stop"])
@@ -140,7 +140,7 @@ def simulate(job: Job) -> Receipt:
 def _simulate(job: Job, name: str) -> list[str]:
     import numpy as np
 
-    from casebound import engine
+    from casebound.pipeline import engine
 
     sample, fitted = (job.load(step, job.positions[name]) for step in ("prepare", "fit"))
     shards = job.study_plan.shards(name)
@@ -151,8 +151,9 @@ def _simulate(job: Job, name: str) -> list[str]:
 
 
 def render(job: Job) -> Receipt:
+    from casebound.inference.findings import AnalysisResult
     from casebound.pipeline.publish import publish
-    from casebound.results import AnalysisResult, StudyResult
+    from casebound.results import StudyResult
 
     prepared = job.load("prepare", "summaries")
     analyses = {

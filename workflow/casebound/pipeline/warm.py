@@ -20,7 +20,7 @@ from typing import NoReturn
 ADDRESS = "CASEBOUND_WARM"
 """The variable that names the socket, which lies in a folder that only its owner can enter."""
 _MODULES = (
-    *("casebound.engine", "casebound.pipeline.store", "casebound.pipeline.publish", "casebound.pipeline.jobs"),
+    *("casebound.pipeline.engine", "casebound.pipeline.store", "casebound.pipeline.publish", "casebound.pipeline.jobs"),
     *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf", "matplotlib.backends.backend_svg"),
     *("numpy.random", "openpyxl", "pyarrow.parquet", "scipy.special"),
 )

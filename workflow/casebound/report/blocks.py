@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from casebound.results import Estimate
+from casebound.core.estimate import Estimate
 
 Values = Sequence[float] | NDArray[np.float64]
 Role = Literal["exposed", "unexposed", "effect", "reference"]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from casebound.report.blocks import Table
-from casebound.report.numbers import EMPTY
+from casebound.report.wording.numbers import EMPTY
 
 _NUMBERS = re.compile(r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±<>≤≥()\[\]/:;-]|to|NN[TH]|at (?:most|least))*")
 _SELF_EXPLAINED = {"Analysis", "Quantity", "Source", "Stratum", "Measure", "Model", "Assumption", ""}

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Generic, TypeVar
 
-from casebound.report import status
 from casebound.report.blocks import Figure, Table
 from casebound.report.columns import groups
 from casebound.report.overview import comparable, overview
 from casebound.report.parts import Part, by_method, grouped, scope_of
-from casebound.report.text import printable, slug
+from casebound.report.wording import status
+from casebound.report.wording.text import printable, slug
 
 Block = TypeVar("Block", Figure, Table)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from casebound.report.parts import Group, Part, grouped, scope_of
-from casebound.report.words import capital
+from casebound.report.wording.words import capital
 
 _HEADS = ("Source", "Terms of use", "Contents", "Read as", "Outcome", "Exposure")
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from casebound.report import numbers
 from casebound.report.blocks import Figure, Forest
 from casebound.report.parts import Part
-from casebound.report.quantities import format_of
-from casebound.report.words import capital, listed, spaced
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import format_of
+from casebound.report.wording.words import capital, listed, spaced
 
 _DIFFERENCES = ("causal_risk_difference", "risk_difference")
 _RATIOS = ("causal_risk_ratio", "risk_ratio", "rate_ratio", "odds_ratio")

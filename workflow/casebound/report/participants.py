@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from casebound.data.sample import Characteristic
-from casebound.report import numbers, status
 from casebound.report.blocks import Table
-from casebound.report.numbers import EMPTY
 from casebound.report.parts import Part, scope_of
-from casebound.report.words import Vocabulary, capital, vocabulary
+from casebound.report.wording import numbers, status
+from casebound.report.wording.numbers import EMPTY
+from casebound.report.wording.words import Vocabulary, capital, vocabulary
 
 Rows = list[tuple[str, ...]]
 _IMPLIED = [("0", {"0", "1"}), ("no", {"no", "yes"})]

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from casebound import registry
+from casebound.inference.findings import AnalysisResult
+from casebound.report import sections
 from casebound.report.blocks import Section
-from casebound.report.text import sentences_of
-from casebound.report.words import capital, spaced
-from casebound.results import AnalysisResult, StudyResult
+from casebound.report.wording.text import sentences_of
+from casebound.report.wording.words import capital, spaced
+from casebound.results import StudyResult
 from casebound.study.analyses.base import Analysis
 
 
@@ -46,7 +47,7 @@ def parts_of(result: StudyResult) -> list[Part]:
     for analysis in result.analyses.values():
         settings = analysis.settings
         if settings.purpose == "result":
-            section = registry.section(settings.method)(analysis, result)
+            section = sections.section_of(settings.method)(analysis, result)
             crude = adjusted and settings.needs_data and not _adjusts(settings)
             parts.append(Part(analysis, section, settings.title or section.title, crude))
     titles = Counter(part.title for part in parts)

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
 
-from casebound.report import numbers
 from casebound.report.blocks import Table
-from casebound.report.verdicts import MEANINGS
+from casebound.report.wording import numbers
+from casebound.report.wording.verdicts import MEANINGS
 from casebound.results import StudyResult
 
 TOLERANCE = (

@@ -12,8 +12,8 @@ from casebound.report.exports.latex import to_latex
 from casebound.report.exports.spreadsheets import to_csv, write_workbook
 from casebound.report.figures.canvas import write_pdf_and_png
 from casebound.report.figures.svg import to_svg
-from casebound.report.page import to_html
-from casebound.report.text import printable
+from casebound.report.page.html import to_html
+from casebound.report.wording.text import printable
 from casebound.results import StudyResult
 
 CATALOGUE = "catalogue.json"

@@ -6,11 +6,11 @@ The items keep the checklist's numbers (von Elm et al. 2007), and their topics a
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from casebound.report import numbers, sentences
 from casebound.report.blocks import Table
 from casebound.report.participants import counted
 from casebound.report.parts import Part
-from casebound.report.words import capital, listed, vocabulary
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.words import capital, listed, vocabulary
 
 DESIGNS = {
     "case-control": "case-control study",

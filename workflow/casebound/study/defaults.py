@@ -2,9 +2,10 @@
 
 from typing import Any, get_args
 
-from casebound import registry
-from casebound.study.analyses.base import Analysis, Design
-from casebound.study.spelling import fold
+from casebound.core.spelling import fold
+from casebound.study.analyses import METHODS, settings_class
+from casebound.study.analyses.base import Analysis
+from casebound.study.designs import Design
 from casebound.study.values import respell
 
 Mapping = dict[str, Any]
@@ -12,7 +13,7 @@ _WORDS_OF = {"exposure": {"exposure", "exposed", "unexposed"}, "outcome": {"outc
 
 
 def methods_with(key: str) -> list[str]:
-    return [method for method in registry.METHODS if key in registry.settings_class(method).model_fields]
+    return [method for method in METHODS if key in settings_class(method).model_fields]
 
 
 def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
@@ -21,7 +22,7 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     The first gives the report's answer. Matched sets stay matched, even in `crude`.
     """
     if method := shared.get("method"):
-        return {respell(str(method), registry.METHODS): {}}
+        return {respell(str(method), METHODS): {}}
     design = respell(str(shared.get("design") or "case-control"), get_args(Design))
     if design == "nested":
         return {"density": {"method": "density"}}

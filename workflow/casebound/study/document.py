@@ -11,10 +11,10 @@ from typing import Any
 
 import yaml
 
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import loose
 from casebound.study import limits
 from casebound.study.encoding import decode
-from casebound.study.spelling import loose
 
 Route = tuple[str | int, ...]
 UNANSWERED = "FILL_IN"

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable
 
-from casebound.errors import InputError, Problem
+from casebound.core.errors import InputError, Problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

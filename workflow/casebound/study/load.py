@@ -2,23 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from casebound import registry
-from casebound.errors import InputError, Problem, nearest
-from casebound.home import bundled_studies
+from casebound.core.errors import InputError, Problem, nearest
+from casebound.core.home import bundled_studies
+from casebound.core.spelling import fold, listed
 from casebound.study import defaults, limits, messages
+from casebound.study.analyses import METHODS, settings_class
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim, ungroup
 from casebound.study.document import Document, Route, from_file, from_mapping
-from casebound.study.model import Heading, Study
+from casebound.study.exposures import member_keys, member_name
+from casebound.study.model import Family, Heading, Study
 from casebound.study.sources import Data
-from casebound.study.spelling import fold, listed
 from casebound.study.values import respell, respell_keys
+from casebound.study.variables import Exposure
 
 Model = TypeVar("Model", bound=BaseModel)
 _OWN_KEYS = (*Heading.model_fields, "analyses", "claims")
@@ -62,7 +64,7 @@ def find_study(study: str | Path) -> Path:
 
 def analysis_keys() -> list[str]:
     """Every key that some method has."""
-    return list(dict.fromkeys(key for name in registry.METHODS for key in registry.settings_class(name).model_fields))
+    return list(dict.fromkeys(key for name in METHODS for key in settings_class(name).model_fields))
 
 
 class _Loader:
@@ -85,6 +87,7 @@ class _Loader:
         heading = self._validate(Heading, texts, self._document.place)
         entries = self._entries()
         analyses = {key: settings for key, own in entries.items() if (settings := self._analysis(key, own))}
+        analyses, families = self._one_for_each_exposure(analyses)
         self._check_top_level()
         claims = self._claims(list(entries))
         if self._problems or heading is None:
@@ -94,7 +97,9 @@ class _Loader:
             key: value for key, value in self._shared.items() if not {*defaults.methods_with(key)} & {*self._methods}
         }
         title = heading.title or name
-        return Study(name, title, analyses, folder, path, heading.description, heading.reference, claims, data, unused)
+        return Study(
+            name, title, analyses, folder, path, heading.description, heading.reference, claims, data, unused, families
+        )
 
     def _complain(self, route: Iterable[str | int], message: str, fix: str = "") -> None:
         self._problems.append(Problem(message, self._document.place(list(route)), fix))
@@ -139,15 +144,15 @@ class _Loader:
             self._complain(here, f"analysis '{name}' needs keys.", f"Write `{name}: {{method: ...}}`.")
             return None
         own = respell_keys(own, analysis_keys())
-        method = respell(str(own.get("method") or self._shared.get("method") or ""), registry.METHODS)
-        if method not in registry.METHODS:
+        method = respell(str(own.get("method") or self._shared.get("method") or ""), METHODS)
+        if method not in METHODS:
             found = f"has the unknown `method` '{method}'" if method else "has no `method`"
-            fix = nearest(method, registry.METHODS)
+            fix = nearest(method, METHODS)
             self._complain(
                 (*here, "method") if "analyses" in self._keys else ["method"], f"analysis '{name}' {found}.", fix
             )
             return None
-        model = registry.settings_class(method)
+        model = settings_class(method)
         self._methods.append(method)
         for key in [key for key in own if key not in model.model_fields and defaults.methods_with(key)]:
             fix = f"It belongs to {listed(defaults.methods_with(key), quote='`')}."
@@ -163,6 +168,32 @@ class _Loader:
         keys = defaults.inherit(self._shared, own, model)
         return self._validate(model, keys | {"method": method}, place)
 
+    def _one_for_each_exposure(self, written: dict[str, Analysis]) -> tuple[dict[str, Analysis], dict[str, Family]]:
+        analyses: dict[str, Analysis] = {}
+        families = {}
+        for name, settings in written.items():
+            if not settings.exposures:
+                analyses[name] = settings
+                continue
+            members = []
+            for exposure, member in self._members(name, settings):
+                taken = {fold(other) for other in (*written, *analyses)}
+                members.append(member_name(name, exposure, taken))
+                analyses[members[-1]] = member
+            families[name] = Family(settings, tuple(members))
+        return analyses, families
+
+    def _members(self, name: str, family: Analysis) -> Iterator[tuple[Exposure, Analysis]]:
+        place = f"{self._document.place(('exposures',))}, analysis '{name}'"
+        columns = [fold(exposure.column) for exposure in family.exposures]
+        if len(set(columns)) < len(columns):
+            fix = "List each once, and give another coding of it an analysis of its own."
+            self._problems.append(Problem("`exposures` lists a column twice.", place, fix))
+        for exposure in family.exposures:
+            member = self._validate(type(family), member_keys(family, exposure), lambda _: place)
+            if member:
+                yield exposure, member
+
     def _check_top_level(self) -> None:
         """Validate the top-level keys on their own too, since every analysis may override or lack one."""
         for key, value in self._shared.items():
@@ -170,7 +201,7 @@ class _Loader:
                 *(name for name in self._methods if name in defaults.methods_with(key)),
                 *defaults.methods_with(key),
             ]
-            model = registry.settings_class(methods[0])
+            model = settings_class(methods[0])
             try:
                 model.model_validate({key: value} if key != "method" else {})
             except ValidationError as error:

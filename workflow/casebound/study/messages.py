@@ -7,10 +7,10 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from casebound.errors import Problem, nearest
+from casebound.core.errors import Problem, nearest
+from casebound.core.spelling import listed, loose
 from casebound.study.document import UNANSWERED, Route, unanswered
 from casebound.study.sources import Data
-from casebound.study.spelling import listed, loose
 from casebound.study.values import keywords
 from casebound.study.variables import Exposure, Outcome
 

@@ -22,6 +22,14 @@ class Heading(Keys):
 
 
 @dataclass(frozen=True)
+class Family:
+    """An analysis with `exposures`, as it was written, and the names of its members."""
+
+    settings: Analysis
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Study:
     name: str
     title: str
@@ -38,6 +46,20 @@ class Study:
     """The top-level data, which `--data` replaces."""
     unused: dict[str, Any] = field(default_factory=dict)
     """Top-level keys that none of the analyses has, as they were written."""
+    families: dict[str, Family] = field(default_factory=dict)
+    """The analyses that list `exposures`. Each stands in `analyses` as one member for each exposure."""
+
+    def family(self, name: str) -> str:
+        """The name in the study file of the analysis that this one is, or is a member of."""
+        return next((own for own, family in self.families.items() if name in family.members), name)
+
+    @property
+    def declared(self) -> dict[str, list[str]]:
+        """Each analysis of the study file, in order, with the keys of `analyses` that it stands for."""
+        declared: dict[str, list[str]] = {}
+        for name in self.analyses:
+            declared.setdefault(self.family(name), []).append(name)
+        return declared
 
     @property
     def warnings(self) -> list[str]:
@@ -47,12 +69,13 @@ class Study:
 
     def resolved(self) -> dict[str, Any]:
         """Every setting with its default filled in, as JSON values. `load_study` takes it back."""
+        written = self.analyses | {name: family.settings for name, family in self.families.items()}
         return {
             "title": self.title,
             "description": self.description,
             "reference": self.reference,
             **self.unused,
             "data": self.data.model_dump(mode="json") if self.data else None,
-            "analyses": {name: analysis.model_dump(mode="json") for name, analysis in self.analyses.items()},
+            "analyses": {name: written[name].model_dump(mode="json") for name in self.declared},
             "claims": [claim.model_dump(mode="json", exclude_unset=True) for claim in self.claims],
         }

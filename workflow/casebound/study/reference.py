@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from casebound import registry
-from casebound.home import ROOT
+from casebound.core.home import ROOT
+from casebound.study.analyses import METHODS, settings_class
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
 from casebound.study.messages import models_in
@@ -77,7 +77,7 @@ _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
 def reference() -> str:
-    methods = {name: registry.settings_class(name) for name in registry.METHODS}
+    methods = {name: settings_class(name) for name in METHODS}
     parts = [_INTRODUCTION, _section("## The study", Heading, more=_STRUCTURE), _section("## Every analysis", Analysis)]
     for name, model in methods.items():
         common = {key: _row(key, field) for key, field in Analysis.model_fields.items()}

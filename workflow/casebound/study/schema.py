@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from casebound import registry
+from casebound.study.analyses import METHODS, settings_class
 from casebound.study.claims import Claim
 from casebound.study.model import Heading
 from casebound.study.values import OneOrMore
@@ -53,7 +53,7 @@ def _has_short_form(model: type[BaseModel]) -> bool:
 
 
 def json_schema() -> Schema:
-    methods = [registry.settings_class(name) for name in registry.METHODS]
+    methods = [settings_class(name) for name in METHODS]
     models: list[type[BaseModel]] = [Heading, Claim, *methods]
     references, schema = models_json_schema([(model, "validation") for model in models], schema_generator=_AsWritten)
     definitions = schema["$defs"]

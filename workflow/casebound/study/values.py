@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from casebound.study.spelling import loose
+from casebound.core.spelling import loose
 
 DataStatus = Literal["real", "published", "reconstructed", "stand-in", "simulated"]
 ColumnKind = Literal["auto", "number", "factor", "id", "time"]

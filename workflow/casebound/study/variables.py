@@ -1,11 +1,11 @@
 """Who is a case, who is exposed, and what the report calls them."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from casebound.core.spelling import fold
 from casebound.study.document import UNANSWERED
-from casebound.study.spelling import fold
 from casebound.study.values import Keys, Labels, Number, Text
 
 
@@ -69,6 +69,13 @@ class Exposure(Variable):
         return self
 
 
+class Modifier(Variable):
+    """A column of levels, within each of which the exposure has its own effect."""
+
+    reference: Text | None = None
+    """The level whose unexposed are the reference of the joint groups. Default: the first."""
+
+
 def _check_apart(first: list[str], second: list[str], keys: str) -> None:
     if both := sorted(set(first) & set(second) - {UNANSWERED}):
         raise ValueError(f"'{both[0]}' is under both {keys}")
@@ -87,6 +94,8 @@ class Words(Keys):
     """The unexposed, as a plural: `non-smokers`."""
     people: Text = "people"
     """Everyone in the population, as a plural: `men`."""
+    risk: Literal["risk", "chance", "probability"] = "risk"
+    """What to call the probability of the outcome. `chance` suits an outcome that is no harm."""
     time: Text | None = None
     """The unit of `time`, in the singular: `day`."""
     columns: dict[Text, Text] = {}

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from casebound.core.errors import InputError, Problem, nearest
 from casebound.data.formats import frames, layout
 from casebound.data.table import Table
-from casebound.errors import InputError, Problem, nearest
 from casebound.study.sources import Reading
 
 Reader = Callable[[Path, Reading, Collection[str]], Table]

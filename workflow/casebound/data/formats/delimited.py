@@ -17,14 +17,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
-from casebound.data import numbers
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import loose, tidy
+from casebound.data.coding import numbers
 from casebound.data.formats import layout
 from casebound.data.table import Column, Table, Text
-from casebound.errors import InputError, Problem
 from casebound.study import limits
 from casebound.study.encoding import decode, wide_encoding
 from casebound.study.sources import Reading
-from casebound.study.spelling import loose, tidy
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _BLOCK = 1 << 20

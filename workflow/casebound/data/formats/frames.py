@@ -13,10 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api import types
 
-from casebound.data import numbers
+from casebound.core.spelling import tidy
+from casebound.data.coding import numbers
 from casebound.data.formats import layout
 from casebound.data.table import Column, Table, as_text, number_text
-from casebound.study.spelling import tidy
 
 _EXACT_INTEGERS = 2**53
 

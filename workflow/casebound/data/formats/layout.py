@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from casebound.data import numbers
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import fold, listed, loose, plain_number, tidy
+from casebound.data.coding import numbers
 from casebound.data.table import Column, Mask, Table
-from casebound.errors import InputError, Problem
 from casebound.study import limits
-from casebound.study.spelling import fold, listed, loose, plain_number, tidy
 
 HEAD_ROWS = 1100
 """How many rows are looked at to learn the layout."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from casebound.core.spelling import tidy
 from casebound.data.formats import layout
 from casebound.data.formats.frames import from_frame
 from casebound.data.table import Table
 from casebound.study.sources import Reading
-from casebound.study.spelling import tidy
 
 
 def read_stata(path: Path, options: Reading, expected: Collection[str]) -> Table:

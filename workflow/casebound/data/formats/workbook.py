@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from casebound.data import numbers
+from casebound.core.errors import InputError, Problem, nearest
+from casebound.core.spelling import fold, listed, tidy
+from casebound.data.coding import numbers
 from casebound.data.formats import layout
 from casebound.data.formats.frames import cell_text, from_values
 from casebound.data.table import Column, Table
-from casebound.errors import InputError, Problem, nearest
 from casebound.study import limits
 from casebound.study.sources import Reading
-from casebound.study.spelling import fold, listed, tidy
 
 
 def read_workbook(path: Path, options: Reading, expected: Collection[str]) -> Table:

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from casebound.data.sample import Sample
+from casebound.inference.findings import Findings
+from casebound.inference.odds_ratio import reported_row, reported_warnings
+from casebound.inference.regression import check_groups
+from casebound.inference.run import Fit, Run
 from casebound.methods.association import adjusted, tabular
 from casebound.methods.association.e_value import e_value_rows
-from casebound.methods.base import Fit, Run
-from casebound.methods.odds_ratio import reported_row, reported_warnings
-from casebound.methods.regression import check_groups
-from casebound.results import Findings
+from casebound.methods.association.facts import Facts
 from casebound.study.analyses.association import Settings
 
 
@@ -37,4 +38,4 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
             "Controls were drawn from risk sets, and this analysis ignores them. Its odds ratio is biased if exposure "
             "changed over time. Name the risk sets under `sets`."
         )
-    return Findings(rows, found.tables, found.facts | {"levels": list(sample.levels)}, warnings)
+    return Findings(rows, found.tables, Facts(**found.facts, levels=list(sample.levels)), warnings)

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError
+from casebound.inference.findings import Findings
+from casebound.inference.odds_ratio import contrast_ratio, profile_row, wald_row
+from casebound.inference.regression import Design, comparisons, fit_corrected, sparse_data_warnings
+from casebound.inference.run import Fit
 from casebound.methods.association.tabular import MOST_STRATA, chi_square_rows, conditional_rows, grouping
-from casebound.methods.base import Array, Fit
-from casebound.methods.odds_ratio import contrast_ratio, profile_row, wald_row
-from casebound.methods.regression import Design, comparisons, fit_corrected, sparse_data_warnings
-from casebound.methods.tables import ChiSquare, count_tables, stratum_codes
 from casebound.models.conditional import fit_conditional
-from casebound.results import Estimate, Findings
+from casebound.models.contingency import ChiSquare, count_tables, stratum_codes
 from casebound.study.analyses.association import Settings
 
 _LARGE_STRATUM = 25

@@ -2,7 +2,7 @@
 
 import math
 
-from casebound.results import Estimate
+from casebound.core.estimate import Estimate
 
 
 def e_value(risk_ratio: float) -> float:

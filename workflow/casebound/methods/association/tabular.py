@@ -4,10 +4,12 @@ from itertools import compress
 
 import pandas as pd
 
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.methods.odds_ratio import table_row, zero_cell_warning
-from casebound.methods.regression import Comparison, comparisons
-from casebound.methods.tables import (
+from casebound.inference.findings import Findings
+from casebound.inference.odds_ratio import table_row, zero_cell_warning
+from casebound.inference.regression import Comparison, comparisons
+from casebound.models.contingency import (
     ChiSquare,
     ExactDistribution,
     Tables,
@@ -16,7 +18,6 @@ from casebound.methods.tables import (
     mantel_haenszel,
     mantel_haenszel_test,
 )
-from casebound.results import Estimate, Findings
 from casebound.study.analyses.association import Settings
 
 MOST_STRATA = 200

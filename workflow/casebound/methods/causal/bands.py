@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr, owens_t
 
-from casebound.methods.base import Array
-from casebound.methods.roots import bisect
+from casebound.core.arrays import Array
+from casebound.models.roots import bisect
 
 
 @dataclass(frozen=True)

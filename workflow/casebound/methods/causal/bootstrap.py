@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from casebound.core.arrays import Array
 from casebound.data.sample import Sample
-from casebound.methods.base import Array, Fit, Run
+from casebound.inference.run import Fit, Run
 from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves
 from casebound.methods.causal.identification import CACHE, Risks
 from casebound.methods.causal.regressions import Coefficients, regressions

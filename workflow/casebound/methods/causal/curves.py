@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError
-from casebound.methods.base import Array, Fit
+from casebound.inference.run import Fit
+from casebound.inference.subgroup import Subgroup
 from casebound.methods.causal.identification import Risks, Target
 from casebound.methods.causal.patterns import Patterns
 from casebound.methods.causal.regressions import Coefficients
-from casebound.methods.subgroup import Subgroup
 from casebound.study.analyses.causal import Settings
 
 UNEXPOSED, EXPOSED, DIFFERENCE, LOG_RATIO = range(4)

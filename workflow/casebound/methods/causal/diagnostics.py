@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates
 from casebound.methods.causal.curves import DIFFERENCE, Curves

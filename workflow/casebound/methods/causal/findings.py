@@ -5,8 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.methods.base import Array, Fit, Run
+from casebound.inference.findings import Findings
+from casebound.inference.matching import matching_warnings
+from casebound.inference.run import Fit, Run
 from casebound.methods.causal import diagnostics
 from casebound.methods.causal.bands import Band
 from casebound.methods.causal.bootstrap import Replicates, resamples_ratio
@@ -15,8 +19,6 @@ from casebound.methods.causal.odds_ratios import Means, mean_odds_ratios, mixtur
 from casebound.methods.causal.percentiles import bootstrap_band
 from casebound.methods.causal.regressions import GROUPS
 from casebound.methods.causal.rows import CONTRADICTED, bounded, curve_rows, point_row
-from casebound.methods.matching import matching_warnings
-from casebound.results import Estimate, Findings
 from casebound.study.analyses.causal import Settings
 
 _NULLS = {"causal_risk_difference": 0.0, "causal_risk_ratio": 1.0, "sharp_causal_risk_ratio": 1.0}

@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from casebound.data.terms import Profile
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.data.coding.terms import Profile
 from casebound.methods.causal.patterns import Designs, Patterns
 from casebound.methods.causal.regressions import Coefficients
 from casebound.study.analyses.causal import Settings

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
+from casebound.data.coding.terms import Basis, Profile
 from casebound.data.sample import Sample
-from casebound.data.terms import Basis, Profile
-from casebound.errors import InputError
-from casebound.methods.base import Array
 from casebound.study.analyses.causal import Settings
 
 

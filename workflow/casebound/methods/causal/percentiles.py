@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 from scipy.special import ndtri
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 from casebound.methods.causal.bands import Band, around, tail
 
 FEWEST_REPLICATES = 20

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError
-from casebound.methods.base import Array, Fit
+from casebound.inference.run import Fit
 from casebound.methods.causal.patterns import Patterns
 from casebound.models.logit import Logit, SeparationError, fit_logit
 from casebound.study.analyses.causal import Settings

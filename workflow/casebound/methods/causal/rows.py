@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from casebound.core.estimate import Estimate
 from casebound.methods.causal.bands import Band
 from casebound.methods.causal.curves import Grid
-from casebound.results import Estimate
 
 CONTRADICTED = "The estimate lies beyond no effect, against the monotone assumptions. It is shown as no effect."
 IMPOSSIBLE = "The data rules this prevalence out: it implies a risk above 1."

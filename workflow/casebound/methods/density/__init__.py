@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.methods.base import Fit, Run
+from casebound.inference.findings import Findings
+from casebound.inference.run import Fit, Run
 from casebound.methods.density import cautions, curves, rows
 from casebound.methods.density.baseline import find_events
 from casebound.methods.density.clock import read_clock, schedule
@@ -16,7 +18,6 @@ from casebound.methods.density.follow_up import FollowUp, Inference
 from casebound.methods.density.model import build
 from casebound.methods.density.risk_sets import check_strata, describe, set_columns
 from casebound.models.conditional import fit_conditional
-from casebound.results import Estimate, Findings
 from casebound.study.analyses.density import Settings
 
 _MOST_CURVES = 12

@@ -7,9 +7,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError
-from casebound.methods.base import Array
 from casebound.methods.density.losses import Index
 from casebound.methods.density.risk_sets import RiskSets, sum_by
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 
 Bounds = Callable[[Array, Array, Array], tuple[Array, Array]]
 """From the lowest Q, the highest Q and the rate ratio to a quantity's lower and upper bound."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from casebound.core.spelling import listed
 from casebound.methods.density.clock import Clock, Schedule
 from casebound.methods.density.follow_up import FollowUp
 from casebound.methods.density.risk_sets import RiskSets
 from casebound.study.analyses.density import Settings
-from casebound.study.spelling import listed
 
 MAX_STRATA = 100
 _FEW_CASES = 10

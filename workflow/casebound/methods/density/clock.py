@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from casebound.errors import InputError
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
 from casebound.study.analyses.density import Settings
 
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from casebound.data.terms import Profile
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.data.coding.terms import Profile
 from casebound.methods.density.baseline import Cumulative
 from casebound.methods.density.bounds import RATES, RISKS, extreme_baseline, risk_difference_bounds
 from casebound.methods.density.follow_up import FollowUp

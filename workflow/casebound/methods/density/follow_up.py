@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from casebound.methods.base import Array, Run
+from casebound.core.arrays import Array
+from casebound.inference.run import Run
 from casebound.methods.density.baseline import Cumulative, Events
 from casebound.methods.density.bounds import Bounds
 from casebound.methods.density.clock import Schedule

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 from casebound.methods.density.baseline import Cumulative
 from casebound.methods.density.bounds import Bounds
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
 from casebound.data.sample import LeftOut
-from casebound.methods.base import Array
 
 Index = NDArray[np.intp]
 _NEARBY = 50

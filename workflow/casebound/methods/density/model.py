@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
+from casebound.data.coding.terms import Basis, Profile
 from casebound.data.sample import Sample
-from casebound.data.terms import Basis, Profile
-from casebound.errors import InputError
-from casebound.methods.base import Array
 from casebound.study.analyses.density import Settings
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
 from casebound.data.sample import Sample
-from casebound.errors import InputError
-from casebound.methods.base import Array
 from casebound.methods.density.losses import Index, Losses, Places, count_losses, share_inside
-from casebound.methods.tables import stratum_codes
+from casebound.models.contingency import stratum_codes
 from casebound.study.analyses.density import LEAST_FRACTION, SamplingFraction, Settings
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 from scipy.special import ndtri
 
+from casebound.core.estimate import Estimate
+from casebound.inference.nnt import number_needed
 from casebound.methods.density.bounds import RATES, RISKS
 from casebound.methods.density.follow_up import FollowUp, Inference, Span, Values
-from casebound.methods.needed import number_needed
-from casebound.results import Estimate
 
 
 def label(level: str | None, stratum: str | None) -> str | None:

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from casebound.core.errors import EstimationError, InputError
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError, InputError
-from casebound.methods.base import Fit, Run
+from casebound.inference.findings import Findings
+from casebound.inference.nnt import number_needed
+from casebound.inference.run import Fit, Run
 from casebound.methods.incidence.groups import count_others, prevalent
 from casebound.methods.incidence.population import Rates, source_population
 from casebound.methods.incidence.quantities import Quantities
 from casebound.methods.incidence.rows import NO_TEST, Rows
-from casebound.methods.needed import number_needed
-from casebound.methods.tables import Tables, count_tables, mantel_haenszel, mantel_haenszel_test, stratum_codes
-from casebound.results import Estimate, Findings
+from casebound.models.contingency import Tables, count_tables, mantel_haenszel, mantel_haenszel_test, stratum_codes
 from casebound.study.analyses.incidence import Settings
 
 MAX_STRATA = 250
@@ -72,7 +73,7 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
         if rates
         else [],
     }
-    return Findings(estimates, facts=facts, warnings=warnings + (_doubts(tables, rates) if rates else []))
+    return Findings(estimates, facts=facts, cautions=warnings + (_doubts(tables, rates) if rates else []))
 
 
 def _refuse_strata_without_candidates(tables: Tables, ill: np.ndarray) -> None:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
+from casebound.core.spelling import NO, YES, label_key, listed
 from casebound.data.sample import Sample
-from casebound.errors import InputError
-from casebound.methods.base import Array
+from casebound.inference.subgroup import Subgroup
 from casebound.methods.incidence.population import Key
-from casebound.methods.subgroup import Subgroup
 from casebound.study.analyses.incidence import Settings
-from casebound.study.spelling import NO, YES, label_key, listed
 
 _NOTABLE_ERROR = 0.05
 _OTHERS = (

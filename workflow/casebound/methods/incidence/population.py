@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from casebound.errors import InputError, Problem, nearest
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError, Problem, nearest
 from casebound.study.analyses.incidence import Population, Settings, as_number
 
 _AGE = r"(\d+(?:\.\d+)?)"

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from casebound.errors import InputError
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.core.errors import InputError
 from casebound.methods.incidence import equations as eq
 from casebound.methods.incidence.equations import Values
 from casebound.methods.incidence.limits import (
@@ -20,7 +20,7 @@ from casebound.methods.incidence.limits import (
     overall_variance,
 )
 from casebound.methods.incidence.population import Rates
-from casebound.methods.tables import Tables
+from casebound.models.contingency import Tables
 from casebound.study.analyses.incidence import Duration, Settings
 
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
+from casebound.core.estimate import Estimate
 from casebound.methods.incidence import limits
 from casebound.methods.incidence.equations import Values, two_digits
 from casebound.methods.incidence.limits import LOG, SQUARE_ROOT, Delta, Scale
 from casebound.methods.incidence.quantities import Quantity
-from casebound.methods.tables import ExactDistribution, Tables, mantel_haenszel, mantel_haenszel_test
-from casebound.results import Estimate
+from casebound.models.contingency import ExactDistribution, Tables, mantel_haenszel, mantel_haenszel_test
 from casebound.study.analyses.incidence import Settings
 
 NO_TEST = "Test-based limits do not exist where the chi-square or the estimate shows no effect at all."

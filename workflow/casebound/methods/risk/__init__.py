@@ -7,21 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from casebound.core.errors import EstimationError
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError
-from casebound.methods.base import Fit, Run
-from casebound.methods.matching import refuse_matched
-from casebound.methods.regression import Corrected, check_groups, fit_corrected
+from casebound.inference.findings import Findings
+from casebound.inference.matching import refuse_matched
+from casebound.inference.regression import Corrected, check_groups, fit_corrected
+from casebound.inference.run import Fit, Run
+from casebound.inference.subgroup import Subgroup
 from casebound.methods.risk import curves, equations
 from casebound.methods.risk.assumption import RARE, Assumption, assumed, sampled
 from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.derived import denominator_rows, effect_rows, population_fraction
 from casebound.methods.risk.evidence import Contrast, Evidence, from_reported, from_table, in_population, level_counts
+from casebound.methods.risk.facts import Facts
 from casebound.methods.risk.fitted import from_model
 from casebound.methods.risk.model import design_of
 from casebound.methods.risk.paths import Path
-from casebound.methods.subgroup import Subgroup
-from casebound.results import Estimate, Findings
 from casebound.study.analyses.risk import Settings
 
 _ALTERNATIVE_DRAWS = 10_000
@@ -56,12 +58,13 @@ def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findi
     tables = evidence.tables | {"curves": analysis.curves()}
     if (alternatives := sample.tables.get("fitting_tables")) is not None:
         tables["fitting_tables"] = _across(alternatives, sample, settings, run)
-    facts = evidence.facts | {
-        "comparisons": [contrast.odds_ratio.stratum for contrast in evidence.contrasts],
-        "levels": list(sample.levels),
-        "examined": expit(analysis.domain).tolist(),
-        "range": [float(f"{end:.12g}") for end in expit([analysis.assumption.low, analysis.assumption.high])],
-    }
+    facts = Facts(
+        comparisons=[contrast.odds_ratio.stratum for contrast in evidence.contrasts],
+        levels=list(sample.levels),
+        examined=tuple(expit(analysis.domain).tolist()),
+        range=(float(f"{expit(analysis.assumption.low):.12g}"), float(f"{expit(analysis.assumption.high):.12g}")),
+        **evidence.facts,
+    )
     rows = analysis.estimates()
     if sample.exact and settings.design != "case-population":
         rows += denominator_rows(evidence.contrasts[0].path.exact(0.0))

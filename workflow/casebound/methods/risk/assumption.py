@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, logit
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 from casebound.study.prevalence import Prevalence
 
 

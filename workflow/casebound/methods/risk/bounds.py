@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
 from casebound.methods.risk.assumption import Assumption
 from casebound.methods.risk.equations import Measure, at_edge
 from casebound.methods.risk.paths import Path
-from casebound.results import Estimate
 
 Envelope = dict[str, tuple[Array, Array]]
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
 from casebound.methods.risk.assumption import Assumption
 from casebound.methods.risk.equations import Measure, at_edge
 from casebound.methods.risk.paths import Path
-from casebound.methods.roots import bisect
-from casebound.results import Estimate
+from casebound.models.roots import bisect
 
 _BAND_DRAWS = 5000
 """Enough for a band that is only drawn, never printed."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from casebound.methods.base import Array
-from casebound.methods.needed import number_needed
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
+from casebound.inference.nnt import number_needed
 from casebound.methods.risk.bounds import transformed
-from casebound.results import Estimate
 
 
 def effect_rows(rows: dict[str, Estimate]) -> list[Estimate]:

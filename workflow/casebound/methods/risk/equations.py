@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 
 LogOdds = float | Array
 Measure = Callable[[Array, LogOdds], dict[str, Array]]

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_expit, logit
 
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.methods import odds_ratio
-from casebound.methods.base import Array
-from casebound.methods.regression import comparisons
+from casebound.inference import odds_ratio
+from casebound.inference.regression import comparisons
+from casebound.inference.subgroup import Subgroup
 from casebound.methods.risk import equations
 from casebound.methods.risk.equations import EDGE, Measure
 from casebound.methods.risk.paths import Fixed, Path, Shifted
-from casebound.methods.subgroup import Subgroup
-from casebound.methods.tables import count_tables, mantel_haenszel
-from casebound.results import Estimate
+from casebound.models.contingency import count_tables, mantel_haenszel
 from casebound.study.analyses.risk import Settings
 from casebound.study.sources import Reported
 

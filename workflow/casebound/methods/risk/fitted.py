@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from casebound.core.arrays import Array
+from casebound.core.errors import EstimationError, InputError
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.errors import EstimationError, InputError
-from casebound.methods import odds_ratio
-from casebound.methods.base import Array
-from casebound.methods.matching import matching_warnings
-from casebound.methods.regression import Comparison, Corrected, comparisons, sparse_data_warnings
+from casebound.inference import odds_ratio
+from casebound.inference.matching import matching_warnings
+from casebound.inference.regression import Comparison, Corrected, comparisons, sparse_data_warnings
 from casebound.methods.risk import equations
 from casebound.methods.risk.assumption import Assumption
 from casebound.methods.risk.bounds import bounded
@@ -22,8 +23,7 @@ from casebound.methods.risk.equations import Measure
 from casebound.methods.risk.evidence import Contrast, Evidence, table_paths
 from casebound.methods.risk.model import Model
 from casebound.methods.risk.paths import WIDEST, Domain, Moments, Moving, Path, normal
-from casebound.methods.tables import stratum_codes
-from casebound.results import Estimate
+from casebound.models.contingency import stratum_codes
 from casebound.study.analyses.risk import Settings
 
 

@@ -7,14 +7,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
-from casebound.errors import InputError
+from casebound.core.errors import InputError
+from casebound.core.estimate import COLUMNS
+from casebound.core.streams import stream
 from casebound.methods.risk import equations
 from casebound.methods.risk.assumption import assumed
 from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.derived import effect_rows
 from casebound.methods.risk.paths import Fixed
-from casebound.results import COLUMNS
-from casebound.streams import stream
 from casebound.study.prevalence import Prevalence
 
 _FEWEST_IN_THE_TAILS = 5

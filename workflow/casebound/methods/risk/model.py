@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import expit
 
+from casebound.core.arrays import Array
+from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
-from casebound.methods.base import Array
-from casebound.methods.odds_ratio import profile_row
-from casebound.methods.regression import Comparison, Corrected, Design, fit_corrected
+from casebound.inference.odds_ratio import profile_row
+from casebound.inference.regression import Comparison, Corrected, Design, fit_corrected
 from casebound.methods.risk.equations import EDGE
 from casebound.methods.risk.paths import Moments
 from casebound.models.logit import cross_product
-from casebound.results import Estimate
 from casebound.study.analyses.risk import Settings
 from casebound.study.terms import Term
 

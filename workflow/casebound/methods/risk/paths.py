@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from casebound.methods.base import Array
+from casebound.core.arrays import Array
 from casebound.methods.risk.equations import EDGE, LogOdds, peak, risks
 
 Moments = tuple[Array, Array]

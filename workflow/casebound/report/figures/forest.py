@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from casebound.report import numbers
+from casebound.core.estimate import Estimate
 from casebound.report.blocks import Forest
 from casebound.report.figures import marks, style
 from casebound.report.figures.legend import identified_bar
@@ -12,7 +12,7 @@ from casebound.report.figures.marks import Frame
 from casebound.report.figures.panel import axis_label, x_axis
 from casebound.report.figures.scale import Scale, scale
 from casebound.report.figures.shapes import Drawing, Shape, Stroke
-from casebound.results import Estimate
+from casebound.report.wording import numbers
 
 MOST_ROWS = 40
 _ROW = 26

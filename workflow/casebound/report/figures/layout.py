@@ -10,7 +10,7 @@ from casebound.report.figures.lettering import paragraph
 from casebound.report.figures.panel import axis_label, draw_panel
 from casebound.report.figures.people import draw_people, people_summary
 from casebound.report.figures.shapes import Area, Drawing, box
-from casebound.report.words import capital
+from casebound.report.wording.words import capital
 
 WIDE, NARROW = 720, 343
 """A printed page's text, and a phone's."""

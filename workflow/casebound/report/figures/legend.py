@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from casebound.report import numbers
 from casebound.report.blocks import Band, Figure, Forest, Line, Panel, People, Points
 from casebound.report.figures import marks, style
 from casebound.report.figures.lettering import paragraph, width_of
 from casebound.report.figures.marks import Frame
 from casebound.report.figures.shapes import Area, Dots, Drawing, Shape, box
 from casebound.report.figures.style import Look
-from casebound.report.words import capital
+from casebound.report.wording import numbers
+from casebound.report.wording.words import capital
 
 Mark = Line | Band | Points
 _SWATCH = Frame(0, 3, 24, 13)

@@ -9,7 +9,7 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 
 from casebound.report.figures import style
 from casebound.report.figures.shapes import Anchor, Drawing, Text
-from casebound.report.text import printable
+from casebound.report.wording.text import printable
 
 _BOLD_WIDENING = 1.14
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from casebound.report import numbers, sentences
 from casebound.report.blocks import People
 from casebound.report.figures import marks, style
 from casebound.report.figures.shapes import Dots, Drawing
+from casebound.report.wording import numbers, sentences
 
 _PEOPLE, _ABREAST = 1000, 50
 _UNAFFECTED = "#d5d9e0"

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from casebound.report import numbers
 from casebound.report.blocks import Values
 from casebound.report.figures.lettering import width_of
+from casebound.report.wording import numbers
 
 Array = NDArray[np.float64]
 _LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))

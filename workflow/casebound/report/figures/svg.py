@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from casebound.report.figures.shapes import Area, Dots, Drawing, Point, Shape, Stroke
-from casebound.report.text import printable
+from casebound.report.wording.text import printable
 
 _FONTS = "Helvetica Neue,Helvetica,Arial,Liberation Sans,DejaVu Sans,sans-serif"
 

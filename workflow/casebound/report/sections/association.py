@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from casebound.report import numbers, sentences
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Figure, Forest, Section, Table
-from casebound.report.quantities import estimates_table
 from casebound.report.sections.comparisons import (
     BIAS,
     adjusted_for,
@@ -15,8 +15,10 @@ from casebound.report.sections.comparisons import (
     profile_limits,
     title,
 )
-from casebound.report.words import Vocabulary, capital, listed, vocabulary
-from casebound.results import AnalysisResult, Estimate, StudyResult
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.quantities import estimates_table
+from casebound.report.wording.words import Vocabulary, capital, listed, vocabulary
+from casebound.results import StudyResult
 
 _LABELS = {
     "odds_ratio_exact": "Odds ratio, with exact limits",
@@ -55,7 +57,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     words, settings = vocabulary(result), result.settings
     methods, references = _methods(result, words)
     kinds = {"Matched": settings.sets, "Adjusted": settings.covariates, "Stratified": settings.strata}
-    plain = "Reported" if result.findings.facts["estimator"] == "reported" else "Crude"
+    plain = "Reported" if result.findings.facts.estimator == "reported" else "Crude"
     kind = next((name for name, used in kinds.items() if used), plain)
     measure = "risk ratio" if settings.design == "case-population" else "odds ratio"
     assumptions = [_DESIGNS.get(settings.design, _DESIGNS["case-control"]), sentences.NOT_CAUSAL]
@@ -120,7 +122,7 @@ def _at_the_edge(row: Estimate, words: Vocabulary) -> str:
 
 def _methods(result: AnalysisResult, words: Vocabulary) -> tuple[str, list[str]]:
     settings, findings = result.settings, result.findings
-    parts = [_ESTIMATORS[findings.facts["estimator"]], BIAS[getattr(settings, "bias", "none")]]
+    parts = [_ESTIMATORS[findings.facts.estimator], BIAS[getattr(settings, "bias", "none")]]
     if settings.covariates:
         parts.append((f"The model was adjusted for {sentences.covariates(settings.covariates, words)}.", []))
     if settings.strata:
@@ -140,14 +142,14 @@ def _methods(result: AnalysisResult, words: Vocabulary) -> tuple[str, list[str]]
 
 
 def _heading(result: AnalysisResult, words: Vocabulary) -> str:
-    several = len(result.findings.facts["comparisons"]) > 1
+    several = len(result.findings.facts.comparisons) > 1
     return capital(
         "; ".join(filter(None, [words.exposure * several, ", ".join(map(words.column, result.settings.strata))]))
     )
 
 
 def _estimate_tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
-    findings, pooled, main = result.findings, result.findings.facts["comparisons"], _main_rows(result)
+    findings, pooled, main = result.findings, result.findings.facts.comparisons, _main_rows(result)
     rows = [
         row for label in pooled for quantity in (main[0].quantity, *_LABELS) if (row := findings.find(quantity, label))
     ]
@@ -175,7 +177,7 @@ def _count_tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
     counts = result.findings.tables.get("counts")
     if counts is None or not result.settings.strata:
         return []
-    several = len(result.findings.facts["comparisons"]) > 1
+    several = len(result.findings.facts.comparisons) > 1
     header = [_heading(result, words), "Exposed cases", "Unexposed cases", "Exposed controls", "Unexposed controls"]
     rows = [
         [f"{level}; {stratum}" if several else str(stratum), *map(numbers.count, cells)]
@@ -185,7 +187,7 @@ def _count_tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
 
 
 def _figures(result: AnalysisResult, words: Vocabulary) -> list[Figure]:
-    pooled = result.findings.facts["comparisons"]
+    pooled = result.findings.facts.comparisons
     rows = [row for row in _main_rows(result) if row.estimate is not None]
     if len(rows) > _MOST_FOREST_ROWS:
         rows = [row for row in rows if row.stratum in pooled]
@@ -224,6 +226,6 @@ def _tests(result: AnalysisResult, words: Vocabulary) -> list[str]:
             lines.append(
                 f"{subject}{level}: χ² = {numbers.number(round(row.estimate or 0, 3))}, {', '.join(shown)}. {row.note}"
             )
-    if result.settings.sets and (used := findings.facts.get("groups_used")):
+    if result.settings.sets and (used := findings.facts.groups_used):
         lines.append(f"{numbers.count(used)} matched sets held both a case and a control.")
     return lines

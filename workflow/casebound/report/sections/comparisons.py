@@ -1,10 +1,11 @@
 """What the `association` and `risk` sections say in the same words."""
 
-from casebound.report import sentences
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Table
-from casebound.report.numbers import number
-from casebound.report.words import Vocabulary, capital, listed
-from casebound.results import AnalysisResult, StudyResult
+from casebound.report.wording import sentences
+from casebound.report.wording.numbers import number
+from casebound.report.wording.words import Vocabulary, capital, listed
+from casebound.results import StudyResult
 from casebound.study.terms import columns_of
 
 BIAS = {
@@ -24,11 +25,11 @@ def title(kind: str, result: AnalysisResult, study: StudyResult, words: Vocabula
 
 def compared(result: AnalysisResult, words: Vocabulary) -> list[tuple[str | None, Vocabulary]]:
     """The stratum of each comparison of exposure, with the words for its exposed group."""
-    settings, levels = result.settings, result.findings.facts["levels"]
+    settings, levels = result.settings, result.findings.facts.levels
     named = bool(settings.exposure and settings.exposure.reference and len(levels) == 2 and not settings.words.exposed)
     return [
         (label, words.level(label or levels[1]) if label or named else words)
-        for label in result.findings.facts["comparisons"]
+        for label in result.findings.facts.comparisons
     ]
 
 

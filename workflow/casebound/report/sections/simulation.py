@@ -2,11 +2,13 @@
 
 from typing import cast
 
-from casebound.report import sentences
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult, Findings
 from casebound.report.blocks import Figure, Panel, Points, Section, Table
-from casebound.report.numbers import count, percent, plain, share, span
-from casebound.report.words import capital, listed, vocabulary
-from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
+from casebound.report.wording import sentences
+from casebound.report.wording.numbers import count, percent, plain, share, span
+from casebound.report.wording.words import capital, listed, vocabulary
+from casebound.results import StudyResult
 from casebound.study.analyses.simulation import Group, Settings
 
 _GROUPS = ("cases", "controls")

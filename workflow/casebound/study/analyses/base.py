@@ -5,16 +5,18 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from casebound.study.designs import SCHEMES, Design, Scheme
 from casebound.study.sources import Data
 from casebound.study.terms import Term, columns_of
 from casebound.study.values import ColumnKind, Fraction, Keys, OneOrMore, Text, Whole
-from casebound.study.variables import Exposure, Outcome, Words
+from casebound.study.variables import Exposure, Modifier, Outcome, Words
 
-Design = Literal["case-control", "case-population", "nested", "random"]
 Terms = Annotated[list[Term], OneOrMore]
 
-_PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count"}
+_PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count", "subcohort"}
 _RENDER_KEYS = {"title", "description", "words", "purpose"}
+_REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier")
+"""Keys that change what every method should compute. One that cannot honour such a key refuses it."""
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,12 @@ class Workload:
 class Analysis(Keys):
     """The keys that every method has."""
 
-    fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "strata", "sets"})
+    fit_keys: ClassVar[frozenset[str]] = frozenset({"covariates", "strata", "sets", "weights", "cluster", "modifier"})
     """The keys, beyond those that prepare the data, on which the method's `fit` depends."""
     needs_data: ClassVar[bool] = True
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    honours: ClassVar[frozenset[str]] = frozenset()
+    """Which of `_REFUSED_UNLESS_HONOURED` the method can honour."""
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("exposure", "exposures"),)
     """Groups of keys that exclude each other. An analysis that gives one inherits none of the others."""
 
     method: str
@@ -58,6 +62,8 @@ class Analysis(Keys):
     """Who is a case."""
     exposure: Exposure | None = None
     """Who is exposed."""
+    exposures: Annotated[list[Exposure], OneOrMore] = Field([], max_length=200)
+    """In place of `exposure`: each in turn. One that is also a covariate adjusts the others, and not itself."""
     count: Text | None = None
     """A column that says how many people each row stands for."""
     covariates: Terms = []
@@ -66,6 +72,14 @@ class Analysis(Keys):
     """The column or columns that form strata."""
     sets: Text | None = None
     """The column that names each matched set or risk set."""
+    weights: Text | None = None
+    """A column of sampling weights: how many people each stands for, relative to the other cases, or controls."""
+    cluster: Text | None = None
+    """The column that names groups of people who are not independent, such as households or clinics."""
+    subcohort: Text | None = None
+    """With `design: case-population`: the yes-or-no column that marks the population sample, its cases included."""
+    modifier: Modifier | None = None
+    """The column between whose levels the exposure's effect may differ."""
     words: Words = Words()
     """The study's own words for its report."""
     seed: Whole = Field(1, ge=0, le=10**18)
@@ -84,11 +98,32 @@ class Analysis(Keys):
         roles += [("the exposure", self.exposure.column if self.exposure else None), ("`count`", self.count)]
         others = [("in `covariates`", name) for name in columns_of(self.covariates)]
         others += [("in `strata`", name) for name in self.strata] + [("`sets`", self.sets or "")]
+        others += [("`weights`", self.weights or ""), ("`cluster`", self.cluster or "")]
+        others += [("`subcohort`", self.subcohort or ""), ("`modifier`", self.modifier.column if self.modifier else "")]
         for index, (role, name) in enumerate(roles):
             for other_role, other in roles[index + 1 :] + others:
                 if name and name == other:
                     raise ValueError(f"the column '{name}' is {role}, and also {other_role}. Give it one role")
         return self
+
+    @model_validator(mode="after")
+    def _refuses_what_it_cannot_honour(self) -> Self:
+        for key in _REFUSED_UNLESS_HONOURED:
+            if getattr(self, key) and key not in self.honours:
+                raise ValueError(
+                    f"the method `{self.method}` cannot honour `{key}`. Use another method, or give this analysis "
+                    f"`{key}: null` if it should do without"
+                )
+        if self.exposure and self.exposures:
+            raise ValueError("give `exposure` or `exposures`, not both")
+        if self.subcohort and not self.scheme.controls_include_cases:
+            raise ValueError("`subcohort` marks a sample of the whole population. Add `design: case-population`")
+        return self
+
+    @property
+    def scheme(self) -> Scheme:
+        """What follows from the `design`."""
+        return SCHEMES[self.design]
 
     def columns(self) -> dict[str, ColumnKind]:
         """The columns needed beyond outcome, exposure and count. A row that lacks one of them is dropped."""
@@ -96,6 +131,14 @@ class Analysis(Keys):
         columns.update(dict.fromkeys(self.strata, "factor"))
         if self.sets:
             columns[self.sets] = "id"
+        if self.modifier:
+            columns[self.modifier.column] = "factor"
+        if self.weights:
+            columns[self.weights] = "number"
+        if self.cluster:
+            columns.setdefault(self.cluster, "id")
+        if self.subcohort:
+            columns[self.subcohort] = "factor"
         return columns
 
     def set_columns(self) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from casebound.study.analyses.base import Analysis, Design
-from casebound.study.spelling import fold
+from casebound.core.spelling import fold
+from casebound.study.analyses.base import Analysis
+from casebound.study.designs import Design
 from casebound.study.terms import columns_of
 from casebound.study.values import ColumnKind, Fraction, Keys, Number, OneOrMore, Text, Whole
 
@@ -69,7 +70,7 @@ class SamplingFraction(Keys):
 
 
 class Settings(Analysis):
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("at_risk", "sampling_fraction"),)
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (*Analysis.alternatives, ("at_risk", "sampling_fraction"))
 
     method: Literal["density"] = "density"
     """Rates and risks from risk sets (King & Zeng)."""

@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from casebound.errors import nearest
+from casebound.core.errors import nearest
 from casebound.study.analyses.logistic import Logistic
 from casebound.study.prevalence import Prevalence
 from casebound.study.terms import columns_of

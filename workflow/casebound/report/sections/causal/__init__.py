@@ -1,9 +1,10 @@
 """What a `causal` analysis shows."""
 
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Section
 from casebound.report.sections.causal import exhibits, findings, grounds
 from casebound.report.sections.causal.view import View
-from casebound.results import AnalysisResult, StudyResult
+from casebound.results import StudyResult
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:

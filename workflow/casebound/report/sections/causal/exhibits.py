@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from casebound.report import numbers
+from casebound.core.estimate import Estimate
 from casebound.report.blocks import Band, Control, Figure, Forest, Line, Panel, Reading, Table
-from casebound.report.numbers import number, percent, points, share
-from casebound.report.quantities import estimates_table
 from casebound.report.sections.causal.view import View
-from casebound.report.words import capital
-from casebound.results import Estimate
+from casebound.report.wording import numbers
+from casebound.report.wording.numbers import number, percent, points, share
+from casebound.report.wording.quantities import estimates_table
+from casebound.report.wording.words import capital
 
 _DIFFERENCE, _RATIO = "causal_risk_difference", "causal_risk_ratio"
 _POOR_OVERLAP = 0.05

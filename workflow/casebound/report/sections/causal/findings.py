@@ -2,11 +2,11 @@
 
 import math
 
-from casebound.report import numbers, sentences
-from casebound.report.numbers import number, percent, share
+from casebound.core.estimate import Estimate
 from casebound.report.sections.causal.view import View
-from casebound.report.words import capital
-from casebound.results import Estimate
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.numbers import number, percent, share
+from casebound.report.wording.words import capital
 
 
 def paragraphs(view: View) -> list[str]:

@@ -2,9 +2,9 @@
 
 import math
 
-from casebound.report import sentences
-from casebound.report.numbers import count, number, percent, points, share
 from casebound.report.sections.causal.view import View
+from casebound.report.wording import sentences
+from casebound.report.wording.numbers import count, number, percent, points, share
 
 _DESIGNS = {
     "case-control": "Cases and controls are random samples of those with and without the outcome in one population.",

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, cast
 
-from casebound.report.words import Vocabulary, vocabulary
-from casebound.results import AnalysisResult, Estimate, Findings, StudyResult
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult, Findings
+from casebound.report.wording.words import Vocabulary, vocabulary
+from casebound.results import StudyResult
 from casebound.study.analyses.causal import Settings
 
 

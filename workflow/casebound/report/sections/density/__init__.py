@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from casebound.report import numbers
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Figure, Section, Table
-from casebound.report.quantities import estimates_table, label
 from casebound.report.sections.comparisons import coefficient_tables
 from casebound.report.sections.density import figures, text, truth
 from casebound.report.sections.density.view import View
-from casebound.report.words import capital, listed
-from casebound.results import AnalysisResult, Estimate, StudyResult
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import estimates_table, label
+from casebound.report.wording.words import capital, listed
+from casebound.results import StudyResult
 
 _RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference", "nnt")
 _RATES = ("rate_exposed", "rate_unexposed", "rate_difference")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from casebound.report.blocks import Band, Figure, Line, Panel, People, Role
-from casebound.report.numbers import share
 from casebound.report.sections.density.view import Comparison, View
-from casebound.report.words import capital
+from casebound.report.wording.numbers import share
+from casebound.report.wording.words import capital
 
 _MOST_PANELS = 6
 _SIDES: tuple[Role, Role] = ("unexposed", "exposed")

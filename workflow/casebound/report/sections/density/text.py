@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from casebound.report import numbers, sentences
 from casebound.report.sections.density.view import Comparison, View
-from casebound.report.words import capital, listed
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.words import capital, listed
 
 _MOST_TOLD = 4
 COMPETING = (

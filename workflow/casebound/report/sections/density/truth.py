@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from casebound.report import numbers
+from casebound.core.estimate import Estimate
 from casebound.report.blocks import Figure, Forest, Table
-from casebound.report.quantities import format_of, label
 from casebound.report.sections.density.view import View
-from casebound.report.words import spaced
-from casebound.results import Estimate
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import format_of, label
+from casebound.report.wording.words import spaced
 
 _ORDER = ("complete", "known", "bounded", "unknown")
 _RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from casebound.report import numbers
-from casebound.report.words import Vocabulary, listed, vocabulary
-from casebound.results import AnalysisResult, Estimate
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult
+from casebound.report.wording import numbers
+from casebound.report.wording.words import Vocabulary, listed, vocabulary
 from casebound.study.analyses.density import Settings
 
 _NO_UNIT = "unit of time"

@@ -1,12 +1,13 @@
 """The report's section for Miettinen's rates and risks."""
 
-from casebound.report import numbers
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Section
 from casebound.report.sections.incidence.figures import figures_of
 from casebound.report.sections.incidence.tables import tables_of
 from casebound.report.sections.incidence.text import assumptions, finding, methods, premise
-from casebound.report.words import capital, listed, vocabulary
-from casebound.results import AnalysisResult, StudyResult
+from casebound.report.wording import numbers
+from casebound.report.wording.words import capital, listed, vocabulary
+from casebound.results import StudyResult
 from casebound.study.analyses.incidence import Settings
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from casebound.report import sentences
+from casebound.inference.findings import Findings
 from casebound.report.blocks import Figure, Forest, Panel, People, Points, Role
 from casebound.report.sections.incidence.wording import RISKS, when_of
-from casebound.report.words import Vocabulary, capital
-from casebound.results import Findings
+from casebound.report.wording import sentences
+from casebound.report.wording.words import Vocabulary, capital
 
 
 def figures_of(

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from casebound.report import numbers
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import Findings
 from casebound.report.blocks import Table
-from casebound.report.quantities import estimates_table
 from casebound.report.sections.incidence.wording import RISKS, per_years, when_of
-from casebound.report.words import Vocabulary, capital
-from casebound.results import Estimate, Findings
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import estimates_table
+from casebound.report.wording.words import Vocabulary, capital
 
 _RATES = ("rate_overall", "rate_exposed", "rate_unexposed", "rate_difference")
 _FRACTIONS = ("etiologic_fraction", "preventive_fraction")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from casebound.report import sentences
+from casebound.inference.findings import Findings
 from casebound.report.sections.incidence.wording import RISKS, per_years, when_of
-from casebound.report.words import Vocabulary, listed
-from casebound.results import Findings
+from casebound.report.wording import sentences
+from casebound.report.wording.words import Vocabulary, listed
 from casebound.study.analyses.incidence import Settings
 
 

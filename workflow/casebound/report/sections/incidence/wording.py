@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from casebound.report import numbers
+from casebound.report.wording import numbers
 
 RISKS = ("risk_exposed", "risk_unexposed", "risk_overall", "risk_ratio", "risk_difference", "nnt")
 

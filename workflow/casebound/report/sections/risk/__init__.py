@@ -2,11 +2,12 @@
 
 from typing import cast
 
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Section
 from casebound.report.sections.comparisons import title
 from casebound.report.sections.risk import figures, tables, text
-from casebound.report.words import vocabulary
-from casebound.results import AnalysisResult, StudyResult
+from casebound.report.wording.words import vocabulary
+from casebound.results import StudyResult
 from casebound.study.analyses.risk import Settings
 
 

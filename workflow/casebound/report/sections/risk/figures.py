@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from casebound.report import numbers, sentences
+from casebound.inference.findings import AnalysisResult, Findings
 from casebound.report.blocks import Band, Control, Figure, Forest, Line, Panel, People, Reading, Role
-from casebound.report.quantities import label
 from casebound.report.sections.comparisons import compared
 from casebound.report.sections.risk.text import is_ignorant
-from casebound.report.words import Vocabulary, capital
-from casebound.results import AnalysisResult, Findings
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.quantities import label
+from casebound.report.wording.words import Vocabulary, capital
 from casebound.study.analyses.risk import Settings
 
 _MOST_LEVELS = 3
@@ -66,7 +66,7 @@ def _forest(findings: Findings, words: Vocabulary) -> list[Figure]:
 
 
 def _against_prevalence(findings: Findings, level: str | None, settings: Settings, words: Vocabulary) -> Figure:
-    curve, (low, high) = _curve(findings, level), findings.facts["range"]
+    curve, (low, high) = _curve(findings, level), findings.facts.range
     x, sampled = curve["prevalence"].to_numpy(), "risk_ratio_low" in curve and not findings.rows("denominator_slope")
     assumed = None if is_ignorant(settings) or settings.prevalence.rare else (low, high)
     panel = partial(Panel, f"Prevalence of {words.outcome}", percent_x=True, assumed=assumed)
@@ -124,7 +124,7 @@ def control(result: AnalysisResult, settings: Settings, words: Vocabulary) -> Co
     exposed, unexposed = reading("risk_exposed", numbers.percent), reading("risk_unexposed", numbers.percent)
     difference, ratio = reading("risk_difference", numbers.points), reading("risk_ratio", numbers.number)
     grid = curve["prevalence"].to_numpy()
-    low, high = np.clip(result.findings.facts["range"], grid[0], grid[-1])
+    low, high = np.clip(result.findings.facts.range, grid[0], grid[-1])
     sentence: list[str | Reading] = [
         f"The risk of {own.outcome} is then ",
         exposed,

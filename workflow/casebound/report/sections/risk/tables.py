@@ -2,20 +2,20 @@
 
 import pandas as pd
 
-from casebound.report import numbers
+from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Table
-from casebound.report.quantities import estimates_table, format_of, label
 from casebound.report.sections.comparisons import coefficient_tables
 from casebound.report.sections.risk.text import whom
-from casebound.report.words import Vocabulary, capital
-from casebound.results import AnalysisResult
+from casebound.report.wording import numbers
+from casebound.report.wording.quantities import estimates_table, format_of, label
+from casebound.report.wording.words import Vocabulary, capital
 from casebound.study.analyses.risk import Settings
 
 _EFFECTS = ("risk_exposed", "risk_unexposed", "risk_difference", "nnt", "risk_ratio", "odds_ratio")
 
 
 def tables(result: AnalysisResult, settings: Settings, words: Vocabulary) -> list[Table]:
-    findings, pooled = result.findings, result.findings.facts["comparisons"]
+    findings, pooled = result.findings, result.findings.facts.comparisons
     fractions = {
         "attributable_fraction_exposed": f"Attributable fraction among {words.exposed}",
         "prevented_fraction_exposed": f"Prevented fraction among {words.exposed}",
@@ -25,7 +25,7 @@ def tables(result: AnalysisResult, settings: Settings, words: Vocabulary) -> lis
     keys = [(quantity, level) for level in dict.fromkeys([*pooled, None]) for quantity in (*_EFFECTS, *fractions)]
     rows = [row for key in keys if (row := findings.find(*key))]
     notes = [whom(result, settings, words), "The fractions count cases due to the exposure only if it is the cause."]
-    if findings.facts.get("profile") and findings.facts["levels"]:
+    if findings.facts.profile and findings.facts.levels:
         notes.append("The fraction in the population is for everyone, whatever their covariates.")
     if settings.prevalence.beta:
         notes.append("Estimates are at the prior's median prevalence. The limits cover the whole prior.")
@@ -56,7 +56,7 @@ def _assuming(result: AnalysisResult, settings: Settings) -> str:
         return "under the prior for prevalence"
     if settings.prevalence.kind == "unknown" and not settings.prevalence_is_sampled:
         return "at any prevalence"
-    return f"at a prevalence of {numbers.span(*map(numbers.share, result.findings.facts['range']))}"
+    return f"at a prevalence of {numbers.span(*map(numbers.share, result.findings.facts.range))}"
 
 
 def _across_tables(fitting: pd.DataFrame, words: Vocabulary) -> Table:

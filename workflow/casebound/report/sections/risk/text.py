@@ -2,10 +2,11 @@
 
 import math
 
-from casebound.report import numbers, sentences
+from casebound.core.estimate import Estimate
+from casebound.inference.findings import AnalysisResult, Findings
 from casebound.report.sections.comparisons import BIAS, adjusted_for, compared, model_assumptions, profile_limits
-from casebound.report.words import Vocabulary, listed
-from casebound.results import AnalysisResult, Estimate, Findings
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.words import Vocabulary, listed
 from casebound.study.analyses.risk import Settings
 
 _DRAWN = {
@@ -54,7 +55,7 @@ def premise(result: AnalysisResult, settings: Settings, words: Vocabulary) -> st
     low, high = map(numbers.share, prevalence.range)
     assumed = numbers.between(low, high)
     if prevalence.beta:
-        assumed = f"near {numbers.percent(result.findings.facts['range'][0])}, the median of its prior"
+        assumed = f"near {numbers.percent(result.findings.facts.range[0])}, the median of its prior"
     return f"This takes the prevalence of {words.outcome} to be {assumed}, and {association}"
 
 
@@ -76,7 +77,7 @@ def whom(result: AnalysisResult, settings: Settings, words: Vocabulary) -> str:
     held = adjusted_for(result, words)
     if settings.prevalence.rare:
         return held and f"This allows for {held}."
-    if profile := result.findings.facts.get("profile"):
+    if profile := result.findings.facts.profile:
         text = f"These figures are for {words.people} with {sentences.profile(profile, words)}."
         if not settings.at:
             return f"{text} {'That is' if len(profile) == 1 else 'Those are'} typical of the controls."
@@ -118,7 +119,7 @@ def _threshold(findings: Findings, label: str | None, settings: Settings) -> str
         f"{side} {numbers.percent(row.estimate)}" for side, row in (("above", low), ("below", high)) if row.estimate
     ]
     sizes = sorted(abs(end or 0) for end in (difference.bound_low, difference.bound_high))
-    examined = " to ".join(numbers.percent(end, digits=2) for end in findings.facts["examined"])
+    examined = " to ".join(numbers.percent(end, digits=2) for end in findings.facts.examined)
     if not ends:
         return f"{subject} at {'every' if sizes[0] >= size else 'no'} prevalence from {examined}."
     if len(ends) == 1:
@@ -159,7 +160,7 @@ def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tu
         parts.append(("The risk ratio was taken as its limit for a rare outcome, which is the odds ratio.", []))
     elif settings.standardised:
         parts.append((f"Risks were averaged over {words.population} covariates, as the sample represents them.", []))
-    elif len(result.findings.facts.get("profile", {})) > len(settings.at):
+    elif len(result.findings.facts.profile) > len(settings.at):
         parts.append(("Covariates with no stated value were held at the controls' mean or commonest level.", []))
     if row.estimate is None:
         text = "Each quantity was bounded over the range of prevalence (Manski 1995; King and Zeng 2002)."

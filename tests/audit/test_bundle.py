@@ -1,0 +1,122 @@
+"""Replication packages."""
+
+import json
+import shutil
+import zipfile
+
+import numpy as np
+import pytest
+from rocrate.rocrate import ROCrate
+
+from casebound.audit.portable import places, portable_copy
+from casebound.study.load import load_study
+from support.projects import ASTHMA, CASEBOUND, MARK, execute, invoke, manifest, write_people
+
+
+def unpack(package, folder):
+    with zipfile.ZipFile(package) as archive:
+        archive.extractall(folder)
+    return folder
+
+
+def contents(folder):
+    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file())
+
+
+@pytest.fixture(scope="module")
+def private(finished, tmp_path_factory):
+    """The unpacked bundle of a study whose data is not marked shareable."""
+    folder = tmp_path_factory.mktemp("private")
+    assert "left out" in invoke("bundle", "asthma", "--out", finished, "--to", folder / "package.zip")
+    return unpack(folder / "package.zip", folder / "unpacked")
+
+
+def test_a_users_rows_are_left_out_with_only_their_checksum(finished, private):
+    assert MARK.encode() not in contents(private)
+    assert not any(private.rglob("*.parquet"))
+    readme = (private / "README.md").read_text(encoding="utf-8")
+    assert manifest(finished)["inputs"][0]["sha256"] in readme
+    assert "It is not included" in readme
+    assert "not shared" in invoke("verify", private)
+
+
+def test_a_bundle_reruns_once_the_withheld_data_is_put_where_its_readme_says(finished, private, tmp_path):
+    folder = shutil.copytree(private, tmp_path / "unpacked")
+    assert "the rerun did not finish" in invoke("verify", folder, "--rerun", status=1)
+    assert "config/studies/people.csv" in (folder / "README.md").read_text(encoding="utf-8")
+    shutil.copyfile(finished / "people.csv", folder / "config/studies/people.csv")
+    assert "reproduced by a rerun" in invoke("verify", folder, "--rerun")
+
+
+def test_the_readme_maps_every_table_and_figure_and_the_versions_are_pinned(private):
+    readme = (private / "README.md").read_text(encoding="utf-8").replace("\\", "")
+    files = [path for kind in ("figures", "tables") for path in (private / "results/asthma" / kind).iterdir()]
+    assert files
+    assert all(f"{path.parent.name}/{path.name}" in readme for path in files)
+    assert f"\nnumpy=={np.__version__}\n" in (private / "requirements.txt").read_text()
+
+
+def test_the_crate_describes_every_file_and_the_steps_that_made_the_results(private):
+    crate = ROCrate(private)
+    files = {path.relative_to(private).as_posix() for path in private.rglob("*") if path.is_file()}
+    assert {entity.id for entity in crate.data_entities} == files - {"ro-crate-metadata.json"}
+    assert crate.root_dataset["conformsTo"].id.startswith("https://w3id.org/ro/wfrun/process/")
+    actions = {action.id: action for action in crate.get_by_type("CreateAction")}
+    assert all(action["instrument"].type == "SoftwareApplication" for action in actions.values())
+    assert {thing["name"] for thing in actions["#prepare"]["object"]} == {"asthma.yaml", "people.csv"}
+    assert crate.get("results/asthma/estimates.csv") in actions["#render"]["result"]
+
+
+@pytest.mark.parametrize("name", ["README.md", "config/studies/asthma.yaml", "results/asthma/claims.csv"])
+def test_an_edit_to_an_unpacked_bundle_is_seen(private, tmp_path, name):
+    folder = shutil.copytree(private, tmp_path / "unpacked")
+    with (folder / name).open("a") as file:
+        file.write("\n")
+    assert name in invoke("verify", folder, status=1)
+
+
+def test_shareable_data_outside_the_project_is_packed_without_its_folder_and_reruns_elsewhere(tmp_path):
+    data, home = tmp_path / "alice's disk" / "people.csv", tmp_path / "home"
+    write_people(data)
+    home.mkdir()
+    study = ASTHMA.replace("data: people.csv", f'# From {data}\ndata: {{path: "{data}", shareable: true}}')
+    (home / "asthma.yaml").write_text(study)
+    execute([*CASEBOUND, "bundle", "asthma.yaml"], home)
+    folder = unpack(home / "asthma.zip", tmp_path / "editor")
+    shutil.rmtree(data.parent)
+    shutil.rmtree(home)
+    assert b"alice" not in contents(folder)
+    assert str(tmp_path).encode() not in contents(folder)
+    assert "byte for byte" in execute([*CASEBOUND, "verify", "--rerun"], folder).stdout
+
+
+def test_a_bundled_study_keeps_its_study_file_and_reruns_from_its_own_copy_of_the_data(tmp_path):
+    execute([*CASEBOUND, "bundle", "cole"], tmp_path)
+    folder = unpack(tmp_path / "cole.zip", tmp_path / "unpacked")
+    packed = json.loads((folder / "bundle.json").read_text())
+    assert packed["study_file"]["sha256"] == manifest(folder, "cole")["study"]["sha256"]
+    invoke("verify", folder, "--rerun")
+    with (folder / packed["inputs"][0]["path"]).open("a") as file:
+        file.write("\n")
+    assert "the data has changed" in invoke("verify", folder, status=1)
+
+
+def test_two_data_files_of_one_name_keep_apart(tmp_path):
+    text = "outcome: case\nexposure: smoker\nanalyses:\n"
+    text += "".join(f"  {name}: {{method: association, data: ../../../{name}/x.csv}}\n" for name in "ab")
+    (tmp_path / "two.yaml").write_text(text)
+    chosen = places(load_study(tmp_path / "two.yaml"))
+    assert list(chosen.values()) == ["data/x.csv", "data/2/x.csv"]
+    copy = portable_copy(text.encode(), chosen).decode()
+    assert copy == text.replace("../../../a/x.csv", '"../../data/x.csv"').replace(
+        "../../../b/x.csv", '"../../data/2/x.csv"'
+    )
+
+
+def test_the_same_results_give_the_same_zip_and_no_other_file_is_overwritten(finished, tmp_path):
+    for name in ("a.zip", "b.zip", "b.zip"):
+        invoke("bundle", finished / "asthma.yaml", "--out", finished, "--to", tmp_path / name)
+    assert (tmp_path / "a.zip").read_bytes() == (tmp_path / "b.zip").read_bytes()
+    (tmp_path / "thesis.zip").write_text("mine")
+    invoke("bundle", "asthma", "--out", finished, "--to", tmp_path / "thesis.zip", status=2)
+    assert (tmp_path / "thesis.zip").read_text() == "mine"

@@ -1,0 +1,1 @@
+from support.project_fixtures import *  # noqa: F403

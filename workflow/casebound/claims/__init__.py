@@ -1,0 +1,1 @@
+"""A paper's printed numbers, set against the computed ones."""

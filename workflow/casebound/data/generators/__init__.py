@@ -1,1 +1,0 @@
-"""Data that the workflow makes: stand-ins, reconstructed tables and simulated cohorts."""

@@ -1,0 +1,1 @@
+"""Propose a study file from a look at its data."""

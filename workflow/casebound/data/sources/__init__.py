@@ -1,0 +1,1 @@
+"""Find, download or generate the rows behind a study's `data`."""

@@ -1,0 +1,57 @@
+"""A case-cohort file, in which a case who is also in the subcohort belongs to both groups."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from casebound.core.arrays import Index, Mask
+from casebound.core.errors import InputError, Problem
+from casebound.core.spelling import YES, is_yes_no, label_key, listed
+from casebound.data.sample import LeftOut, Sample
+
+
+def with_subcohort(sample: Sample, column: str) -> Sample:
+    """The sample with each case of the subcohort once more, as a member of the population sample."""
+    member = _is_member(sample.columns[column], column)
+    outsiders = sample.count[~sample.case & ~member].sum()
+    if outsiders:
+        message = f"{outsiders:,.0f} people are neither cases nor in the subcohort that `subcohort: {column}` marks."
+        raise InputError(Problem(message, fix="A case-cohort sample holds no one else. Remove their rows."))
+    twice = np.flatnonzero(sample.case & member)
+    rows = np.concatenate([np.arange(len(member)), twice])
+    return replace(
+        sample,
+        case=np.concatenate([sample.case, np.zeros(len(twice), bool)]),
+        exposure=sample.exposure[rows],
+        count=sample.count[rows],
+        columns=_taken(sample.columns, rows),
+        person=rows,
+        left_out=sample.left_out and _left_out_twice(sample.left_out, column),
+    )
+
+
+def _left_out_twice(left_out: LeftOut, column: str) -> LeftOut:
+    twice = np.flatnonzero((left_out.case == 1) & _is_member(left_out.columns[column], column))
+    rows = np.concatenate([np.arange(len(left_out.case)), twice])
+    return replace(
+        left_out,
+        case=np.concatenate([left_out.case, np.zeros(len(twice))]),
+        inside=left_out.inside[rows],
+        exposure=left_out.exposure[rows],
+        count=left_out.count[rows],
+        columns=_taken(left_out.columns, rows),
+    )
+
+
+def _is_member(values: pd.Series, column: str) -> Mask:
+    levels = list(values.cat.categories)
+    keys = [label_key(level) for level in levels]
+    if not is_yes_no(set(keys)):
+        message = f"`subcohort` needs a yes-or-no column, and {column} holds {listed(levels)}."
+        raise InputError(Problem(message, fix="Code it 1 for the subcohort and 0 for the rest."))
+    return np.isin(values.cat.codes, [code for code, key in enumerate(keys) if key in YES])
+
+
+def _taken(columns: pd.DataFrame, rows: Index) -> pd.DataFrame:
+    return columns.iloc[rows].reset_index(drop=True)

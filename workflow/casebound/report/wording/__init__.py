@@ -1,0 +1,1 @@
+"""Numbers, quantities and findings in the reader's words."""

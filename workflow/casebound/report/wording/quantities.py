@@ -1,0 +1,140 @@
+"""What the reader calls each quantity, and the standard table of estimates."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from casebound.core.estimate import Estimate
+from casebound.report.blocks import Table
+from casebound.report.wording import numbers
+from casebound.report.wording.numbers import EMPTY, Format
+from casebound.report.wording.words import Vocabulary, capital, spaced
+
+_LABELS = {
+    "risk_exposed": "Risk among {exposed}",
+    "risk_unexposed": "Risk among {unexposed}",
+    "risk_difference": "Risk difference, percentage points",
+    "nnt": "Number needed to treat or harm",
+    "rate_exposed": "Rate among {exposed}",
+    "rate_unexposed": "Rate among {unexposed}",
+    "causal_risk_difference": "Causal risk difference, percentage points",
+    "e_value": "E-value",
+}
+_PERCENT = {"risk", "risk_exposed", "risk_unexposed", "prevalence"}
+_NEEDED_NOTES = {
+    "NNH": "NNH, the number needed to harm, is how many must be exposed for one more case.",
+    "NNT": "NNT, the number needed to treat, is how many must be exposed for one case fewer.",
+}
+_SET_NOTE = (
+    "An identified range holds every value that fits the data and the assumptions: no larger sample would narrow it. "
+    "Its confidence limits add sampling error to it."
+)
+
+
+def label(quantity: str, words: Vocabulary) -> str:
+    """A quantity's name for a table's row, with its unit where `format_of` prints none."""
+    if quantity not in _LABELS:
+        return capital(spaced(quantity))
+    return _LABELS[quantity].format(exposed=words.exposed, unexposed=words.unexposed)
+
+
+def format_of(quantity: str) -> Format:
+    """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
+    if quantity in _PERCENT or quantity.endswith("_fraction"):
+        return numbers.percent
+    return numbers.points if quantity.endswith("risk_difference") else numbers.number
+
+
+def needed(low: float | None, high: float | None, errors: Sequence[float | None] = (None, None)) -> str:
+    """The numbers needed to harm (NNH) or treat (NNT) that go with a range of risk differences.
+
+    A range that holds zero gives two rays that meet at infinity, written in the order of the differences.
+    """
+    if low is None or high is None:
+        return EMPTY
+    first, last = (_reciprocal(end, error) for end, error in zip((low, high), errors, strict=True))
+    if low == high == 0:
+        return "∞"
+    if low >= 0:
+        return f"NNH {numbers.span(last, first)}"
+    return f"NNT {numbers.span(first, last)}" if high <= 0 else f"NNT {first} to ∞ to NNH {last}"
+
+
+def estimates_table(
+    rows: Sequence[Estimate],
+    words: Vocabulary,
+    caption: str,
+    *,
+    name: str = "estimates",
+    labels: Mapping[str, str] | None = None,
+    formats: Mapping[str, Format] | None = None,
+    stratum: str = "Stratum",
+    notes: Sequence[str] = (),
+    folded: bool = False,
+) -> Table:
+    """One line for each row, with only the columns that the rows fill.
+
+    `labels` and `formats` override those of a quantity, and `stratum` heads that column. An `nnt` row is worded from
+    the `risk_difference` row with the same key, where that is among `rows`.
+    """
+    labels, formats = labels or {}, formats or {}
+    differences = {row.key[1:]: row for row in rows if row.quantity == "risk_difference"}
+    cells = [
+        _needed_cells(differences[row.key[1:]])
+        if row.quantity == "nnt" and row.key[1:] in differences
+        else _cells(row, formats.get(row.quantity) or format_of(row.quantity))
+        for row in rows
+    ]
+    sets = [row.estimate is None and row.bound_low is not None for row in rows if row.quantity != "nnt"]
+    levels = {row.level for row in rows if row.level}
+    level = f"{numbers.share(min(levels))} confidence limits" if len(levels) == 1 else "Confidence limits"
+    columns = [
+        (stratum, [EMPTY if row.stratum is None else row.stratum for row in rows]),
+        ("Time", [EMPTY if row.time is None else words.duration(row.time) for row in rows]),
+        ("Prevalence", [EMPTY if row.prevalence is None else numbers.share(row.prevalence) for row in rows]),
+    ]
+    columns = [
+        (head, ["All" if cell == EMPTY and head == stratum else cell for cell in column])
+        for head, column in columns
+        if set(column) - {EMPTY}
+    ]
+    columns.append(("Quantity", [labels.get(row.quantity) or label(row.quantity, words) for row in rows]))
+    head = "Estimate" if not any(sets) else "Identified range" if all(sets) else "Estimate or identified range"
+    columns.append((head, [value for value, _ in cells]))
+    if any(limits != EMPTY for _, limits in cells):
+        columns.append((level, [limits for _, limits in cells]))
+    return Table(
+        name,
+        caption,
+        [head for head, _ in columns],
+        list(zip(*(column for _, column in columns), strict=True)),
+        [*_notes(rows, any(sets), [cell for pair in cells for cell in pair]), *notes],
+        folded,
+    )
+
+
+def _notes(rows: Sequence[Estimate], sets: bool, cells: Sequence[str]) -> list[str]:
+    notes = []
+    if sets:
+        sampled = any(row.conf_low is not None or row.conf_high is not None for row in rows)
+        notes.append(_SET_NOTE if sampled else _SET_NOTE.partition(" Its")[0])
+    notes += [text for key, text in _NEEDED_NOTES.items() if any(key in cell for cell in cells)]
+    if any("∞" in cell and "NN" in cell for cell in cells):
+        notes.append("A number needed of infinity (∞) is no difference in risk.")
+    return notes
+
+
+def _cells(row: Estimate, show: Format) -> tuple[str, str]:
+    return numbers.bounds(row, show), numbers.limits(row, show)
+
+
+def _needed_cells(difference: Estimate) -> tuple[str, str]:
+    return (
+        needed(difference.bound_low, difference.bound_high, (difference.mc_error,) * 2),
+        needed(difference.conf_low, difference.conf_high, (difference.mc_error_low, difference.mc_error_high)),
+    )
+
+
+def _reciprocal(difference: float, error: float | None) -> str:
+    if difference == 0:
+        return numbers.number(math.inf)
+    return numbers.number(1 / abs(difference), error and error / abs(difference) / abs(difference), digits=2)

@@ -1,0 +1,137 @@
+"""The study's own words, with defaults made from its column names and their coding."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from casebound.inference.findings import AnalysisResult
+from casebound.report.wording.numbers import plain
+
+_NEGATIVE = {"0", "0.0", "no", "n", "false", "f", "control", "controls", "unexposed"}
+_SELF_EVIDENT = _NEGATIVE | {"", "1", "1.0", "yes", "y", "true", "t", "case", "cases", "exposed"}
+_GENERIC = re.compile(
+    r"(is )?(case|cases|cc|case ?control|caco|status|case status|group|outcome|event|diagnosis|disease|"
+    r"exposure|exposed|[a-z])",
+    re.IGNORECASE,
+)
+"""Column names that say nothing of what was studied."""
+_PERSON = re.compile(r"(.* )?(smoker|drinker|worker|carrier|driver|farmer|vegetarian)", re.IGNORECASE)
+_HABITS = {"smoker": "smoking", "drinker": "drinking"}
+_CAPITALISED = re.compile(r"\b[A-Z][a-z]{2,}\b(?!['’])")
+_PARTICIPLE = re.compile(r"\w{3,}[^e]ed", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    outcome: str
+    """Completes "the risk of ..."."""
+    exposure: str
+    """Completes "the effect of ..."."""
+    exposed: str
+    """A plural noun phrase, which may be long: it reads well after "among" and "in"."""
+    unexposed: str
+    people: str
+    time: str
+    columns: dict[str, str]
+    two_groups_only: bool = False
+    """Whether some people are neither exposed nor unexposed, so that averages are not over the whole population."""
+
+    @property
+    def population(self) -> str:
+        """Those over whose covariates results are averaged, as a possessive."""
+        return "the two groups' combined" if self.two_groups_only else "the population's"
+
+    def column(self, name: str) -> str:
+        """A column's label, to stand inside a sentence: "Age" becomes "age", and "BMI" stays."""
+        return self.columns.get(name) or _CAPITALISED.sub(lambda word: word[0].lower(), spaced(name))
+
+    def level(self, level: str) -> "Vocabulary":
+        """The same words, with one level of an exposure of several as the exposed."""
+        return replace(self, exposed=_having(self.people, self.exposure, level))
+
+    def duration(self, time: float) -> str:
+        """ "1 day", "1,095 days"."""
+        unit, of, rest = self.time.partition(" of ")
+        return f"{plain(time)} {unit}{'' if time == 1 or unit.endswith('s') else 's'}{of}{rest}"
+
+
+def vocabulary(result: AnalysisResult) -> Vocabulary:
+    settings, words = result.settings, result.settings.words
+    bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
+    column = settings.outcome.column if settings.outcome else "case"
+    outcome = _outcome(bare.column(column), result.summary.coding.get("case", "")) if column else "the outcome"
+    exposure, exposed, unexposed = _exposure(result, bare)
+    return replace(
+        bare,
+        outcome=words.outcome or outcome,
+        exposure=words.exposure or exposure,
+        exposed=words.exposed or exposed,
+        unexposed=words.unexposed or unexposed,
+        two_groups_only=result.summary.has_others,
+    )
+
+
+def capital(text: str) -> str:
+    """The text with a capital first letter, and the rest untouched. "pH" and "mRNA" stay as they are."""
+    return text if text[1:2].isupper() else text[:1].upper() + text[1:]
+
+
+def spaced(name: str) -> str:
+    """A name from a file, with spaces between its words."""
+    return re.sub(r"_+|(?<=[a-z]{2})\.(?=[a-z]{2})|(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", name).strip() or name
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """ "a", "a and b", "a, b and c"."""
+    *first, last = list(items) or [""]
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def _says_something(value: str) -> bool:
+    return not {part.strip().casefold() for part in value.split(",")} <= _SELF_EVIDENT
+
+
+def _having(people: str, label: str, value: str) -> str:
+    if _GENERIC.fullmatch(label.removeprefix("the ")):
+        return f"{people} in the group “{value}”"
+    return f"{people} with {label} “{value}”"
+
+
+def _outcome(label: str, case: str) -> str:
+    named = _says_something(case) and any(character.isalpha() for character in case)
+    if _GENERIC.fullmatch(label):
+        if not named:
+            return "the outcome"
+        label = spaced(case)
+    elif named or case.casefold() in _NEGATIVE:
+        return f"{label} “{case}”"
+    if label.casefold() in ("died", "dead", "deceased"):
+        return "death"
+    return f"being {label}" if _PARTICIPLE.fullmatch(label) or label.casefold() in ("ill", "sick") else label
+
+
+def _exposure(result: AnalysisResult, words: Vocabulary) -> tuple[str, str, str]:
+    """The exposure, the exposed and the unexposed."""
+    exposure, people, coding = result.settings.exposure, words.people, result.summary.coding
+    label = words.column(exposure.column) if exposure else "exposure"
+    generic = _GENERIC.fullmatch(label)
+    name = "the exposure" if generic else label
+    if exposure and exposure.contrast:
+        unexposed, exposed = (f"{people} with {name} at {plain(value)}" for value in exposure.contrast)
+        return name, exposed, unexposed
+    if exposure and exposure.reference:
+        name = result.settings.words.exposure or name
+        return name, f"exposed {people}", _having(people, name, coding.get("unexposed", exposure.reference))
+    values = coding.get("exposed", ""), coding.get("unexposed", "")
+    if all(values) and (any(map(_says_something, values)) or values[0].casefold() in _NEGATIVE):
+        return name, _having(people, label, values[0]), _having(people, label, values[1])
+    if generic:
+        return name, f"exposed {people}", f"unexposed {people}"
+    if _PERSON.fullmatch(label):
+        others = f"{people} who are not {label}s" if " " in label else f"non-{label}s"
+        return _HABITS.get(label, f"being {'an' if label[0] in 'aeiou' else 'a'} {label}"), f"{label}s", others
+    if _PARTICIPLE.fullmatch(label):
+        return f"being {label}", f"{label} {people}", f"{people} who were not {label}"
+    if label.endswith("ing"):
+        return name, f"{people} exposed to {label}", f"{people} not exposed to {label}"
+    return name, f"{people} with {label}", f"{people} without {label}"
