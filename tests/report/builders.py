@@ -114,7 +114,7 @@ def study(title="Smoking and asthma", claims=(), skipped=None, **analyses):
 
 
 def own_sections():
-    return mock.patch.object(sections, "section_of", lambda _: lambda result, _: result.findings.facts["section"])
+    return mock.patch.object(sections, "section_of", lambda result, _: result.findings.facts["section"])
 
 
 def document(result):

@@ -38,8 +38,8 @@ def test_a_protective_exposure_gives_fewer_cases_and_a_number_needed_to_treat():
 def test_an_inconclusive_difference_gives_two_rays():
     difference = row("risk_difference", 0.01, 0.01, (-0.02, 0.04))
     told = sentences.difference(difference, WORDS, 100)
-    assert told.startswith("The data shows no clear difference") and "2 fewer to 4 more" in told
-    text = sentences.number_needed(difference, WORDS)
+    assert "1 more case" in told and "compatible with 2 fewer to 4 more" in told
+    text = sentences.number_needed(row("risk_difference", -0.02, 0.04), WORDS)
     assert "one case fewer for every 50" in text and "one more for every 25" in text
     table = quantities.estimates_table([difference, Estimate("nnt")], WORDS, "")
     assert table.rows[1][1:] == ("NNH 100", "NNT 50 to ∞ to NNH 25")
@@ -57,9 +57,24 @@ def test_two_known_risks_are_told_finely_enough_for_their_difference_to_add_up()
     assert "106 in 1,000" in text and "44 in 1,000" in text
 
 
-def test_only_a_ratio_whose_limits_include_one_is_called_inconclusive():
-    assert "does not show" in sentences.ratio(row("odds_ratio", 1.4, 1.4, (0.9, 2.2)), WORDS)
-    assert "does not show" not in sentences.ratio(row("odds_ratio", 0.5, 0.5, (0.3, 0.9)), WORDS)
+def test_the_wording_of_a_ratio_does_not_turn_on_whether_a_limit_crosses_one():
+    below, above = (sentences.ratio(row("odds_ratio", 1.4, 1.4, (low, 2.2)), WORDS) for low in (0.997, 1.01))
+    assert below.replace("0.997", "1.01") == above
+
+
+def test_standardised_risks_are_not_told_as_facts_about_the_exposed():
+    words = WORDS.for_whom(standardised=True)
+    told = sentences.risks(row("risk_exposed", 0.2, 0.2), row("risk_unexposed", 0.1, 0.1), words)
+    assert told.startswith("If everyone were exposed") and "mong smokers" not in told
+    assert "100 smokers" not in sentences.difference(row("risk_difference", 0.1, 0.1), words)
+    assert quantities.label("risk_exposed", words) == "Risk if everyone were exposed"
+
+
+def test_risks_at_a_profile_name_it():
+    words = WORDS.for_whom(profile="age 50")
+    assert "people with age 50" in sentences.risks(
+        row("risk_exposed", 0.2, 0.2), row("risk_unexposed", 0.1, 0.1), words
+    )
 
 
 def test_a_bound_that_touches_no_effect_only_in_the_limit_keeps_its_direction():

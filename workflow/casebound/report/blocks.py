@@ -3,7 +3,7 @@
 Every string is plain text, which each output escapes in its own way.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -109,6 +109,8 @@ class Figure:
     caption: str
     alt: str
     panels: Sequence[Panel | Forest | People]
+    folded: bool = False
+    """Whether the figure is a check or a detail, which the page shows only on request."""
 
 
 @dataclass(frozen=True)
@@ -149,25 +151,79 @@ class Control:
 
 
 @dataclass(frozen=True)
+class Measure:
+    """A key result. Parallel analyses share one table and one forest plot, which are made of their measures."""
+
+    heading: str
+    """Heads its column, such as "Rate ratio". It names no exposure, so that each analysis gives the same one."""
+    row: Estimate
+    level: str | None = None
+    """The level of an exposure of several levels. None for two groups, and for a test of the exposure as a whole."""
+    show: Callable[..., str] | None = None
+    """How to print its numbers. By default, as its quantity is printed everywhere."""
+    p_value: Estimate | None = None
+    reference: Estimate | None = None
+    """The same measure in the reference group, such as `risk_unexposed` beside `risk_exposed`."""
+    plotted: bool = False
+    """Whether it goes into the forest plot, which takes one ratio and one difference at most."""
+    note: str = ""
+    """A footnote, such as what the measure is adjusted for."""
+
+
+@dataclass(frozen=True)
 class Section:
+    """What one analysis says. The report decides what comes first, what is shared and what folds away."""
+
     title: str
     """The heading, unless the analysis has its own `title`."""
     finding: Sequence[str]
-    """The answer in plain words: absolute risks first, then the relative effect."""
+    """Paragraphs. The first is the headline: two or three sentences that stand alone, within about 70 words.
+
+    It gives absolute risks first, then the relative effect. The others follow the main exhibit.
+    """
     assumptions: Sequence[str]
     """What the answer rests on."""
     methods: str
     """A paragraph for a paper's methods section, true of what was run."""
     references: Sequence[str] = ()
-    """Keys of `report.references.REFERENCES`."""
+    """Keys of `wording.references.REFERENCES`."""
     figures: Sequence[Figure] = ()
     tables: Sequence[Table] = ()
     diagnostics: Sequence[str] = ()
+    """Checks of the data and the model, which fold away."""
     control: Control | None = None
     absolute: bool = False
     """Whether `finding` gives absolute risks. The report opens with such findings."""
     premise: str = ""
-    """One short sentence on what the numbers most depend on, unless `finding` says it. It closes the finding."""
+    """One short sentence on what the numbers most depend on. It closes the headline."""
+    main: str = ""
+    """The name of the figure or table that shows the finding. It stands on the first screen."""
+    measures: Sequence[Measure] = ()
+    """Its line in the table of parallel analyses: at most five for each level of the exposure."""
+    paper: Sequence[str] = ()
+    """The names of the figures and tables that follow the method's own paper. A rerun has them beside its verdicts."""
+    strobe: Mapping[str, str] = field(default_factory=dict)
+    """What it supplies for items of the STROBE checklist, by their numbers, such as `12b`."""
+
+
+@dataclass(frozen=True)
+class Addition:
+    """What a key that several methods share, such as `weights`, adds to the section of any of them.
+
+    Each field joins the `Section` field of its name. A `main` takes the place of the section's own.
+    """
+
+    finding: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
+    methods: str = ""
+    references: Sequence[str] = ()
+    figures: Sequence[Figure] = ()
+    tables: Sequence[Table] = ()
+    diagnostics: Sequence[str] = ()
+    premise: str = ""
+    main: str = ""
+    measures: Sequence[Measure] = ()
+    strobe: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ def parts_of(result: StudyResult) -> list[Part]:
     for analysis in result.analyses.values():
         settings = analysis.settings
         if settings.purpose == "result":
-            section = sections.section_of(settings.method)(analysis, result)
+            section = sections.section_of(analysis, result)
             crude = adjusted and settings.needs_data and not _adjusts(settings)
             parts.append(Part(analysis, section, settings.title or section.title, crude))
     titles = Counter(part.title for part in parts)

@@ -1,13 +1,37 @@
 """What each method shows in a report."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Section
+from casebound.report.blocks import Addition, Section
+from casebound.report.sections.additions import additions_to
 from casebound.results import StudyResult
 
 
-def section_of(method: str) -> Callable[[AnalysisResult, StudyResult], Section]:
-    """The function `section` in the module of this method's name."""
-    return import_module(f"casebound.report.sections.{method}").section
+def section_of(result: AnalysisResult, study: StudyResult) -> Section:
+    """What `section` says in the module of the method's name, with what the shared keys add to it."""
+    section = import_module(f"{__name__}.{result.settings.method}").section(result, study)
+    for addition in additions_to(result, study):
+        section = _joined(section, addition)
+    return section
+
+
+def _joined(section: Section, addition: Addition) -> Section:
+    return replace(
+        section,
+        finding=[*section.finding, *addition.finding],
+        assumptions=[*section.assumptions, *addition.assumptions],
+        methods=f"{section.methods} {addition.methods}".strip(),
+        references=[*section.references, *addition.references],
+        figures=[*section.figures, *addition.figures],
+        tables=[*section.tables, *addition.tables],
+        diagnostics=[*section.diagnostics, *addition.diagnostics],
+        premise=f"{section.premise} {addition.premise}".strip(),
+        main=addition.main or section.main,
+        measures=[*section.measures, *addition.measures],
+        strobe={
+            item: f"{section.strobe.get(item, '')} {addition.strobe.get(item, '')}".strip()
+            for item in (*section.strobe, *addition.strobe)
+        },
+    )

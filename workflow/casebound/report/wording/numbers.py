@@ -53,10 +53,13 @@ def count(value: float) -> str:
     return f"{round(value):,}"
 
 
-def p_value(value: float) -> str:
+def p_value(value: float | None, error: float | None = None) -> str:
+    """Two digits, and more where it would pass for 0.05."""
+    if value is None:
+        return EMPTY
     if value < 0.001:
         return "< 0.001"
-    return "> 0.99" if value > 0.99 else _rounded(value, None, 2, landmark=0.05)
+    return "> 0.99" if value > 0.99 else _rounded(value, error, 2, landmark=0.05)
 
 
 def between(low: str, high: str) -> str:
@@ -104,6 +107,12 @@ def limits(row: Estimate, show: Format = number) -> str:
         for limit, error in ((row.conf_low, row.mc_error_low), (row.conf_high, row.mc_error_high))
     )
     return _ends(row.conf_low, row.conf_high, low, high)
+
+
+def with_limits(row: Estimate, show: Format = number) -> str:
+    """A table cell such as "1.46 (1.30 to 1.65)"."""
+    both = limits(row, show)
+    return bounds(row, show) + ("" if both == EMPTY else f" ({both})")
 
 
 def _ends(low: float | None, high: float | None, low_text: str, high_text: str) -> str:

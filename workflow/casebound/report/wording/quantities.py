@@ -10,16 +10,41 @@ from casebound.report.wording.numbers import EMPTY, Format
 from casebound.report.wording.words import Vocabulary, capital, spaced
 
 _LABELS = {
-    "risk_exposed": "Risk among {exposed}",
-    "risk_unexposed": "Risk among {unexposed}",
-    "risk_difference": "Risk difference, percentage points",
-    "nnt": "Number needed to treat or harm",
-    "rate_exposed": "Rate among {exposed}",
-    "rate_unexposed": "Rate among {unexposed}",
-    "causal_risk_difference": "Causal risk difference, percentage points",
+    "risk": "{words.risk}",
+    "risk_exposed": "{words.risk} {words.when_exposed}",
+    "risk_unexposed": "{words.risk} {words.when_unexposed}",
+    "risk_overall": "overall {words.risk}",
+    "risk_ratio": "{words.risk_ratio}",
+    "risk_difference": "{words.risk_difference}, percentage points",
+    "nnt": "number needed to treat or harm",
+    "rate_exposed": "rate among {words.exposed}",
+    "rate_unexposed": "rate among {words.unexposed}",
+    "causal_risk_ratio": "causal {words.risk_ratio}",
+    "causal_risk_difference": "causal {words.risk_difference}, percentage points",
+    "odds_ratio_crude": "crude odds ratio",
+    "odds_ratio_exact": "odds ratio, with exact limits",
+    "odds_ratio_mid_p": "odds ratio, with mid-P limits",
     "e_value": "E-value",
+    "e_value_common": "E-value, if the outcome is common",
+    "chi_square": "χ²",
+    "p_value": "P",
+    "p_value_exact": "P, exact",
+    "p_value_mid_p": "P, mid-P",
+    "homogeneity_chi_square": "χ² for homogeneity",
+    "homogeneity_p_value": "P for homogeneity",
+    "chi_square_trend": "χ² for trend",
+    "p_value_trend": "P for trend",
+    "p_value_interaction": "P for interaction",
+    "interaction_ratio": "ratio of odds ratios",
+    "reri": "relative excess risk due to interaction (RERI)",
+    "attributable_proportion": "proportion attributable to interaction",
+    "synergy_index": "synergy index",
+    "attributable_fraction_exposed": "attributable fraction among {words.exposed}",
+    "prevented_fraction_exposed": "prevented fraction among {words.exposed}",
+    "etiologic_fraction": "attributable (etiologic) fraction in the population",
+    "preventive_fraction": "prevented fraction in the population",
 }
-_PERCENT = {"risk", "risk_exposed", "risk_unexposed", "prevalence"}
+_PERCENT = {"risk", "risk_exposed", "risk_unexposed", "risk_overall", "prevalence"}
 _NEEDED_NOTES = {
     "NNH": "NNH, the number needed to harm, is how many must be exposed for one more case.",
     "NNT": "NNT, the number needed to treat, is how many must be exposed for one case fewer.",
@@ -34,12 +59,17 @@ def label(quantity: str, words: Vocabulary) -> str:
     """A quantity's name for a table's row, with its unit where `format_of` prints none."""
     if quantity not in _LABELS:
         return capital(spaced(quantity))
-    return _LABELS[quantity].format(exposed=words.exposed, unexposed=words.unexposed)
+    if quantity == "nnt" and words.risk != "risk":
+        return "Number needed for one case more or fewer"
+    text = _LABELS[quantity].format(words=words)
+    return text if text.startswith("χ") else capital(text)
 
 
 def format_of(quantity: str) -> Format:
     """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
-    if quantity in _PERCENT or quantity.endswith("_fraction"):
+    if "p_value" in quantity:
+        return numbers.p_value
+    if quantity in _PERCENT or quantity.endswith(("_fraction", "_fraction_exposed")):
         return numbers.percent
     return numbers.points if quantity.endswith("risk_difference") else numbers.number
 

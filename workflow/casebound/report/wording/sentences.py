@@ -1,7 +1,7 @@
 """Findings in the reporting style of King & Zeng (2002): absolute risks first, in the study's own words.
 
 The sentences compare groups and claim no cause. Each is right for a point and for an identified set, with or without
-confidence limits, and for a harmful, a protective and an inconclusive result.
+confidence limits. None changes its wording when a confidence limit crosses the value of no effect.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,16 +11,17 @@ from typing import Literal
 from casebound.core.estimate import Estimate
 from casebound.report.wording import numbers
 from casebound.report.wording.numbers import Format, between, number, share
-from casebound.report.wording.words import Vocabulary, listed
+from casebound.report.wording.words import Vocabulary, capital, listed
 from casebound.study.prevalence import Prevalence
 from casebound.study.terms import Term
 
 Direction = Literal["higher", "lower", "inconclusive"]
-SHOWS_ASSOCIATION = "shows an association, which need not be a cause."
-"""Ends the premise of a finding that is not causal."""
+COMPARES_GROUPS = "compares groups, which cannot by itself show cause and effect."
+"""Ends the premise of a finding that is not causal, after "This". It is as true of no difference as of a large one."""
+SHOWS_ASSOCIATION = COMPARES_GROUPS
 NOT_CAUSAL = (
-    "The comparison describes an association. It is the effect of the exposure only if nothing else that sets the "
-    "exposed apart also changes the risk."
+    "A comparison of groups measures the effect of the exposure only if nothing else that sets the exposed apart "
+    "also bears on the outcome."
 )
 
 
@@ -40,8 +41,7 @@ def confidence(row: Estimate, show: Format = number, unit: str = "") -> str:
     """ " (95% confidence limits 1.30 to 1.46)", with its leading space, or nothing where the row has no limits."""
     if row.conf_low is None and row.conf_high is None:
         return ""
-    level = f"{share(row.level)} " if row.level else ""
-    return f" ({level}confidence limits {numbers.limits(row, show)}{unit})"
+    return f" ({_level(row)}confidence limits {numbers.limits(row, show)}{unit})"
 
 
 def value(row: Estimate, show: Format = number) -> str:
@@ -57,75 +57,103 @@ def out_of(*rows: Estimate) -> int:
     return numbers.denominator(*bounds, fewest=10 if all(row.estimate is not None for row in rows) else 3)
 
 
+def compatible(row: Estimate, show: Format = number, unit: str = "") -> str:
+    """ "; the data is compatible with 1.30 to 1.65 times (95% confidence limits)", or nothing without limits."""
+    if row.conf_low is None and row.conf_high is None:
+        return ""
+    return f"; the data is compatible with {numbers.limits(row, show)}{unit} ({_level(row)}confidence limits)"
+
+
+def estimate(row: Estimate, show: Format = number, unit: str = "") -> str:
+    """A value and the range that is compatible with the data, to follow "is" and to end a sentence."""
+    return f"{value(row, show)}{unit}{compatible(row, show, unit)}"
+
+
 def risks(exposed: Estimate, unexposed: Estimate, words: Vocabulary, when: str = "") -> str:
-    """Two absolute risks. `when` follows the outcome: "within 5 years"."""
-    risk = f"the risk of {words.outcome} {when}".strip()
+    """Two absolute risks, for the people that `words` names. `when` follows the outcome: "within 5 years"."""
+    risk = f"the {words.risk} of {words.outcome} {when}".strip()
     if all((row.bound_low, row.bound_high) == (0, 1) for row in (exposed, unexposed)):
         return f"The data alone sets no limit on {risk}, among {words.exposed} or among {words.unexposed}."
     among = out_of(exposed, unexposed)
-    first, second = (
-        numbers.in_people(row, among) + confidence(row, partial(_people, among)) for row in (exposed, unexposed)
-    )
+    show = partial(_people, among)
+    first = numbers.in_people(exposed, among) + confidence(exposed, show)
+    second = numbers.in_people(unexposed, among) + confidence(unexposed, show)
     if exposed.level and exposed.level == unexposed.level:
         second = second.replace(f"{share(exposed.level)} confidence limits ", "")
+    if words.standardised:
+        return (
+            f"{capital(words.when_exposed)}, like {words.exposed}, {risk} would be {first}. "
+            f"{capital(words.when_unexposed)}, like {words.unexposed}, it would be {second}."
+        )
+    if words.profile:
+        return (
+            f"For {words.people} with {words.profile}, {risk} is {first} among {words.exposed}, "
+            f"and {second} among {words.unexposed}."
+        )
     return f"Among {words.exposed}, {risk} is {first}. Among {words.unexposed} it is {second}."
 
 
 def ratio(row: Estimate, words: Vocabulary) -> str:
-    """A risk ratio, a rate ratio or an odds ratio, as its quantity says, and whether it tells the groups apart."""
-    measure = next((word for word in ("odds", "rate") if word in row.quantity), "risk")
-    verb, those = ("are", "those") if measure == "odds" else ("is", "that")
-    text = (
-        f"The {measure} of {words.outcome} among {words.exposed} {verb} {value(row)} times {those} among "
-        f"{words.unexposed}{confidence(row)}."
-    )
-    if direction(row, 1) != "inconclusive":
-        return text
-    if row.conf_low is None and row.conf_high is None:
-        return text if row.bound_low == row.bound_high else f"{text} The data does not say which is the higher."
-    return f"{text} The limits include 1, so the data does not show that the two differ, nor that they are the same."
+    """A risk ratio, a rate ratio or an odds ratio, as its quantity says, with the range compatible with the data."""
+    times = f"{value(row)} times"
+    ending = f"{compatible(row)}."
+    if "odds" in row.quantity:
+        return f"The odds of {words.outcome} among {words.exposed} are {times} those among {words.unexposed}{ending}"
+    measure = "rate" if "rate" in row.quantity else words.risk
+    if words.standardised:
+        return (
+            f"The {measure} of {words.outcome} {words.when_exposed} would be {times} that "
+            f"{words.when_unexposed}{ending}"
+        )
+    return f"The {measure} of {words.outcome} among {words.exposed} is {times} that among {words.unexposed}{ending}"
+
+
+def short_ratio(row: Estimate, words: Vocabulary) -> str:
+    """The same, after a sentence that has named the outcome and both groups: "The risk ratio is 1.46; ..."."""
+    names = {"odds_ratio": "odds ratio", "rate_ratio": "rate ratio"}
+    return f"The {names.get(row.quantity, words.risk_ratio)} is {estimate(row)}."
 
 
 def difference(row: Estimate, words: Vocabulary, among: int | None = None) -> str:
-    """A risk difference as cases among so many of the exposed. Give `among` from `out_of` to match `risks`."""
-    low, high = row.bound_low or 0.0, row.bound_high or 0.0
+    """A risk difference as cases among so many people. Give `among` from `out_of` to match `risks`."""
+    low = row.bound_low or 0.0
+    high = row.bound_high or 0.0
     among = among or numbers.denominator(abs(low), abs(high))
-    every = f"in every {among:,} {words.exposed}"
+    every = f"in every {among:,} {_counted(words)}"
     if low == high == 0:
-        text = "The estimated risks do not differ"
+        text = f"The estimated difference is 0 cases {every}"
     elif low < 0 < high:
         text = f"The difference is {_change(low, high, among)} cases {every}"
     else:
         least, most = (numbers.people(end, among) for end in sorted((abs(low), abs(high))))
         size = f"up to {most}" if 0 in (low, high) else between(least, most)
-        text = (
-            f"The difference is {size} {'more' if high > 0 else 'fewer'} {'case' if size == '1' else 'cases'} {every}"
-        )
+        cases = "case" if size == "1" else "cases"
+        text = f"The difference is {size} {'more' if high > 0 else 'fewer'} {cases} {every}"
     if row.conf_low is None or row.conf_high is None:
         return f"{text}."
-    if row.conf_low < 0 < row.conf_high:
-        text = text.replace("The difference is", "The data shows no clear difference. The estimate is")
-    level, errors = f"{share(row.level)} " if row.level else "", (row.mc_error_low, row.mc_error_high)
-    return f"{text} ({level}confidence limits {_change(row.conf_low, row.conf_high, among, 'to', errors)})."
+    limits = _change(row.conf_low, row.conf_high, among, "to", (row.mc_error_low, row.mc_error_high))
+    return f"{text}; the data is compatible with {limits} ({_level(row)}confidence limits)."
 
 
 def number_needed(difference: Estimate, words: Vocabulary) -> str:
     """The number needed to harm or to treat, worded from the risk difference whose reciprocal it is."""
-    low, high = difference.bound_low or 0.0, difference.bound_high or 0.0
+    low = difference.bound_low or 0.0
+    high = difference.bound_high or 0.0
+    counted = _counted(words)
+    # Harm and treatment are the wrong words for an outcome that is called a chance or a probability.
+    harm, treat = (" to harm", " to treat") if words.risk == "risk" else ("", "")
     if low == high == 0:
-        return "With no difference in risk, the number needed to treat or harm is infinite."
-    least = low if difference.conf_low is None else difference.conf_low
-    most = high if difference.conf_high is None else difference.conf_high
-    if least < 0 < most:
+        return "With no difference, the number needed for one case more or fewer is infinite."
+    if low < 0 < high:
         return (
-            f"The data allows anything from one case fewer for every {_whole(least)} {words.exposed} (number needed "
-            f"to treat), through no difference, to one more for every {_whole(most)} (number needed to harm)."
+            f"That is anything from one case fewer for every {_whole(low)} {counted} (the number needed{treat}), "
+            f"through no difference, to one more for every {_whole(high)} (the number needed{harm})."
         )
     first, last = (_whole(end) for end in sorted((abs(low), abs(high)), reverse=True))
-    change, name = ("more case", "harm") if high > 0 else ("case fewer", "treat")
+    change, name = ("more case", harm) if high > 0 else ("case fewer", treat)
     if last == "∞":
-        return f"That is at most one {change} for every {first} {words.exposed} (the least number needed to {name})."
-    return f"That is one {change} for every {numbers.span(first, last)} {words.exposed} (the number needed to {name})."
+        return f"That is at most one {change} for every {first} {counted} (the least number needed{name})."
+    return f"That is one {change} for every {numbers.span(first, last)} {counted} (the number needed{name})."
 
 
 def prevalence_assumption(prevalence: Prevalence, words: Vocabulary) -> str:
@@ -160,6 +188,17 @@ def profile(at: Mapping[str, float | str], words: Vocabulary) -> str:
         f"{words.column(name)} {f'“{level}”' if isinstance(level, str) else _covariate(level)}"
         for name, level in at.items()
     )
+
+
+def _level(row: Estimate) -> str:
+    return f"{share(row.level)} " if row.level else ""
+
+
+def _counted(words: Vocabulary) -> str:
+    """Among whom a difference counts its cases."""
+    if words.standardised:
+        return f"{words.people}, if all were exposed rather than none"
+    return f"such {words.exposed}" if words.profile else words.exposed
 
 
 def _term(term: Term, words: Vocabulary) -> str:

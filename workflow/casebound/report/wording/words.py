@@ -18,6 +18,12 @@ _GENERIC = re.compile(
 _PERSON = re.compile(r"(.* )?(smoker|drinker|worker|carrier|driver|farmer|vegetarian)", re.IGNORECASE)
 _HABITS = {"smoker": "smoking", "drinker": "drinking"}
 _CAPITALISED = re.compile(r"\b[A-Z][a-z]{2,}\b(?!['’])")
+_CONTRASTS = {
+    "risk": ("risks", "risk ratio", "risk difference"),
+    "chance": ("chances", "ratio of chances", "difference in chance"),
+    "probability": ("probabilities", "probability ratio", "difference in probability"),
+}
+"""For each word for a risk: its plural, and the names of its ratio and its difference."""
 _PARTICIPLE = re.compile(r"\w{3,}[^e]ed", re.IGNORECASE)
 
 
@@ -35,6 +41,46 @@ class Vocabulary:
     columns: dict[str, str]
     two_groups_only: bool = False
     """Whether some people are neither exposed nor unexposed, so that averages are not over the whole population."""
+    risk: str = "risk"
+    """Or "chance", or "probability"."""
+    standardised: bool = False
+    """Whether the risks are those of everyone under each exposure, and so no facts about the exposed themselves."""
+    profile: str = ""
+    """The covariate values at which the risks hold, to follow "people with"."""
+
+    @property
+    def risks(self) -> str:
+        """The plural of `risk`."""
+        return _CONTRASTS[self.risk][0]
+
+    @property
+    def risk_ratio(self) -> str:
+        """ "risk ratio", or "ratio of chances"."""
+        return _CONTRASTS[self.risk][1]
+
+    @property
+    def risk_difference(self) -> str:
+        """ "risk difference", or "difference in chance"."""
+        return _CONTRASTS[self.risk][2]
+
+    @property
+    def everyone(self) -> str:
+        """Those over whom standardised risks are averaged."""
+        return "everyone in the two groups" if self.two_groups_only else "everyone"
+
+    @property
+    def when_exposed(self) -> str:
+        """Follows a risk: "among smokers", or "if everyone were exposed" for a standardised one."""
+        return f"if {self.everyone} were exposed" if self.standardised else f"among {self.exposed}"
+
+    @property
+    def when_unexposed(self) -> str:
+        """The same for the reference group."""
+        return f"if {self.everyone} were unexposed" if self.standardised else f"among {self.unexposed}"
+
+    def for_whom(self, *, standardised: bool = False, profile: str = "") -> "Vocabulary":
+        """The same words, for risks that are standardised or hold at a profile. Sentences and labels then say so."""
+        return replace(self, standardised=standardised, profile=profile)
 
     @property
     def population(self) -> str:
@@ -56,7 +102,9 @@ class Vocabulary:
 
 
 def vocabulary(result: AnalysisResult) -> Vocabulary:
-    settings, words = result.settings, result.settings.words
+    """The words of an analysis: those that the study gives, and defaults for the rest."""
+    settings = result.settings
+    words = settings.words
     bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
     column = settings.outcome.column if settings.outcome else "case"
     outcome = _outcome(bare.column(column), result.summary.coding.get("case", "")) if column else "the outcome"
@@ -68,6 +116,7 @@ def vocabulary(result: AnalysisResult) -> Vocabulary:
         exposed=words.exposed or exposed,
         unexposed=words.unexposed or unexposed,
         two_groups_only=result.summary.has_others,
+        risk=words.risk,
     )
 
 

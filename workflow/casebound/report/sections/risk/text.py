@@ -152,7 +152,7 @@ def assumptions(result: AnalysisResult, settings: Settings, words: Vocabulary) -
 def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tuple[str, list[str]]:
     row = result.findings.rows("risk_ratio" if settings.prevalence.rare else "risk_exposed")[0]
     parts = [(_estimator(result, settings), ["king-zeng-2002"]), (_equations(result.findings, words), [])]
-    if "profile" in result.findings.facts:
+    if "coefficients" in result.findings.tables:
         parts += [BIAS[settings.bias], (profile_limits(result), [])]
     if held := adjusted_for(result, words):
         parts.append((f"The model was adjusted for {held}.", []))
@@ -170,7 +170,7 @@ def methods(result: AnalysisResult, settings: Settings, words: Vocabulary) -> tu
 
 
 def _estimator(result: AnalysisResult, settings: Settings) -> str:
-    if "profile" not in result.findings.facts:
+    if "coefficients" not in result.findings.tables:
         return "Risks were found by Bayes' rule from the exposed shares of cases and controls (King and Zeng 2002)."
     if settings.design == "case-population":
         return (
