@@ -4,6 +4,7 @@ import json
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from casebound.audit import environment
 from casebound.core.errors import InputError, Problem
 from casebound.core.files import digest, read_record
 from casebound.core.layout import Layout
@@ -38,6 +39,14 @@ def read_manifest(path: Path) -> Manifest:
         fix = "`casebound run` writes it afresh."
         raise DamagedError(Problem("this manifest is missing, or is not as it was written.", str(path), fix))
     return record
+
+
+def index_fields(manifest: Manifest) -> dict[str, Any]:
+    """The study's entry on the index, which says so if its results were made with other software."""
+    fields = dict(manifest["summary"]["index"])
+    if not environment.is_same(manifest["environment"]):
+        fields["older_software"] = f"casebound {manifest['environment']['casebound']}"
+    return fields
 
 
 def recorded_studies(layout: Layout) -> list[str]:

@@ -14,23 +14,18 @@ STATUS = {
     "simulated": "Simulated data",
     "absent": "Not available to this run",
 }
-_SHOWN = {
-    "numpy": "NumPy",
-    "scipy": "SciPy",
-    "pandas": "pandas",
-    "statsmodels": "statsmodels",
-    "snakemake": "Snakemake",
-}
+_ALWAYS_RUN = {"numpy": "NumPy", "scipy": "SciPy", "pandas": "pandas", "snakemake": "Snakemake"}
 
 
 def provenance(manifest: Manifest) -> Provenance:
-    software, study = manifest["environment"], manifest["study"]
-    libraries = ", ".join(f"{label} {software['libraries'][name]}" for name, label in _SHOWN.items())
+    """The software, seeds and files behind a study's results."""
+    software = manifest["environment"]
+    study = manifest["study"]
     seeds = ", ".join(map(str, sorted(set(manifest["seeds"].values()))))
     facts = [
         ("Made by", f"casebound {software['casebound']}, from the files listed here and nothing else"),
         ("Fingerprint of its code", software["code_sha256"]),
-        ("Other software", f"Python {software['python'].split()[-1]}, {libraries}"),
+        ("Other software", f"Python {software['python'].split()[-1]}, {_libraries(software)}"),
         ("Steps", "The data was read and checked, the models fitted, the intervals computed, and this page written"),
         ("Random seed", f"{seeds}. The same seed gives the same random draws, so a rerun gives the same numbers"),
         ("Full record", f"results/{study['name']}/manifest.json holds every setting, version and fingerprint"),
@@ -43,3 +38,10 @@ def provenance(manifest: Manifest) -> Provenance:
     files = [(study["file"], "The study file, which holds the settings", study["sha256"])]
     files += [(file["name"], STATUS[file["status"]], file["sha256"]) for file in manifest["inputs"] if file["sha256"]]
     return Provenance(facts, files)
+
+
+def _libraries(software: dict) -> str:
+    """Only those that ran are credited."""
+    labels = _ALWAYS_RUN | {name: name for name in software.get("ran", ()) if name not in _ALWAYS_RUN}
+    versions = software["libraries"]
+    return ", ".join(f"{label} {versions.get(name) or ''}".strip() for name, label in labels.items())
