@@ -45,7 +45,8 @@ def index_fields(manifest: Manifest) -> dict[str, Any]:
     """The study's entry on the index, which says so if its results were made with other software."""
     fields = dict(manifest["summary"]["index"])
     if not environment.is_same(manifest["environment"]):
-        fields["older_software"] = f"casebound {manifest['environment']['casebound']}"
+        made_with = f"casebound {manifest['environment']['casebound']}"
+        fields["older"] = f"Made with other software ({made_with}). Running it again renews it."
     return fields
 
 
