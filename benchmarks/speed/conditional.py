@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.speed import Comparison, r_seconds, seconds
 from casebound.core.streams import stream
-from casebound.models.conditional import Conditional, fit_conditional
+from casebound.models.conditional import ConditionalFit, fit_conditional
 
 SETS, SIZE = 100_000, 5
 COEFFICIENTS = {"x1": 0.7, "x2": -0.4, "x3": 0.2, "x4": 0.1, "x5": 0.0}
@@ -23,7 +23,7 @@ def run(folder: Path) -> list[Comparison]:
     design, case, sets = design[order], (luck == luck.max(axis=1, keepdims=True)).ravel()[order], order // SIZE
     count = np.ones(len(design))
 
-    def fit() -> Conditional:
+    def fit() -> ConditionalFit:
         return fit_conditional(design, case, sets, names, count)
 
     with threadpool_limits(1):

@@ -6,21 +6,26 @@ how far a covariate lies from zero.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import EstimationError
-
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
-Terms = tuple[float, Array, Array]
-"""A log likelihood, its score and its information."""
 
 MAX_WORK = 5e9
 """The most that people x cases x columns squared may come to, over the sets with several cases."""
 _SAFE_POWER = 300  # e to this power, summed over any set, is far from overflow
 _BLOCK = 50_000  # numbers in one block, so that its temporaries stay in the cache
+
+
+class Derivatives(NamedTuple):
+    """A log likelihood, its gradient, and minus its matrix of second derivatives."""
+
+    log_likelihood: float
+    score: Array
+    information: Array
 
 
 @dataclass(frozen=True)
@@ -32,8 +37,8 @@ class SingleCase:
     log_count: Array | None
     """By place and set; minus infinity in unused places. None where each place holds one person."""
 
-    def terms(self, coefficients: Array) -> Terms:
-        """King & Zeng's Eq. 7, summed over the sets."""
+    def derivatives(self, coefficients: Array) -> Derivatives:
+        """The sum over sets of -log(1 + sum of exp(b'd)), where d is a control less its case (King & Zeng, Eq. 7)."""
         flat = self.controls.reshape(len(coefficients), -1)
         log_rate = (coefficients @ flat).reshape(self.controls.shape[1:])
         if self.log_count is not None:
@@ -49,7 +54,7 @@ class SingleCase:
         mean = weighted.sum(axis=1)
         # The copy keeps NumPy from the routine for symmetric products, which is slower for so few rows.
         information = weighted.reshape(flat.shape) @ flat.T - mean @ mean.copy().T
-        return -float(peak.sum() + np.log(total).sum()), -mean.sum(axis=1), information
+        return Derivatives(-float(peak.sum() + np.log(total).sum()), -mean.sum(axis=1), information)
 
 
 @dataclass(frozen=True)
@@ -64,21 +69,23 @@ class SeveralCases:
     observed: Array
     """The sum of the columns over all the cases."""
 
-    def terms(self, coefficients: Array) -> Terms:
+    def derivatives(self, coefficients: Array) -> Derivatives:
         """The exact likelihood, whose denominator sums over every way to choose the cases.
 
         People join one at a time. For each number k of cases among those so far, we keep the log of that sum, and
         the mean and covariance of the chosen people's total. Each is a mixture of "the newcomer is a case" and
         "is not", so nothing overflows and nothing cancels.
         """
-        (_, sets, width), most = self.people.shape, int(self.cases.max())
+        _, sets, width = self.people.shape
+        most = int(self.cases.max())
         log_sum = np.full((most + 1, sets), -np.inf)
         log_sum[0] = 0
         mean = np.zeros((most + 1, sets, width))
         covariance = np.zeros((most + 1, sets, width, width))
         for place, log_rate in enumerate(self.people @ coefficients + self.log_count):
             top = min(place + 1, most)
-            now, fewer = slice(1, top + 1), slice(0, top)
+            now = slice(1, top + 1)
+            fewer = slice(0, top)
             as_case = log_sum[fewer] + log_rate
             log_sum[now] = np.logaddexp(log_sum[now], as_case)
             share = np.exp(as_case - np.maximum(log_sum[now], -np.finfo(float).max))[..., None]
@@ -86,25 +93,29 @@ class SeveralCases:
             spread = ((1 - share) * gap)[..., None] * gap[..., None, :]
             covariance[now] += share[..., None] * (covariance[fewer] - covariance[now] + spread)
             mean[now] += share * gap
-        own = self.cases, np.arange(sets)
+        own = (self.cases, np.arange(sets))
         log_likelihood = float(self.observed @ coefficients - log_sum[own].sum())
-        return log_likelihood, self.observed - mean[own].sum(axis=0), covariance[own].sum(axis=0)
+        return Derivatives(log_likelihood, self.observed - mean[own].sum(axis=0), covariance[own].sum(axis=0))
 
 
 class MatchedSets:
     """The sets that hold both a case and a control."""
 
-    def __init__(self, design: Array, case: NDArray[np.bool_], sets: NDArray[np.integer], count: Array | None) -> None:
+    def __init__(self, design: Array, case: Mask, sets: NDArray[np.integer], count: Array | None) -> None:
         """Without `count`, each row is one person."""
         self._design = design
         self._order, self._rows, case_rows = _cases_first(sets, case)
         self._start = np.cumsum(self._rows) - self._rows
-        self._case, self._count = case[self._order], None if count is None else count[self._order]
+        self._case = case[self._order]
+        self._count = None if count is None else count[self._order]
         if self._count is None:
-            people, cases = self._rows.astype(float), case_rows.astype(float)
+            people = self._rows.astype(float)
+            cases = case_rows.astype(float)
         else:
-            people, cases = (np.add.reduceat(each, self._start) for each in (self._count, self._count * self._case))
-        self.without_case, self.without_control = int(np.sum(cases == 0)), int(np.sum(cases == people))
+            people = np.add.reduceat(self._count, self._start)
+            cases = np.add.reduceat(self._count * self._case, self._start)
+        self.without_case = int(np.sum(cases == 0))
+        self.without_control = int(np.sum(cases == people))
         self._used = (cases > 0) & (cases < people)
         self.used = int(self._used.sum())
         self.reach = np.zeros(design.shape[1])
@@ -114,16 +125,19 @@ class MatchedSets:
             *self._several_cases(np.flatnonzero(self._used & (cases > 1)), people, cases),
         ]
 
-    def terms(self, coefficients: Array) -> Terms:
-        log_likelihood, score, information = zip(*(block.terms(coefficients) for block in self.blocks), strict=True)
-        return sum(log_likelihood), np.sum(score, axis=0), np.sum(information, axis=0)
+    def derivatives(self, coefficients: Array) -> Derivatives:
+        """The conditional log likelihood and its derivatives, summed over the blocks."""
+        parts = [block.derivatives(coefficients) for block in self.blocks]
+        log_likelihood, score, information = zip(*parts, strict=True)
+        return Derivatives(sum(log_likelihood), np.sum(score, axis=0), np.sum(information, axis=0))
 
     def separated_by(self, direction: Array) -> bool:
         """Whether, along this direction, no control of any set lies above one of its cases."""
         columns = np.flatnonzero(direction)
         values = self._design[:, columns][self._order]
         parts = (values - np.repeat(values[self._start], self._rows, axis=0)) * direction[columns]
-        height, slack = parts.sum(axis=1), 1e-6 * np.abs(parts).sum(axis=1)
+        height = parts.sum(axis=1)
+        slack = 1e-6 * np.abs(parts).sum(axis=1)
         lowest_case = np.minimum.reduceat(np.where(self._case, height + slack, np.inf), self._start)
         highest_control = np.maximum.reduceat(np.where(self._case, -np.inf, height - slack), self._start)
         return bool(np.all(lowest_case >= highest_control))
@@ -139,7 +153,8 @@ class MatchedSets:
     def _single_case(self, chosen: Index) -> Iterator[SingleCase]:
         size = _padded(self._rows[chosen] - 1)
         for members in _alike(chosen, size, size * len(self.reach)):
-            first, rows = self._start[members], self._rows[members]
+            first = self._start[members]
+            rows = self._rows[members]
             place = np.arange(1, rows.max())[:, None]
             if self._count is None and rows.min() == rows.max():
                 yield SingleCase(self._from_first(first + place, first), None)
@@ -152,7 +167,8 @@ class MatchedSets:
         """Choosing the cases is choosing the controls, so a set with more cases than controls swaps the two."""
         if not len(chosen):
             return
-        fewer, width = np.minimum(cases, people - cases).astype(np.int64), len(self.reach)
+        fewer = np.minimum(cases, people - cases).astype(np.int64)
+        width = len(self.reach)
         if np.sum(people[chosen] * np.maximum(fewer[chosen] * width**2, 200)) > MAX_WORK:
             largest = chosen[np.argmax(people[chosen] * fewer[chosen])]
             raise EstimationError(
@@ -162,7 +178,8 @@ class MatchedSets:
             )
         kind = 64 * np.frexp(people[chosen])[1] + np.frexp(fewer[chosen])[1]  # alike within a factor of two
         for members in _alike(chosen, kind, fewer[chosen] * width**2 + people[chosen].astype(np.int64) // 20):
-            first, rows = self._start[members], self._rows[members]
+            first = self._start[members]
+            rows = self._rows[members]
             own = np.repeat(first - np.cumsum(rows) + rows, rows) + np.arange(rows.sum())
             persons = own if self._count is None else np.repeat(own, self._count[own].astype(np.int64))
             filled = np.arange(people[members].max())[:, None] < people[members]
@@ -174,14 +191,15 @@ class MatchedSets:
             yield SeveralCases(values.transpose(1, 2, 0).copy(), np.where(filled, 0, -np.inf), fewer[members], observed)
 
 
-def _cases_first(sets: NDArray[np.integer], case: NDArray[np.bool_]) -> tuple[Index, Index, Index]:
+def _cases_first(sets: NDArray[np.integer], case: Mask) -> tuple[Index, Index, Index]:
     """The order that gathers each set with its cases first, and each set's numbers of rows and of rows of cases."""
     if sets.min() < 0 or int(sets.max()) > min(4 * len(sets), 2**30):
         sets = np.unique(sets, return_inverse=True)[1]
     keys = 2 * sets.astype(np.uint32) + ~case
     # NumPy sorts 16-bit numbers by counting, so two such passes are several times faster than one on the whole key.
     order = np.argsort(keys.astype(np.uint16), kind="stable")
-    if (top := int(keys.max()) >> 16) > 0:
+    top = int(keys.max()) >> 16
+    if top > 0:
         order = order[np.argsort((keys >> 16).astype(np.min_scalar_type(top))[order], kind="stable")]
     cases, controls = np.bincount(keys, minlength=2 * int(sets.max()) + 2).reshape(-1, 2).T
     rows = cases + controls
