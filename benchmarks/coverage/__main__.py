@@ -6,13 +6,14 @@ from importlib import import_module
 from benchmarks.coverage import DESIGNS, Coverage
 from benchmarks.table import markdown
 
-HEADER = ("Scenario", "Quantity", "Recommended", "Published", "Width ratio", "Samples (failed)", "Target")
+HEADER = ("Scenario", "Quantity", "Bias", "Recommended", "Published", "Width ratio", "Samples (failed)", "Target")
 
 
 def cells(row: Coverage, above: Coverage | None) -> list[str]:
     return [
         "" if above and above.scenario == row.scenario else row.scenario,
         row.quantity if row.identified else f"{row.quantity} (set)",
+        "" if row.bias is None else f"{row.bias:+.1%}",
         f"{row.recommended:.1%}",
         "" if row.published is None else f"{row.published:.1%}",
         "" if row.width_ratio is None else f"{row.width_ratio:.2f}",

@@ -8,6 +8,7 @@ import pandas as pd
 from casebound.claims.verdicts import judge
 from casebound.core.errors import Problem
 from casebound.core.estimate import COLUMNS, NUMBER_COLUMNS, Estimate
+from casebound.core.tidy_csv import to_csv
 from casebound.data.sample import Failed
 from casebound.inference.findings import AnalysisResult, Findings
 from casebound.study.model import Study
@@ -80,8 +81,3 @@ class StudyResult:
         ]
         types = dict.fromkeys(COLUMNS, "str") | dict.fromkeys(NUMBER_COLUMNS, "float64") | {"draws": "Int64"}
         return pd.DataFrame(rows, columns=COLUMNS).astype(types)
-
-
-def to_csv(table: pd.DataFrame) -> str:
-    """A result table as CSV text, at full precision and the same on every platform."""
-    return table.to_csv(index=False, lineterminator="\n")

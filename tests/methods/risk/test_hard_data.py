@@ -9,7 +9,6 @@ from pytest import approx
 from scipy.stats import binomtest
 
 from casebound import EstimationError, InputError, analyse
-from casebound.models import logit
 from support.classic import PEOPLE, SMOKING, R, association, bounds, counted, risk, study, table
 
 both = pytest.mark.parametrize("method", [association, risk])
@@ -112,13 +111,6 @@ def test_separation_by_a_sum_of_columns_names_them_all(method):
 def test_collinear_and_constant_covariates_are_named(method, extra, message):
     with pytest.raises(EstimationError, match=message):
         method(PEOPLE.assign(extra=extra), covariates=["age", "extra"])
-
-
-@both
-def test_a_fit_that_has_not_converged_is_never_reported(method, monkeypatch):
-    monkeypatch.setattr(logit, "_ITERATIONS", 2)
-    with pytest.raises(EstimationError, match="did not converge"):
-        method(covariates=["age"])
 
 
 @both

@@ -1,68 +1,135 @@
-"""The logistic regression of `association` and `risk`: its columns, the comparisons of exposure, and its bias."""
+"""The logistic regression of the outcome, under the way in which its sample was drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
 from casebound.core.arrays import Array
+from casebound.core.cautions import Caution
+from casebound.core.cautions.sampling import SparseModel
 from casebound.core.errors import EstimationError
-from casebound.data.coding.terms import Basis, Profile
+from casebound.core.intervals import Interval
 from casebound.data.sample import Sample
+from casebound.inference.people import Status
+from casebound.inference.sampling import Sampling, sums_by
+from casebound.models.design import Comparison as Comparison
+from casebound.models.design import Design as Design
+from casebound.models.design import comparisons as comparisons
+from casebound.models.fit import Fit
 from casebound.models.logit import fit_logit, king_zeng_bias
 from casebound.study.analyses.logistic import Logistic
-from casebound.study.terms import Term
+
+_PEOPLE_PER_COEFFICIENT = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogitFit(Fit):
+    """A logit after the correction that `bias` asks for. Its covariance allows for the sampling."""
+
+    uncorrected: Array
+    """The coefficients that solve the score equations, at which influence values are evaluated."""
+    inverse_information: Array
+    shrinkage: float = 1.0
+    """King & Zeng's (2001) factor (n / (n + k))² on the covariance of their corrected estimator."""
+    interval: Interval = Interval.WALD
+    """The kind of limits that its covariance gives."""
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """The exposed against the unexposed, as two settings of the exposure's columns."""
+class Logit:
+    """The model logit P(case | x) = xβ + offset, fitted by solving Σ w x (y - p) = 0.
 
-    level: int
-    """The position of the exposed in `Sample.levels`."""
-    label: str | None
-    """The level, where the exposure has more than two."""
-    unexposed: Array
-    exposed: Array
+    The weights w are the sampling weights. The offset undoes the dropping of rows (Breslow & Cain 1988).
+    """
 
-    def stratum(self, within: str | None = None) -> str | None:
-        """The `stratum` of a row of estimates."""
-        return "; ".join(part for part in (self.label, within) if part is not None) or None
+    matrix: Array
+    names: Sequence[str]
+    sampling: Sampling
+    bias: str = "none"
+    multiplier: Array | float = 1.0
+    """A further weight for each row. Zero leaves a row out."""
+    shift: Array | float = 0.0
+    """A further offset for each row."""
+
+    @cached_property
+    def weight(self) -> Array:
+        """The weight of each row, for all of its people together."""
+        return self.sampling.analysed.count * self.sampling.analysed.weight * self.multiplier
+
+    @cached_property
+    def offset(self) -> Array | None:
+        own = self.sampling.offset
+        if own is None and not np.any(self.shift):
+            return None
+        return np.zeros(self.sampling.rows) + self.shift + (0.0 if own is None else own)
+
+    def fit(self, case_weight: float = 1.0) -> LogitFit:
+        """Fit and correct the bias. `case_weight` is the w1 of King & Zeng's correction."""
+        case = self.sampling.analysed.case.astype(float)
+        plain = fit_logit(self.matrix, case, self.weight, self.names, offset=self.offset, firth=self.bias == "firth")
+        fit = LogitFit(**vars(plain), uncorrected=plain.coefficients, inverse_information=plain.covariance)
+        if self.bias == "king-zeng":
+            bias = king_zeng_bias(self.matrix, self.weight, plain, case_weight, offset=self.offset)
+            shrinkage = float(self.weight.sum() / (self.weight.sum() + len(self.names))) ** 2
+            fit = replace(fit, coefficients=plain.coefficients - bias, shrinkage=shrinkage)
+        if not self.sampling.design_based:
+            return replace(fit, covariance=fit.shrinkage * self._two_phase_covariance(fit))
+        degrees = self.sampling.degrees_of_freedom(len(self.names))
+        return replace(
+            fit,
+            covariance=self.sampling.covariance(self.influence(fit, np.eye(len(self.names)))),
+            degrees_of_freedom=degrees,
+            interval=Interval.SURVEY if np.isfinite(degrees) else Interval.SANDWICH,
+        )
+
+    def chance(self, coefficients: Array) -> Array:
+        """Each row's fitted chance of being a case, in the sample."""
+        log_odds = self.matrix @ coefficients
+        return expit(log_odds if self.offset is None else log_odds + self.offset)
+
+    def influence(self, fit: LogitFit, gradients: Array) -> Array:
+        """The influence values of `gradients @ β`: V x w (y - p), and what each person adds through the offset."""
+        sampling = self.sampling
+        people = sampling.people
+        chance = self.chance(fit.uncorrected)
+        leverage = self.matrix @ (fit.inverse_information @ gradients.T)
+        influence = np.zeros((len(people.case), len(gradients)))
+        residual = self.weight / sampling.analysed.count * (sampling.analysed.case - chance)
+        influence[: sampling.rows] = leverage * residual[:, None]
+        completion = sampling.completion
+        if completion is None:
+            return influence
+        # One more person in a cell moves the log of its inflation, and with it the offset of its exposure class.
+        cell = completion.cell
+        curvature = self.weight * chance * (1 - chance)
+        per_offset = sums_by(cell[: sampling.rows] // 2, leverage * curvature[:, None], len(completion.sampled) // 2)
+        complete = people.status == Status.ANALYSED
+        change = (cell >= 0) * _reciprocal(completion.sampled)[cell] - complete * _reciprocal(completion.complete)[cell]
+        sign = np.where(people.case, 1.0, -1.0)
+        return influence + per_offset[cell // 2] * (sign * people.weight * change)[:, None]
+
+    def offset_effects(self, fit: LogitFit, codes: np.ndarray, classes: int) -> Array:
+        """For each class of rows: V Σ w p (1 - p) x, by which β falls when that class's offset rises by 1."""
+        chance = self.chance(fit.uncorrected)
+        curvature = self.weight * chance * (1 - chance)
+        sums = np.array([np.bincount(codes, column * curvature, classes) for column in self.matrix.T])
+        return sums.T @ fit.inverse_information
+
+    def _two_phase_covariance(self, fit: LogitFit) -> Array:
+        """V - Σ d d' (1/n - 1/N) over the cells, where n of N people are complete and d is the offset's effect."""
+        completion = self.sampling.completion
+        if completion is None:
+            return fit.inverse_information
+        effects = self.offset_effects(fit, completion.cell[: self.sampling.rows] // 2, len(completion.sampled) // 2)
+        gained = (_reciprocal(completion.complete) - _reciprocal(completion.sampled)).reshape(-1, 2).sum(axis=1)
+        return fit.inverse_information - (effects.T * gained) @ effects
 
 
-def comparisons(sample: Sample, settings: Logistic) -> list[Comparison]:
-    """Each level against the reference, or the one contrast of a continuous exposure."""
-    if settings.exposure and settings.exposure.contrast:
-        return [Comparison(1, None, *np.array(settings.exposure.contrast, float)[:, None])]
-    columns = np.eye(len(sample.levels))[:, 1:]
-    return [
-        Comparison(level, label if len(sample.levels) > 2 else None, columns[0], columns[level])
-        for level, label in enumerate(sample.levels)
-        if level
-    ]
-
-
-class Design:
-    """An intercept, the exposure's columns and then the covariates', which are centred to keep their digits."""
-
-    def __init__(self, sample: Sample, settings: Logistic, terms: Sequence[Term]) -> None:
-        self.basis = Basis(terms, sample.columns, sample.count)
-        name = settings.exposure.column if settings.exposure else "exposure"
-        own = [f"{name}: {level}" for level in sample.levels[1:]] if len(sample.levels) > 2 else [name]
-        self.names = ["the intercept", *own, *self.basis.names]
-        self.exposure = slice(1, 1 + len(own))
-        exposure = sample.exposure[:, None]
-        columns = exposure == np.arange(1, len(sample.levels)) if sample.levels else exposure
-        self.matrix = np.hstack([np.ones_like(exposure), columns, self.basis.matrix()])
-        self.centre = sample.count @ self.matrix / sample.count.sum()
-        self.centre[0] = 0
-        self.matrix -= self.centre
-
-    def rows(self, comparison: Comparison, profile: Profile) -> Array:
-        """The columns of someone with these covariates, if unexposed and if exposed."""
-        covariates = self.basis.row(profile) if profile else np.empty(0)
-        sides = (comparison.unexposed, comparison.exposed)
-        return np.array([np.concatenate([[1], side, covariates]) for side in sides]) - self.centre
+def _reciprocal(counts: Array) -> Array:
+    return np.divide(1, counts, out=np.zeros(len(counts)), where=counts > 0)
 
 
 @dataclass(frozen=True)
@@ -104,12 +171,13 @@ def check_groups(sample: Sample) -> None:
             raise EstimationError(f"No one in the rows analysed has the exposure level '{level}'. Check `exposure`.")
 
 
-def sparse_data_warnings(sample: Sample, settings: Logistic, coefficients: int) -> list[str]:
-    """A warning where a model has so many coefficients that maximum likelihood exaggerates them."""
-    fewest = min(sample.count[sample.case].sum(), sample.count[~sample.case].sum())
-    if settings.bias != "none" or coefficients < 2 or fewest >= 5 * coefficients:
+def sparse_data_cautions(sample: Sample, settings: Logistic, coefficients: int) -> list[Caution]:
+    """A caution where a model has so many coefficients that maximum likelihood exaggerates them."""
+    fewest = float(min(sample.count[sample.case].sum(), sample.count[~sample.case].sum()))
+    if settings.bias != "none" or coefficients < 2 or fewest >= _PEOPLE_PER_COEFFICIENT * coefficients:
         return []
-    return [
-        f"The model has {coefficients} coefficients, and the smaller of the two groups has {fewest:,.0f} people. With "
-        "fewer than 5 for each coefficient, odds ratios tend to be exaggerated. Drop terms, or set `bias: firth`."
-    ]
+    return [SparseModel(coefficients, fewest)]
+
+
+def sparse_data_warnings(sample: Sample, settings: Logistic, coefficients: int) -> list[str]:
+    return [one.text() for one in sparse_data_cautions(sample, settings, coefficients)]

@@ -26,7 +26,7 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     design = respell(str(shared.get("design") or "case-control"), get_args(Design))
     if design == "nested":
         return {"density": {"method": "density"}}
-    matched = bool(shared.get("sets"))
+    matched = bool(shared.get("sets") or shared.get("pairs"))
     # `causal` takes a random sample's own prevalence, so it does not run unasked beside a stated one.
     stated = fold(str(shared.get("prevalence") or "unknown")) != "unknown"
     suits = design == "case-population" or (design == "random" and not stated)
@@ -42,10 +42,12 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
         analyses["causal"] = {"method": "causal"}
     if "incidence" in analyses and shared.get("prevalent"):
         return analyses  # `association` would count the prevalent referents as controls
-    if shared.get("covariates") or shared.get("strata") or matched:
+    if matched or any(shared.get(key) for key in ("covariates", "strata", "modifier")):
         analyses["adjusted"] = {"method": "association"}
     if shared.get("covariates") or not matched:
-        analyses["crude"] = {"method": "association", "covariates": [], **({} if matched else {"strata": []})}
+        analyses["crude"] = {"method": "association", "covariates": [], "modifier": None}
+        if not matched:
+            analyses["crude"]["strata"] = []
     return analyses
 
 

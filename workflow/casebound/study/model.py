@@ -7,7 +7,7 @@ from typing import Any
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
 from casebound.study.sources import Data
-from casebound.study.values import Keys, Text
+from casebound.study.values import Keys, Labels, Text
 
 
 class Heading(Keys):
@@ -19,6 +19,10 @@ class Heading(Keys):
     """A paragraph for the report."""
     reference: Text = ""
     """The paper that the study reruns, if any."""
+    authors: Labels = []
+    """Who made the study, for a bundle's README and metadata."""
+    licence: Text | None = None
+    """The terms on which a bundle's study file and results may be reused, such as `CC-BY-4.0`."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class Study:
     """Top-level keys that none of the analyses has, as they were written."""
     families: dict[str, Family] = field(default_factory=dict)
     """The analyses that list `exposures`. Each stands in `analyses` as one member for each exposure."""
+    authors: list[str] = field(default_factory=list)
+    licence: str | None = None
 
     def family(self, name: str) -> str:
         """The name in the study file of the analysis that this one is, or is a member of."""
@@ -74,6 +80,8 @@ class Study:
             "title": self.title,
             "description": self.description,
             "reference": self.reference,
+            "authors": self.authors,
+            "licence": self.licence,
             **self.unused,
             "data": self.data.model_dump(mode="json") if self.data else None,
             "analyses": {name: written[name].model_dump(mode="json") for name in self.declared},

@@ -2,24 +2,19 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from casebound.study.values import Fraction, Keys, Number
+from casebound.study.unknown import UnknownShare
+from casebound.study.values import Number
 
-Kind = Literal["unknown", "rare", "known", "range", "beta"]
+Kind = Literal["unknown", "rare", "known", "range", "beta", "by group"]
 
 
-class Prevalence(Keys):
+class Prevalence(UnknownShare):
     """`unknown`, `rare`, a number, `[low, high]`, `{range: [low, high], outside: 1%}` or `{beta: [a, b]}`."""
 
     rare: bool = False
     """The limit as prevalence goes to zero."""
-    range: tuple[Fraction, Fraction] = (0.0, 1.0)
-    """The lowest and highest value."""
-    outside: Fraction = Field(0.0, lt=1)
-    """Prior probability that the value lies outside `range`, spread evenly over the rest of `support`."""
-    support: tuple[Fraction, Fraction] = (0.0, 1.0)
-    """Where the probability outside `range` may lie."""
     beta: tuple[Number, Number] | None = None
     """The two shape parameters of a Beta prior."""
 
@@ -38,8 +33,6 @@ class Prevalence(Keys):
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
         low, high = self.range
-        if low > high:
-            raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
         if high == 0:
             raise ValueError("a value of 0 leaves no cases. Write `rare` for a very rare outcome")
         if low == 1:
@@ -48,12 +41,15 @@ class Prevalence(Keys):
             raise ValueError("both parameters of a Beta prior must be positive")
         if sum([self.rare, self.beta is not None, self.range != (0, 1) or self.outside > 0]) > 1:
             raise ValueError("give only one of `rare`, `range` and `beta`")
-        if not self.support[0] <= low <= high <= self.support[1] or (self.outside and self.support == self.range):
-            raise ValueError("`support` must hold `range`, with room for the probability `outside` it")
         return self
 
     @property
+    def beta_prior(self) -> tuple[float, float] | None:
+        return self.beta
+
+    @property
     def kind(self) -> Kind:
+        """Which of its forms the prevalence takes."""
         if self.rare:
             return "rare"
         if self.beta:
