@@ -67,7 +67,7 @@ def command(data: Path, out: Path | None, title: str | None, sheet: str | None, 
     if _at_terminal():
         ask_missing(proposal, columns)
     title = title or stem[:1].upper() + stem[1:].replace("_", " ")
-    text = draft(proposal, columns, title, _path_from(out, data), sheet or coder.table.part)
+    text = draft(proposal, columns, title, _path_from(out, data), sheet or next(iter(coder.table.parts), None))
     _write(out, text)
     click.echo(f"Wrote {out}:\n\n{text}")
     marks = " and ".join(mark for mark in (UNANSWERED, TO_DO) if mark in text)

@@ -79,6 +79,8 @@ class Reading(Keys):
     """The decimal mark, where numbers such as 1.234 leave it in doubt."""
     dates: Literal["day-first", "month-first"] | None = None
     """How to read dates such as 01/02/2024, where no date in the column settles it."""
+    swapped_dates: bool | None = None
+    """Where a spreadsheet converted only days 1 to 12: `true` swaps their day and month back, `false` leaves them."""
     encoding: Text | None = None
     """The encoding of the file's text, such as `cp1250`. Default: detected."""
     catalog: Text | None = None
@@ -137,8 +139,8 @@ class Data(Reading):
     """Who made the data, and where it was published."""
     licence: Text | None = None
     """The terms under which it may be used."""
-    shareable: bool = False
-    """Whether `casebound bundle` may include the file."""
+    shareable: bool | None = None
+    """Whether `casebound bundle` may include the file. Default: only with `status: published`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -157,8 +159,10 @@ class Data(Reading):
 
     @property
     def is_file(self) -> bool:
+        """Whether the rows come from a file."""
         return self.kind in ("path", "dataset")
 
     @property
     def kind(self) -> str:
+        """Which of the keys that exclude each other is given."""
         return next(kind for kind in _KINDS if getattr(self, kind) is not None)

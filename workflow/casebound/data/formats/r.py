@@ -55,7 +55,7 @@ def read_r(path: Path, options: Reading, expected: Collection[str]) -> Table:
         name = best_part(merits, "data frame")
     description = f"The data frame '{name}' of an R file" if isinstance(content, dict) else "An R file"
     table = from_frame(frames[name].frame, str(path), description, frames[name].labels)
-    return replace(table, part=name if len(frames) > 1 else None)
+    return replace(table, parts=(name,) if len(frames) > 1 else ())
 
 
 def _unpacked(path: Path) -> bytes:

@@ -46,8 +46,8 @@ def read_workbook(path: Path, options: Reading, expected: Collection[str]) -> Ta
     ]
     description = f"Sheet '{name}' of a workbook" + f", with the header on row {index + 1}" * (index > 0)
     lines, decimal = np.arange(len(body)) + index + 2, numbers.decimal_mark(columns, ".")
-    part = name if len(sheets) > 1 else None
-    return layout.trimmed(Table(f"{path}, sheet '{name}'", columns, lines, description, decimal=decimal, part=part))
+    parts = (name,) if len(sheets) > 1 else ()
+    return layout.trimmed(Table(f"{path}, sheet '{name}'", columns, lines, description, decimal=decimal, parts=parts))
 
 
 def named_part(wanted: str, names: list[str], kind: str) -> str:

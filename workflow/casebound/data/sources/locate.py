@@ -3,7 +3,7 @@
 import hashlib
 import os
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -56,11 +56,13 @@ class DataFile:
 
 @cache
 def datasets() -> dict[str, Dataset]:
+    """The entries of `data/sources.yaml`, by name."""
     entries = yaml.load(SOURCES.read_text(encoding="utf-8"), Loader=yaml.BaseLoader)
     return {name: Dataset(name, **keys) for name, keys in entries.items()}
 
 
 def dataset(name: str) -> Dataset:
+    """One entry of `data/sources.yaml`, or an error that suggests the nearest name."""
     if name.casefold() not in datasets():
         raise InputError(Problem(f"there is no data set '{name}'.", fix=nearest(name, datasets())))
     return datasets()[name.casefold()]
@@ -84,25 +86,33 @@ def locate(data: Data, folder: Path) -> DataFile | None:
     if data.path:
         path = resolve(data.path, folder)
         absent = (data.optional or data.stand_in is not None) and not _is_file(path)
-        shareable = data.shareable or status == "published"
-        source, licence, fix = data.source or "", data.licence or "", "Put it where `data` in the study file says."
-        return DataFile(path.name, None if absent else path, (path,), status, source, licence, shareable, None, fix)
+        return DataFile(
+            name=path.name,
+            path=None if absent else path,
+            candidates=(path,),
+            status=status,
+            source=data.source or "",
+            licence=data.licence or "",
+            shareable=status == "published" if data.shareable is None else data.shareable,
+            how_to_get="Put it where `data` in the study file says.",
+        )
     if not data.dataset:
         return None
     entry = dataset(data.dataset)
     candidates = tuple(place / entry.file for place in search_folders(folder / EXTERNAL))
     put = f"put {entry.file} in data/external/ or in the folder that CASEBOUND_DATA names."
+    fetch = "Run `casebound fetch` with a network connection, or" if entry.url else f"{entry.access} Then"
     return DataFile(
-        entry.file,
-        next(filter(_is_file, candidates), None),
-        candidates,
-        status,
-        data.source or entry.source,
-        data.licence or entry.licence,
-        data.shareable,
-        entry.name,
-        f"Run `casebound fetch` with a network connection, or {put}" if entry.url else f"{entry.access} Then {put}",
-        entry.sha256,
+        name=entry.file,
+        path=next(filter(_is_file, candidates), None),
+        candidates=candidates,
+        status=status,
+        source=data.source or entry.source,
+        licence=data.licence or entry.licence,
+        shareable=bool(data.shareable),
+        dataset=entry.name,
+        how_to_get=f"{fetch} {put}",
+        sha256=entry.sha256,
     )
 
 
@@ -115,15 +125,20 @@ def resolve(written: str, folder: Path) -> Path:
 
 
 def data_files(study: Study) -> list[DataFile]:
-    """Every file that the study's analyses read, once each."""
+    """Every file that the study's analyses read, once each. One `shareable: false` withholds a file from all."""
     sources = [analysis.data for analysis in study.analyses.values() if analysis.data and analysis.needs_data]
     sources += [table.data for analysis in study.analyses.values() for table in analysis.side_tables().values()]
     sources += [Data(path=data.catalog, shareable=data.shareable) for data in sources if data.catalog]
     try:
-        files = [locate(data, study.folder) for data in sources]
+        files = {file.candidates: file for file in (locate(data, study.folder) for data in sources) if file}
+        refusals = [locate(data, study.folder) for data in (*sources, study.data) if data and data.shareable is False]
     except InputError as error:
         raise error.at(str(study.path or study.name)) from None
-    return list({file.candidates: file for file in files if file}.values())
+    withheld = {file.path.resolve() for file in refusals if file and file.path}
+    return [
+        replace(file, shareable=False) if file.path and file.path.resolve() in withheld else file
+        for file in files.values()
+    ]
 
 
 def check_sha256(path: Path, expected: str) -> None:
