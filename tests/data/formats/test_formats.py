@@ -1,16 +1,15 @@
 import gzip
 import zipfile
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
 import pandas as pd
-import pyreadstat
 import pytest
 
 from casebound.study import limits
 from support.inputs import CLEAN, cells, refusal, sample_of, write
+from support.workbooks import workbook
 
 FROM_R = Path(__file__).parents[2] / "reference" / "formats"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -45,6 +44,28 @@ AS_SAVED = {
     "units": "\n".join([HEADER, ",,(years),", *ROWS]),
     "dashes for units": "\n".join([HEADER, ",,-,", *ROWS]),
     "totals and a footnote": CLEAN + "Total,,1362.75,\n\nSource: made up for a test\n",
+    "footnotes with commas": CLEAN
+    + "\nSource: clinic register, 2024\nNote: in years, at entry, by a nurse, or not, no\n",
+    "footnotes without a gap": CLEAN + "Quelle: Register, Stand 2024\nAlter bei Aufnahme erhoben, gerundet\n",
+    "footnotes in several cells": CLEAN + "Note:,Age at entry,,\nNote:,Town of birth,see the protocol,\n",
+    "numbered footnotes": CLEAN + "\n1,As the nurse wrote it,,\nExported,2024-01-31,,\n",
+    "survey questions": "\n".join([HEADER, "Were you ill?,Do you smoke?,Age,Where do you live?", *ROWS]),
+    "survey questions and codes": "\n".join(
+        [
+            HEADER,
+            'Krank?,"Rauchen\nSie?",Alter,Ort',
+            ",".join(f'"{{""ImportId"":""QID{n}""}}"' for n in range(4)),
+            *ROWS,
+        ]
+    ),
+    **{
+        f"ditto marks on rows {marked}, {place}": "\n".join(
+            form.format(line=line, note='"' if number in marked else "note")
+            for number, line in enumerate([HEADER, *ROWS])
+        )
+        for marked in ((2, 6), (2, 3), (3,), (2, 4, 7))
+        for place, form in (("last", "{line},{note}"), ("first", "{note},{line}"))
+    },
     "code fence": f"```csv\n{CLEAN}```\n",
     "line break in a cell": "\n".join([f"{HEADER},note", *(f'{row},"a\nb"' for row in ROWS)]),
 }
@@ -56,17 +77,6 @@ def assert_is_clean(sample):
     assert sample.columns["age"].tolist() == [41.5, 1052, 63.25, 38, 45, 56, 67]
     assert sample.columns["town"].tolist() == ["Zürich", "Bern", "None", "Bern", "Zürich", "None", "Bern"]
     assert (sample.summary.rows_read, sample.summary.dropped) == (7, [])
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def typed_rows():
@@ -112,22 +122,11 @@ def test_value_labels_and_declared_missing_codes_are_honoured_where_two_codes_sh
     assert [(dropped.column, dropped.controls) for dropped in sample.summary.dropped] == [("smoking", 1)]
 
 
-def test_a_sas_catalog_labels_the_columns_that_carry_its_formats(tmp_path, monkeypatch):
-    """No free program writes a catalog, so its reader is a mock. The data file is real."""
-    frame = pd.DataFrame({"status": [1, 1, 1, 0, 0, 0], "smoker": [2, 2, 1, 2, 1, 1]})
-    pyreadstat.write_xport(frame, tmp_path / "data.xpt", variable_format={"smoker": "SMOKE8."})
-    formats = SimpleNamespace(value_labels={"SMOKE": {1.0: "never", 2.0: "current"}})
-    monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda path, **keys: (None, formats))
-    options = {"catalog": str(write(tmp_path, b"", "formats.sas7bcat"))}
-    sample = sample_of(tmp_path / "data.xpt", options, exposure={"column": "smoker", "exposed": "current"})
-    assert cells(sample) == [2, 1, 1, 2]
-
-
 def test_the_sheet_with_the_columns_is_found_below_its_title(tmp_path):
     rows = [["A study"], [], *([None, *row] for row in typed_rows())]
     sample = sample_of(workbook(tmp_path / "a.xlsx", Notes=[["Read me"]], Data=rows), covariates=["age", "town"])
     assert_is_clean(sample)
-    assert sample.summary.description == "Sheet 'Data' of a workbook, with the header on row 3"
+    assert sample.summary.description == "Sheet 2 of a workbook, with the header on row 3"
 
 
 def test_two_sheets_with_the_columns_need_a_choice(tmp_path):

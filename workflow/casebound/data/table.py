@@ -107,6 +107,8 @@ class Table:
     """The sheets or data frames that were read, where the file has several."""
     part_of_row: NDArray[np.intp] | None = None
     """Where several parts are stacked: each row's position in `parts`."""
+    twins: tuple[str, ...] = ()
+    """Where the study named no part: those with much the same columns as the one read, which is among them."""
     weight: Weight | None = None
 
     @property

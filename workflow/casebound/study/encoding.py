@@ -60,12 +60,23 @@ def decode(data: bytes, declared: str | None = None, expected: Iterable[str] = (
     return data.decode(name, "replace"), name
 
 
+def decode_cell(data: bytes, encoding: str | None = None) -> str:
+    """One string of a binary format, in its declared encoding if it is valid there, and else as UTF-8 or cp1252."""
+    try:
+        return data.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        return data.decode("utf-8", "casebound-western")
+
+
 def _code_page(lines: bytes, expected: list[str]) -> str:
+    """The code page that spells most of the expected words, or else the likeliest one."""
+
     def spelt(page: str) -> int:
         text = lines.decode(page, "replace").casefold()
         return sum(word in text for word in expected)
 
-    if expected and spelt(best := max(_CODE_PAGES, key=spelt)):
+    best = max(_CODE_PAGES, key=spelt) if expected else None
+    if best and spelt(best):
         return best
     runs = re.findall(rb"[\x80-\xff]+", lines)
     if sum(map(len, runs)) < 1.5 * len(runs):  # single accents among Latin letters

@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
@@ -69,22 +70,40 @@ class Reported(Keys):
 class Reading(Keys):
     """How to read a file, where the file itself does not say."""
 
-    sheet: Text | None = None
-    """The sheet of a workbook, by name or number, or the data frame of an R file. Default: the one with the columns."""
+    sheet: Text | list[Text] | None = None
+    """The sheet of a workbook, by name or number, or the data frame of an R file. Default: the one with the columns.
+
+    Those of a list are stacked, and a new column `sheet` says which each row came from.
+    """
     header: Whole | None = Field(None, ge=1, le=1000)
     """The line or row that holds the column names. Default: detected."""
+    first_row: Whole | None = Field(None, ge=2)
+    """The line or row on which the data starts. Default: the first below the header and any rows of labels or units."""
+    last_row: Whole | None = Field(None, ge=2)
+    """The line or row on which the data ends. Default: the last above any totals and footnotes."""
     delimiter: Text | None = None
     """The character between cells, or `comma`, `semicolon`, `tab` or `space`. Default: detected."""
+    line_breaks: bool | None = None
+    """Whether a quoted cell may run over several lines. Default: yes, unless those lines look like rows."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where numbers such as 1.234 leave it in doubt."""
     dates: Literal["day-first", "month-first"] | None = None
     """How to read dates such as 01/02/2024, where no date in the column settles it."""
     swapped_dates: bool | None = None
     """Where a spreadsheet converted only days 1 to 12: `true` swaps their day and month back, `false` leaves them."""
+    time_zone: Text | None = None
+    """Where the clocks were, such as `Europe/Oslo`, for the date-times of R and Parquet. Default: as the file says."""
     encoding: Text | None = None
     """The encoding of the file's text, such as `cp1250`. Default: detected."""
     catalog: Text | None = None
     """A SAS catalog (`.sas7bcat`) that holds the value labels."""
+    ignore_weight: bool = False
+    """Analyse the rows unweighted, though an SPSS or Stata file declares a weight."""
+    count_columns: dict[Text, list[Text]] = Field({}, max_length=1)
+    """For a table with a column of counts for each level of the exposure: `{smoking: [Smokers, Others]}`.
+
+    They become two columns: `smoking`, which holds their names, and `count`.
+    """
     rename: dict[Text, Text] = {}
     """New names for columns: `{name in the file: name in the study}`."""
     missing: dict[Text, Labels] | Labels = []
@@ -102,6 +121,21 @@ class Reading(Keys):
             raise ValueError(f"'{delimiter}' cannot separate cells. Give one character, or `tab` or `space`")
         return delimiter
 
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_time_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone. Write one such as Europe/Oslo or UTC") from None
+
+    @field_validator("count_columns")
+    @classmethod
+    def _lists_several_columns(cls, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+        if any(len(names) < 2 for names in groups.values()):
+            raise ValueError("list two columns or more. A single column of counts belongs under `count`")
+        return groups
+
     @field_validator("encoding")
     @classmethod
     def _is_an_encoding(cls, encoding: str | None) -> str | None:
@@ -110,6 +144,11 @@ class Reading(Keys):
             return encoding and codecs.lookup(encoding).name
         except (LookupError, ValueError):
             raise ValueError(f"'{encoding}' is not an encoding. Usual ones are utf-8, cp1252 and cp1250") from None
+
+    @property
+    def sheets(self) -> list[str]:
+        """The sheets or data frames that the study names."""
+        return [self.sheet] if isinstance(self.sheet, str) else self.sheet or []
 
 
 class Data(Reading):

@@ -7,10 +7,10 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +20,9 @@ from pyarrow import csv as arrow_csv
 from casebound.core.errors import InputError, Problem
 from casebound.core.spelling import loose, tidy
 from casebound.data.coding import numbers
-from casebound.data.formats import layout
+from casebound.data.formats import guards, margins
+from casebound.data.formats.header import header_index, names_found
+from casebound.data.formats.records import Records
 from casebound.data.table import Column, Table, Text
 from casebound.study import limits
 from casebound.study.encoding import decode, wide_encoding
@@ -30,8 +32,9 @@ _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ":
 _BLOCK = 1 << 20
 _BATCH_CELLS = 500_000
 _FORMATS = "casebound reads CSV, TSV, Excel, Stata, SPSS, SAS, Parquet and R files."
-Grid = tuple[list[Text], NDArray[np.int64]]
-"""The columns below the header, and the line of each row."""
+_HEAD_LINES = 1100
+"""How many lines are looked at to learn the delimiter and the header."""
+_MARKUP = re.compile(r"\s*(<(!doctype|html|\?xml|table)|%PDF|\{\s*\"|\[\s*\{)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,36 +63,63 @@ class _Shape:
     """The last line of the header."""
 
 
+@dataclass(frozen=True)
+class _Grid:
+    """The cells below the header."""
+
+    columns: list[Text]
+    lines: NDArray[np.int64]
+    ragged: dict[int, Problem]
+    """The rows that were padded or cut to the header's width, by line."""
+
+
 def read_delimited(path: Path, options: Reading, expected: Collection[str]) -> Table:
+    """Read a text file, whose encoding, delimiter, header and decimal mark are found from its contents."""
     source = _as_utf8(path, options, expected)
     with source.text() as file:
-        head = list(islice(io.StringIO(file.read(4 * _BLOCK), newline=""), layout.HEAD_ROWS))
-    if re.match(r"\s*(<(!doctype|html|\?xml|table)|%PDF|\{\s*\"|\[\s*\{)", "".join(head[:5]), re.IGNORECASE):
+        head = list(islice(io.StringIO(file.read(4 * _BLOCK), newline=""), _HEAD_LINES))
+    if _MARKUP.match("".join(head[:5])):
         raise InputError(Problem("this is a web page, PDF, XML or JSON, not a table.", fix=_FORMATS))
     shape = _shape(head, options, expected)
     line_count = _count_lines(source) - shape.header_line
-    layout.check_shape(line_count, len(shape.names))
-    cells, lines = _regular_grid(source, shape, line_count) or _irregular_grid(source, shape, str(path))
+    guards.check_shape(line_count, len(shape.names))
+    grid = _regular_grid(source, shape, line_count) or _irregular_grid(source, shape, str(path), options)
+    columns = [Column(tidy(name), cells) for name, cells in zip(shape.names, grid.columns, strict=True)]
+    decimal = numbers.decimal_mark(columns, "." if shape.delimiter == "," else None)
+    table = Table(
+        name=str(path),
+        columns=columns,
+        lines=grid.lines,
+        description=_description(source, shape, decimal),
+        line_word="line",
+        decimal=decimal,
+        comma_groups=shape.delimiter == "," or numbers.decimal_mark(columns, None) == ".",
+        guessed_encoding=None if options.encoding or source.encoding.startswith("utf") else source.encoding,
+    )
+    table = margins.trimmed(table, options)
+    ragged = [problem for line, problem in grid.ragged.items() if line in table.lines]
+    if ragged:
+        raise InputError(ragged[: limits.PROBLEMS])
+    return table
+
+
+def _description(source: _Source, shape: _Shape, decimal: str | None) -> str:
     separator = _DELIMITERS.get(shape.delimiter, f"'{shape.delimiter}'")
     description = f"Text in {source.encoding.upper()}, separated by {separator}"
-    columns = [Column(tidy(name), column) for name, column in zip(shape.names, cells, strict=True)]
-    decimal = numbers.decimal_mark(columns, "." if shape.delimiter == "," else None)
-    description += ", with decimal commas" * (decimal == ",")
-    description += f", with the header on line {shape.header_line}" * (shape.header_line > 1)
-    guessed = None if options.encoding or source.encoding.startswith("utf") else source.encoding
-    table = Table(str(path), columns, lines, description, "line", decimal, guessed_encoding=guessed)
-    return layout.trimmed(
-        replace(table, comma_groups=shape.delimiter == "," or numbers.decimal_mark(columns, None) == ".")
-    )
+    if decimal == ",":
+        description += ", with decimal commas"
+    if shape.header_line > 1:
+        description += f", with the header on line {shape.header_line}"
+    return description
 
 
 def _as_utf8(path: Path, options: Reading, expected: Collection[str]) -> _Source:
     with path.open("rb") as file:
         start = file.read(4096)
     if start.startswith(b"\x1f\x8b"):
-        with layout.readable_as("gzip"), gzip.open(path) as file:
+        with guards.readable_as("gzip"), gzip.open(path) as file:
             for index, _ in enumerate(iter(lambda: file.read(_BLOCK), b"")):
-                layout.check_bytes(index * _BLOCK)
+                guards.check_bytes(index * _BLOCK)
             file.seek(0)
             data = file.read()
     else:
@@ -119,17 +149,15 @@ def _count_lines(source: _Source) -> int:
         return sum(1 for _ in file)
 
 
-def _records(lines: Iterator[str] | list[str], delimiter: str, strict: bool = False) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
 def _shape(head: list[str], options: Reading, expected: Collection[str]) -> _Shape:
     """The delimiter under which the expected names appear and the rows are most alike, and the header under it."""
     declared = re.match(r'"?sep=(.)', head[0], re.IGNORECASE) if head else None
+    delimiters = "".join(_DELIMITERS)
     if declared:
         head = ["\n", *head[1:]]
-    delimiters = options.delimiter or (declared[1] if declared and declared[1].isascii() else "".join(_DELIMITERS))
-    with layout.readable_as("text"):
+        delimiters = declared[1] if declared[1].isascii() else delimiters
+    delimiters = options.delimiter or delimiters
+    with guards.readable_as("text"):
         merits = [_try_delimiter(head, delimiter, options.header, expected) for delimiter in delimiters]
     return max(merits, key=lambda pair: pair[0])[1]
 
@@ -137,14 +165,15 @@ def _shape(head: list[str], options: Reading, expected: Collection[str]) -> _Sha
 def _try_delimiter(
     head: list[str], delimiter: str, header: int | None, expected: Collection[str]
 ) -> tuple[tuple[float, ...], _Shape]:
-    reader = _records(head, delimiter)
+    """How well the delimiter suits the file, as a key to sort by, and the shape under it."""
+    reader = csv.reader(head, delimiter=delimiter, skipinitialspace=True)
     records = [(row, reader.line_num) for row in reader]
     rows = [row for row, _ in records]
-    if header is None:
-        index = layout.header_index(rows, expected)
-    elif (index := sum(line < header for _, line in records)) == len(rows):
+    index = sum(line < header for _, line in records) if header else header_index(rows, expected)
+    if index == len(rows):
         raise InputError(f"`header` is {header}, and the file has only {len(head)} lines.")
-    names, body = rows[index], [row for row in rows[index + 1 :] if "".join(row).strip()]
+    names = rows[index]
+    body = [row for row in rows[index + 1 :] if "".join(row).strip()]
     width, alike = Counter(map(len, body or [names])).most_common(1)[0]
     full = [row for row in body if len(row) == width]
     if width == len(names) + 1 and _has_row_names(names, full) and any(row[-1].strip() for row in full):
@@ -154,7 +183,7 @@ def _try_delimiter(
     fits = 1 < len(names) <= width <= len(names) + 1
     merit = (
         len(names) > 1,
-        layout.names_found(names, expected),
+        names_found(names, expected),
         fits,
         delimiter != " ",
         round(alike / (len(body) or 1), 1),
@@ -175,7 +204,7 @@ def _has_row_names(names: list[str], rows: list[list[str]]) -> bool:
     return is_distinct(0) and (not starts_with_id or is_distinct(1) or not rows[0][-1].strip().isdigit())
 
 
-def _regular_grid(source: _Source, shape: _Shape, line_count: int) -> Grid | None:
+def _regular_grid(source: _Source, shape: _Shape, line_count: int) -> _Grid | None:
     """The quick way, for a file with one complete row on every line."""
     names = [str(index) for index in range(len(shape.names))]
     try:
@@ -190,40 +219,21 @@ def _regular_grid(source: _Source, shape: _Shape, line_count: int) -> Grid | Non
         return None
     if table.num_rows != line_count:
         return None
-    return table.columns, np.arange(line_count) + shape.header_line + 1
+    return _Grid(table.columns, np.arange(line_count) + shape.header_line + 1, {})
 
 
-def _irregular_grid(source: _Source, shape: _Shape, name: str) -> Grid:
-    """Row by row, for a file with line breaks in cells, notes, or rows of other lengths."""
+def _irregular_grid(source: _Source, shape: _Shape, name: str, options: Reading) -> _Grid:
+    """Row by row, in batches, so that a large file is never held as Python's strings."""
     width = len(shape.names)
     chunks: list[list[pa.Array]] = [[] for _ in range(width)]
-    lines: list[int] = []
-    rows = _complete_rows(source, shape, name, lines)
-    while batch := list(islice(rows, _BATCH_CELLS // max(width, 1) + 1)):
-        for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
-            chunk.append(pa.array(cells, pa.string()))
-    return [pa.chunked_array(chunk, pa.string()) for chunk in chunks], np.array(lines, np.int64)
-
-
-def _complete_rows(source: _Source, shape: _Shape, name: str, lines: list[int]) -> Iterator[list[str]]:
-    """Rows of the header's length, with their numbers appended to `lines`. A lone cell may be a footnote."""
-    width = len(shape.names)
-    problems: list[Problem] = []
+    batch_rows = _BATCH_CELLS // max(width, 1) + 1
+    skipped = max(shape.header_line, (options.first_row or 0) - 1)
     with source.text() as file:
-        reader = _records(islice(file, shape.header_line, None), shape.delimiter, strict=True)
-        line = shape.header_line + 1
-        try:
-            for row in reader:
-                if len(row) == width or not "".join(row[width if len(row) > width else 1 :]).strip():
-                    lines.append(line)
-                    yield row[:width] + [""] * (width - len(row))
-                elif len(problems) < limits.PROBLEMS:
-                    message = f"the row has {len(row)} cells, and the header has {width}."
-                    fix = "Put quotes around a cell that holds the separator." if len(row) > width else "Add the cells."
-                    problems.append(Problem(message, f"{name}, line {line}", fix))
-                line = shape.header_line + reader.line_num + 1
-        except csv.Error as error:
-            fix = "Close the quotation mark that opens in this row, and double any inside a cell."
-            problems.append(Problem(f"the row cannot be read ({error}).", f"{name}, line {line}", fix))
-    if problems:
-        raise InputError(problems)
+        text = islice(file, skipped, options.last_row)
+        records = Records(text, shape.delimiter, width, skipped, name, options.line_breaks)
+        rows = iter(records)
+        for batch in iter(lambda: list(islice(rows, batch_rows)), []):
+            for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=True):
+                chunk.append(pa.array(cells, pa.string()))
+    columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
+    return _Grid(columns, np.array(records.lines, np.int64), records.ragged)

@@ -1,93 +1,100 @@
 """Excel and OpenDocument workbooks."""
 
-import re
-import zipfile
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from casebound.core.errors import InputError, Problem, nearest
-from casebound.core.spelling import fold, listed, tidy
+from casebound.core.errors import InputError
+from casebound.core.spelling import tidy
 from casebound.data.coding import numbers
-from casebound.data.formats import layout
+from casebound.data.formats import guards, margins, parts, xlsx
 from casebound.data.formats.frames import cell_text, from_values
+from casebound.data.formats.header import HEAD_ROWS, header_index, names_found
 from casebound.data.table import Column, Table
 from casebound.study import limits
 from casebound.study.sources import Reading
 
 
 def read_workbook(path: Path, options: Reading, expected: Collection[str]) -> Table:
-    with layout.readable_as("a workbook"):
-        _check_size(path)
+    """Read the sheets that the study names, or else the one that has its columns."""
+    with guards.readable_as("a workbook"):
+        book = _Workbook(path, options, expected)
+        if options.sheets:
+            chosen = parts.named_parts(options.sheets, book.names, "sheet")
+            return parts.read_parts(chosen, book.names, book.table, str(path), "sheet")
+        merits, headers = book.survey()
+        best = parts.best_part(merits, "sheet")
+        table = parts.read_parts([best], list(merits), book.table, str(path), "sheet")
+    return replace(table, twins=parts.twins(headers, best))
+
+
+class _Workbook:
+    """An open workbook, which keeps only the last sheet that it laid out."""
+
+    def __init__(self, path: Path, options: Reading, expected: Collection[str]) -> None:
+        self._path = path
+        self._options = options
+        self._expected = expected
+        self._oversized = xlsx.oversized_sheets(path)
         with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if options.sheet is not None:
-            names = [named_part(options.sheet, names, "sheet")]
-        sheets = {name: sheet for name in names if (sheet := book.get_sheet_by_name(name)).height}
-        heads = {name: _head(sheet) for name, sheet in sheets.items()}
-        merits = {
-            name: (max(layout.names_found(row, expected) for row in heads[name]), sheet.height * sheet.width)
-            for name, sheet in sheets.items()
-        }
-        name = best_part(merits, "sheet")
-        layout.check_shape(sheets[name].height, sheets[name].width, limits.SHEET_CELLS)
-        rows = _rows(sheets[name])
-    index = options.header - 1 if options.header else layout.header_index(heads[name], expected)
-    if index >= len(rows):
-        raise InputError(f"`header` is {options.header}, and the sheet has only {len(rows)} rows.")
-    body = rows[index + 1 :]
-    columns = [
-        Column(tidy(cell_text(header)), from_values([row[position] for row in body]))
-        for position, header in enumerate(rows[index])
-    ]
-    description = f"Sheet '{name}' of a workbook" + f", with the header on row {index + 1}" * (index > 0)
-    lines, decimal = np.arange(len(body)) + index + 2, numbers.decimal_mark(columns, ".")
-    parts = (name,) if len(sheets) > 1 else ()
-    return layout.trimmed(Table(f"{path}, sheet '{name}'", columns, lines, description, decimal=decimal, parts=parts))
+            self._book = CalamineWorkbook.from_filelike(file)
+        self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self._last: CalamineSheet | None = None
+
+    def survey(self) -> tuple[dict[str, parts.Merit], dict[str, list[str]]]:
+        """The merit and the header of each sheet that has data."""
+        merits = {}
+        headers = {}
+        for name in self.names:
+            if name in self._oversized:
+                head = _as_text(xlsx.first_rows(self._path, name, HEAD_ROWS))
+                cells = self._oversized[name].rows * self._oversized[name].columns
+            else:
+                sheet = self._sheet(name)
+                head = _as_text(sheet.to_python(skip_empty_area=False, nrows=HEAD_ROWS))
+                cells = sheet.height * sheet.width
+            if any(cell.strip() for row in head for cell in row):
+                merits[name] = parts.Merit(max(names_found(row, self._expected) for row in head), cells)
+                headers[name] = head[header_index(head, self._expected)]
+        return merits, headers
+
+    def table(self, name: str) -> Table:
+        """One sheet, without its titles and footnotes."""
+        if name in self._oversized:
+            self._oversized[name].check()
+        sheet = self._sheet(name)
+        if not sheet.height:
+            raise InputError(f"the sheet '{name}' has no data.")
+        guards.check_shape(sheet.height, sheet.width, limits.SHEET_CELLS)
+        rows = _rows(sheet)
+        header = self._options.header or header_index(_as_text(rows[:HEAD_ROWS]), self._expected) + 1
+        if header > len(rows):
+            raise InputError(f"`header` is {header}, and the sheet has only {len(rows)} rows.")
+        body = rows[header:]
+        columns = [
+            Column(tidy(cell_text(title)), from_values([row[position] for row in body]))
+            for position, title in enumerate(rows[header - 1])
+        ]
+        description = f"Sheet {self.names.index(name) + 1} of a workbook"
+        if header > 1:
+            description += f", with the header on row {header}"
+        lines = np.arange(len(body)) + header + 1
+        decimal = numbers.decimal_mark(columns, ".")
+        table = Table(f"{self._path}, sheet '{name}'", columns, lines, description, decimal=decimal)
+        return margins.trimmed(table, self._options)
+
+    def _sheet(self, name: str) -> CalamineSheet:
+        if self._last is None or self._last.name != name:
+            self._last = self._book.get_sheet_by_name(name)
+        return self._last
 
 
-def named_part(wanted: str, names: list[str], kind: str) -> str:
-    """The sheet or data frame that has this name, or this number."""
-    by_number = {str(number): name for number, name in enumerate(names, 1)}
-    found = (by_number | {fold(name): name for name in names}).get(fold(wanted))
-    if found is None:
-        raise InputError(Problem(f"there is no {kind} '{wanted}'.", fix=nearest(wanted, names)))
-    return wanted if wanted in names else found
-
-
-def best_part(merits: dict[str, tuple[int, int]], kind: str) -> str:
-    """The one part that has most of the study's columns. Where none has any, the largest."""
-    if not merits:
-        raise InputError(f"the file has no {kind} with data.")
-    best = max(merits, key=lambda name: merits[name])
-    rivals = [name for name in merits if merits[name][0] == merits[best][0]]
-    if merits[best][0] and len(rivals) > 1:
-        fix = f"Name one under `data`, as in `{{path: FILE, sheet: {rivals[0]}}}`."
-        raise InputError(Problem(f"the {kind}s {listed(rivals)} all have the study's columns.", fix=fix))
-    return best
-
-
-def _check_size(path: Path) -> None:
-    """Refuse a workbook by the sizes that it declares, before any of it is unpacked."""
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        layout.check_bytes(sum(member.file_size for member in archive.infolist()))
-        for member in archive.namelist():
-            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-                with archive.open(member) as sheet:
-                    corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4096))
-                if corner:
-                    width = sum((letter - 64) * 26**power for power, letter in enumerate(corner[1][::-1]))
-                    layout.check_shape(int(corner[2]), width)
-
-
-def _head(sheet: CalamineSheet) -> list[list[str]]:
-    return [[cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, nrows=200)]
+def _as_text(rows: list[list[Any]]) -> list[list[str]]:
+    return [[cell_text(cell) for cell in row] for row in rows]
 
 
 def _rows(sheet: CalamineSheet) -> list[list[Any]]:

@@ -12,6 +12,7 @@ from casebound.data.coding.columns import Coder
 from casebound.data.formats.frames import from_frame
 from casebound.data.sample import Skipped, Summary
 from casebound.data.sources import generators
+from casebound.data.sources.declared import reading_cautions
 from casebound.data.sources.locate import DataFile, check_sha256, locate, resolve
 from casebound.study.analyses.base import Analysis
 from casebound.study.generators import GENERATORS
@@ -21,6 +22,8 @@ from casebound.study.sources import Data, Reading
 
 @dataclass(frozen=True)
 class Source:
+    """Rows that are ready to be coded, and where they came from."""
+
     coder: Coder
     summary: Summary
     """Where the rows came from. The rest is filled in for each analysis."""
@@ -34,28 +37,36 @@ class Sources:
     """A study's sources, each read or generated once."""
 
     def __init__(self, study: Study, given: pd.DataFrame | Path | None = None) -> None:
-        self._study, self._given = study, given
+        self._study = study
+        self._given = given
         self._done: dict[tuple[str, bool, int | None], Source | Skipped | InputError] = {}
         own = [analysis.data for analysis in study.analyses.values() if analysis.data and analysis.needs_data]
-        self._main = study.data or next((data for data in own if data.is_file), own[0] if own else None)
+        files_first = sorted(own, key=lambda data: not data.is_file)
+        self._main = study.data or next(iter(files_first), None)
         self._expected = list(dict.fromkeys(word for analysis in study.analyses.values() for word in _words(analysis)))
 
     def replaces(self, data: Data | None) -> bool:
         """Whether the caller's data stands in for this."""
         if self._given is None or data is None or self._main is None:
             return self._given is not None
-        return (
-            (data.path, data.dataset) == (self._main.path, self._main.dataset) if data.is_file else data == self._main
-        )
+        if data.is_file:
+            return (data.path, data.dataset) == (self._main.path, self._main.dataset)
+        return data == self._main
 
     def sample(self, analysis: Analysis) -> Source | Skipped:
+        """The rows of an analysis, with the cautions about how the columns that it uses were read."""
         if analysis.data is None and self._given is None:
             raise InputError(
                 Problem("the study names no data.", fix="Add `data: FILE`, with a path from the study file.")
             )
-        return self._get(analysis.data, self.replaces(analysis.data), analysis.seed, self._expected)
+        source = self._get(analysis.data, self.replaces(analysis.data), analysis.seed, self._expected)
+        if isinstance(source, Skipped) or source.is_generated or source.is_two_by_two:
+            return source
+        cautions = reading_cautions(source.coder.table, source.coder.options, analysis, _column_names(analysis))
+        return replace(source, summary=replace(source.summary, cautions=cautions))
 
     def side_table(self, data: Data, columns: list[str]) -> Source | Skipped:
+        """A second table, such as population sizes, that has these columns."""
         return self._get(data, False, 0, columns)
 
     def _get(self, data: Data | None, replaced: bool, seed: int, expected: list[str]) -> Source | Skipped:
@@ -63,12 +74,14 @@ class Sources:
         key = (data.model_dump_json() if data else "", replaced, seed if generates and not replaced else None)
         if key not in self._done:
             try:
-                self._done[key] = (
-                    self._own(data, seed, expected) if data and not replaced else self._callers(data, expected)
-                )
+                if data and not replaced:
+                    self._done[key] = self._own(data, seed, expected)
+                else:
+                    self._done[key] = self._callers(data, expected)
             except InputError as error:
                 self._done[key] = error
-        if isinstance(found := self._done[key], InputError):
+        found = self._done[key]
+        if isinstance(found, InputError):
             raise found
         return found
 
@@ -102,16 +115,28 @@ def _from_here(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
-def _words(analysis: Analysis) -> list[str]:
-    """The column names that a reader should look for."""
-    outcome, exposure = analysis.outcome, analysis.exposure
+def _column_names(analysis: Analysis) -> list[str]:
+    """The columns that an analysis names, or has by default."""
+    outcome = analysis.outcome
     names = [outcome.column, outcome.cases, outcome.controls] if outcome else ["case"]
-    names += [exposure.column if exposure else "exposed", analysis.count, *analysis.columns()]
-    labels = [*outcome.case, *outcome.control] if outcome else []
-    labels += [*exposure.exposed, *exposure.unexposed, exposure.reference or ""] if exposure else []
-    labels += [term.reference or "" for term in analysis.covariates]
-    labels += map(str, at.values()) if isinstance(at := getattr(analysis, "at", None), dict) else ()
-    return [name for name in names if name] + [label for label in labels if not label.isascii()]
+    names += [analysis.exposure.column if analysis.exposure else "exposed", analysis.count, *analysis.columns()]
+    return [name for name in names if name]
+
+
+def _words(analysis: Analysis) -> list[str]:
+    """What a reader should look for: the column names, and the labels that show which code page a file is in."""
+    labels = [term.reference for term in analysis.covariates]
+    if analysis.outcome:
+        labels += [*analysis.outcome.case, *analysis.outcome.control]
+    if analysis.exposure:
+        labels += [*analysis.exposure.exposed, *analysis.exposure.unexposed, analysis.exposure.reference]
+        labels += getattr(analysis.exposure, "order", [])
+    if analysis.modifier:
+        labels.append(analysis.modifier.reference)
+    profile = getattr(analysis, "at", None)
+    if isinstance(profile, dict):
+        labels += map(str, profile.values())
+    return _column_names(analysis) + [label for label in labels if label and not label.isascii()]
 
 
 def _inline(data: Data) -> Source:
