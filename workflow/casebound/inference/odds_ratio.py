@@ -8,14 +8,19 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from casebound.core.arrays import Array
+from casebound.core.cautions import Caution
+from casebound.core.cautions.association import ReportedOffCentre, ZeroCell
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
-from casebound.models.contingency import ExactDistribution, Ratio, Tables, mantel_haenszel
-from casebound.models.logit import firth_limits
+from casebound.core.intervals import Interval
+from casebound.models.contingency import Ratio, Tables, mantel_haenszel
+from casebound.models.exact import ExactDistribution
+from casebound.models.firth import firth_limits
 from casebound.study.sources import Reported
 
 
-def wald_row(ratio: Ratio, stratum: str | None, level: float, interval: str = "Wald") -> Estimate:
+def wald_row(ratio: Ratio, stratum: str | None, level: float, interval: Interval = Interval.WALD) -> Estimate:
+    """An odds ratio with normal limits on the log scale."""
     low, high = ratio.limits(level)
     return Estimate(
         "odds_ratio",
@@ -43,7 +48,7 @@ def profile_row(
     """A Firth fit's Wald row, with the limits of the profile penalised likelihood in place of its own."""
     deviate = ndtri((1 + (wald.level or 0)) / 2)
     low, high = np.exp(firth_limits(matrix, case.astype(float), count, coefficients, contrast, deviate))
-    return replace(wald, conf_low=low, conf_high=high, interval="profile penalised likelihood")
+    return replace(wald, conf_low=low, conf_high=high, interval=Interval.PROFILE)
 
 
 def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
@@ -55,7 +60,8 @@ def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
         )
     ratio = mantel_haenszel(tables)
     if ratio.std_error is not None:
-        return wald_row(ratio, stratum, level, "Wald" if len(tables.labels) == 1 else "Robins-Breslow-Greenland")
+        interval = Interval.WALD if len(tables.labels) == 1 else Interval.ROBINS_BRESLOW_GREENLAND
+        return wald_row(ratio, stratum, level, interval)
     low, high = ExactDistribution(tables).limits(level)
     return Estimate(
         "odds_ratio",
@@ -64,24 +70,20 @@ def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
         conf_low=low,
         conf_high=high,
         level=level,
-        interval="exact",
+        interval=Interval.EXACT,
         note="A zero cell puts the estimate at the edge. Nothing was added to the counts.",
     )
 
 
-def zero_cell_warning(tables: Tables, label: str | None = None) -> str:
-    """Which cell is empty, and what follows for a ratio that is 0 or infinite."""
+def zero_cell_caution(tables: Tables, label: str | None = None) -> ZeroCell:
+    """Which cell is empty, for tables whose ratio is 0 or infinite."""
     cells = ("exposed cases", "unexposed cases", "exposed controls", "unexposed controls")
-    empty = [name for name, total in zip(cells, tables.cells.sum(axis=1), strict=True) if not total]
-    cause = f"there are no {' and no '.join(empty)}" if empty else "every informative stratum or set has one"
-    size = "infinite" if mantel_haenszel(tables).estimate else "0"
-    return (
-        f"Zero cell{f' for {label}' if label else ''}: {cause}, so the estimated odds ratio is {size}. Nothing was "
-        "added to the counts. Rely on the confidence limits, not on the estimate."
-    )
+    empty = tuple(name for name, total in zip(cells, tables.cells.sum(axis=1), strict=True) if not total)
+    return ZeroCell(label, empty, infinite=mantel_haenszel(tables).estimate > 0)
 
 
 def reported_ratio(reported: Reported) -> float:
+    """The published estimate, or else the geometric mean of its limits."""
     return reported.odds_ratio or math.sqrt(math.prod(reported.interval))
 
 
@@ -92,15 +94,18 @@ def log_errors(estimate: float, limits: ArrayLike, level: float, deviates: Array
 
 
 def reported_log_ratio(reported: Reported, deviates: Array) -> Array:
+    """The log of a published odds ratio, moved by standard normal deviates."""
     estimate = reported_ratio(reported)
     return math.log(estimate) + log_errors(estimate, reported.interval, reported.level, deviates)
 
 
 def reported_std_error(reported: Reported) -> float:
+    """ln(high / low) / 2z: the standard error of the log odds ratio that the published limits imply."""
     return math.log(reported.interval[1] / reported.interval[0]) / (2 * ndtri((1 + reported.level) / 2))
 
 
 def reported_row(reported: Reported, level: float) -> Estimate:
+    """A published odds ratio, with its limits rescaled to `level`."""
     low, high = np.exp(reported_log_ratio(reported, ndtri((1 + level) / 2) * np.array([-1, 1])))
     return Estimate(
         "odds_ratio",
@@ -110,16 +115,17 @@ def reported_row(reported: Reported, level: float) -> Estimate:
         conf_low=low,
         conf_high=high,
         level=level,
-        interval="as reported" if level == reported.level else "rescaled from the reported limits",
+        interval=Interval.REPORTED if level == reported.level else Interval.RESCALED,
     )
 
 
-def reported_warnings(reported: Reported) -> list[str]:
-    """A warning where the estimate is far from the middle of its limits, which often means a typing slip."""
+def reported_cautions(reported: Reported) -> list[Caution]:
+    """A caution where the estimate is far from the middle of its limits, which often means a typing slip."""
     middle = math.sqrt(math.prod(reported.interval))
     if abs(math.log(reported_ratio(reported) / middle)) <= max(0.5 * reported_std_error(reported), 0.01):
         return []
-    return [
-        f"The reported odds ratio {reported.odds_ratio:g} is far from {middle:.3g}, the middle of its limits on the "
-        "log scale. Check the three numbers against the paper."
-    ]
+    return [ReportedOffCentre(reported_ratio(reported), middle)]
+
+
+zero_cell_warning = zero_cell_caution
+reported_warnings = reported_cautions

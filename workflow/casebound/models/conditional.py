@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import gammaln
 
 from casebound.core.arrays import Array, Mask
 from casebound.core.errors import EstimationError
@@ -75,6 +76,13 @@ def fit_conditional(
         sets_without_case=matched.without_case,
         sets_without_control=matched.without_control,
     )
+
+
+def null_log_likelihood(case: Mask, sets: NDArray[np.integer], count: Array) -> float:
+    """The conditional log likelihood with no columns: minus the log of the ways to choose each set's cases."""
+    people = np.bincount(sets, count)
+    cases = np.bincount(sets, count * case)
+    return -float((gammaln(people + 1) - gammaln(cases + 1) - gammaln(people - cases + 1)).sum())
 
 
 def _check_identified(constant: Mask, information: Array, names: Sequence[str]) -> None:

@@ -1,148 +1,145 @@
 """Odds ratios from a regression: the logit, or the conditional logit for matched sets and small strata."""
 
-from collections.abc import Iterable, Sequence
-from functools import partial
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from casebound.core.arrays import Array
-from casebound.core.errors import EstimationError
+from casebound.core.cautions import Caution
+from casebound.core.cautions.association import NoInteraction, NoRatioByStratum
 from casebound.core.estimate import Estimate
-from casebound.data.sample import Sample
 from casebound.inference.findings import Findings
-from casebound.inference.odds_ratio import contrast_ratio, profile_row, wald_row
-from casebound.inference.regression import Design, comparisons, fit_corrected, sparse_data_warnings
-from casebound.inference.run import Fit
-from casebound.methods.association.tabular import MOST_STRATA, chi_square_rows, conditional_rows, grouping
-from casebound.models.conditional import fit_conditional
-from casebound.models.contingency import ChiSquare, count_tables, stratum_codes
-from casebound.study.analyses.association import Settings
-
-_LARGE_STRATUM = 25
-"""Strata get their own intercepts only where the rarer of cases and controls averages this many people. In smaller
-strata those intercepts inflate the odds ratio, up to its square for pairs, so the fit conditions on them instead."""
-_MOST_INTERACTIONS = 30
-
-
-class _Groups:
-    """The strata or matched sets, and the model that removes their own log odds."""
-
-    def __init__(self, sample: Sample, settings: Settings) -> None:
-        self.sample, self.bias = sample, settings.bias
-        self.codes, self.labels = stratum_codes(sample.columns, grouping(settings))
-        sides = (np.bincount(self.codes, sample.count * side) for side in (sample.case, ~sample.case))
-        rarer = np.minimum(*sides)
-        self.usable = rarer > 0
-        if not self.usable.any():
-            raise EstimationError("No stratum or set holds both a case and a control. Check `strata` and `sets`.")
-        self._others, self._count = np.flatnonzero(self.usable)[1:], sample.count * self.usable[self.codes]
-        many = self.usable.sum() > MOST_STRATA
-        if many and self.bias != "none":
-            raise EstimationError(f"`bias` needs an intercept for each stratum, and at most {MOST_STRATA}. Remove it.")
-        small = bool(settings.strata) and rarer[self.usable].mean() < _LARGE_STRATUM and self.bias == "none"
-        self.conditional = bool(settings.sets or many or small)
-
-    def fit(self, matrix: Array, names: Sequence[str]) -> Fit:
-        """The coefficients of every column of `matrix` after the first, which is the intercept."""
-        case, count = self.sample.case, self.sample.count
-        if self.conditional:
-            matched = fit_conditional(matrix[:, 1:], case, self.codes, names[1:], count)
-            return {key: getattr(matched, key) for key in ("coefficients", "covariance", "log_likelihood")}
-        kept = slice(1, len(names))
-        names = [*names, *(f"stratum {self.labels[other]}" for other in self._others)]
-        fitted = fit_corrected(self._with_intercepts(matrix), case.astype(float), self._count, names, self.bias)
-        return {
-            "coefficients": fitted.coefficients[kept],
-            "covariance": fitted.covariance[kept, kept],
-            "log_likelihood": fitted.log_likelihood,
-            "with_intercepts": fitted.coefficients,
-        }
-
-    def profile(self, matrix: Array, fitted: Fit, wald: Estimate, contrast: Array) -> Estimate:
-        """Profile limits for a contrast of the coefficients that `fit` gave for this matrix."""
-        every = fitted["with_intercepts"]
-        contrast = np.pad(contrast, (1, len(every) - len(contrast) - 1))
-        return profile_row(wald, self._with_intercepts(matrix), self.sample.case, self._count, every, contrast)
-
-    def _with_intercepts(self, matrix: Array) -> Array:
-        return np.hstack([matrix, self.codes[:, None] == self._others]) if len(self._others) else matrix
+from casebound.inference.ratios.contrasts import exposure_contrast
+from casebound.inference.ratios.curve import spline_tables
+from casebound.inference.ratios.model import OddsModel
+from casebound.inference.ratios.trend import fit_trend, trend_rows
+from casebound.inference.regression import sparse_data_cautions
+from casebound.methods.association import modified, tabular
+from casebound.methods.association.attributable import remaining_from_model
+from casebound.methods.association.facts import Estimator, Facts
+from casebound.methods.association.fitted import ByLevel, Fitted, failure_of
+from casebound.methods.association.models import Models
+from casebound.models.conditional import ConditionalFit
+from casebound.models.design import comparisons
+from casebound.models.failures import FitError
+from casebound.models.fit import Fit
 
 
-def fit(sample: Sample, settings: Settings) -> Fit:
-    design, groups = Design(sample, settings, settings.covariates), _Groups(sample, settings)
-    fitted = groups.fit(design.matrix, design.names) | {
-        "names": design.names[1:],
-        "conditional": groups.conditional,
-        "groups_used": int(groups.usable.sum()),
-        "groups_dropped": int((~groups.usable).sum()),
-    }
-    return fitted | _fit_by_stratum(sample, settings, design, groups) if settings.strata else fitted
-
-
-def _fit_by_stratum(sample: Sample, settings: Settings, design: Design, groups: _Groups) -> Fit:
-    """The same model with the exposure's own coefficients in each stratum, or why it has none."""
-    codes, labels = stratum_codes(sample.columns, settings.strata)
-    strata = np.unique(codes[groups.usable[groups.codes]])
-    if len(strata) * len(exposure_names := design.names[design.exposure]) > _MOST_INTERACTIONS:
-        return {"no_strata": "there are too many strata."}
-    names = [f"{name} in stratum {labels[code]}" for code in strata for name in exposure_names]
-    names = [design.names[0], *names, *design.names[design.exposure.stop :]]
+def fit(models: Models) -> Fitted:
+    """Every regression of the analysis. Raises `FitError` if the pooled one has no estimate."""
+    models, pooled = _fit_pooled(models)
+    model = models.pooled
+    has_several_columns = len(model.design.exposure_columns.names) > 1
+    is_spline = model.design.exposure_columns.knots is not None
+    fitted = Fitted(
+        pooled,
+        trend=fit_trend(model),
+        overall=model.test_of_exposure(pooled) if has_several_columns else None,
+        nonlinear=model.test_of_exposure(pooled, first=1) if is_spline else None,
+        remaining=remaining_from_model(model, pooled),
+        conditions_on_modifier=models.conditions_on_modifier,
+    )
+    if models.by_level is None:
+        return fitted
     try:
-        fitted = groups.fit(_interacted(design, codes, strata), names)
-    except EstimationError:
-        return {"no_strata": "a stratum has too few exposed or unexposed cases or controls for its own ratio."}
-    return {"by_stratum": fitted, "strata": strata.tolist()}
+        by_level = _fit_by_level(models.by_level)
+    except FitError as error:
+        return replace(fitted, failure=failure_of(error, NoInteraction)) if models.modifier else fitted
+    if not models.modifier:
+        return replace(fitted, by_level=by_level)
+    by_level = replace(by_level, trend=fit_trend(models.by_level))
+    return replace(fitted, by_level=by_level, remaining=remaining_from_model(models.by_level, by_level.fit))
 
 
-def _interacted(design: Design, codes: NDArray[np.intp], strata: Iterable[int]) -> Array:
-    """The design, with the exposure's columns once for each stratum."""
-    within = [design.matrix[:, design.exposure] * (codes == code)[:, None] for code in strata]
-    return np.hstack([design.matrix[:, :1], *within, design.matrix[:, design.exposure.stop :]])
+def _fit_pooled(models: Models) -> tuple[Models, Fit]:
+    """The pooled fit, within levels of the modifier if the matching leaves too little to estimate its own effect."""
+    if not models.modifier_is_matched:
+        try:
+            return models, models.pooled.fit()
+        except FitError as error:
+            modifier = models.modifier
+            if not (modifier and models.groups.is_matched):
+                raise
+            if not {f"{modifier.name}: {label}" for label in modifier.labels} & set(error.columns):
+                raise
+    within = replace(models, conditions_on_modifier=True)
+    return within, within.pooled.fit()
 
 
-def findings(sample: Sample, fitted: Fit, settings: Settings) -> Findings:
-    rows = _ratios(sample, settings, fitted)
-    warnings = [] if fitted["conditional"] else sparse_data_warnings(sample, settings, len(fitted["names"]))
-    if settings.sets and not settings.covariates and len(sample.levels) == 2:
-        rows += conditional_rows(count_tables(sample, grouping(settings)), None, settings.level)
-    if by_stratum := fitted.get("by_stratum"):
-        degrees = len(by_stratum["coefficients"]) - len(fitted["coefficients"])
-        if degrees and settings.bias != "firth":
-            test = ChiSquare(max(2 * (by_stratum["log_likelihood"] - fitted["log_likelihood"]), 0.0), degrees)
-            rows += chi_square_rows(test, "homogeneity_", None, "Likelihood-ratio test")
-        rows += _ratios(sample, settings, by_stratum, fitted["strata"])
+def _fit_by_level(model: OddsModel) -> ByLevel:
+    assert model.by is not None
+    fit = model.fit()
+    return ByLevel(fit, model.test_of_interaction(fit) if len(model.by.labels) > 1 else None)
+
+
+def findings(models: Models, fitted: Fitted) -> Findings:
+    """The pooled ratios with their P values, and those within strata or within levels of the modifier."""
+    assert fitted.pooled is not None
+    sample = models.sample
+    settings = models.settings
+    model = models.pooled
+    groups = model.groups
+    contrasts = model.contrasts(fitted.pooled)
+    compared = comparisons(sample, settings)
+    coefficients = _coefficients(model, fitted.pooled)
+    tables = {"coefficients": coefficients}
+    software: tuple[str, ...] = ()
+
+    rows: list[Estimate] = []
+    if tabular.apply(groups) and len(sample.levels) == 2:
+        matched_tables = groups.tables()
+        rows.append(contrasts.row(exposure_contrast(compared[0])))
+        rows += tabular.conditional_rows(matched_tables, None, settings.level)
+        software = matched_tables.software
+    else:
+        for comparison in compared:
+            rows += contrasts.with_p_value(exposure_contrast(comparison), comparison.label)
+    rows += trend_rows(model, fitted.trend)
+    tables |= spline_tables(sample, settings, contrasts)
+
+    cautions = [] if groups.conditional else sparse_data_cautions(sample, settings, len(coefficients))
+    if models.modifier:
+        by_modifier = modified.findings(models, fitted)
+        rows += by_modifier.estimates
+        cautions += by_modifier.cautions
+        tables |= by_modifier.tables
     elif settings.strata:
-        warnings.append(f"There is no odds ratio by stratum and no test of homogeneity: {fitted['no_strata']}")
-    if dropped := fitted["groups_dropped"]:
-        warnings.append(
-            f"{dropped:,} of {dropped + fitted['groups_used']:,} {'sets' if settings.sets else 'strata'} had no case "
-            "or no control, and added nothing to the odds ratio."
-        )
-    errors = np.sqrt(np.diag(fitted["covariance"]))
-    table = pd.DataFrame({"term": fitted["names"], "coefficient": fitted["coefficients"], "std_error": errors})
-    facts = {
-        "estimator": "conditional" if fitted["conditional"] else "logit",
-        "comparisons": [comparison.label for comparison in comparisons(sample, settings)],
-        "groups_used": fitted["groups_used"],
-    }
-    return Findings(rows, {"coefficients": table}, facts, warnings)
+        rows += _by_stratum(models, fitted)
+        cautions += _strata_cautions(models, fitted)
+    cautions += groups.cautions()
+
+    test = fitted.by_level.test if fitted.by_level else None
+    facts = Facts(
+        Estimator.CONDITIONAL if groups.conditional else Estimator.LOGIT,
+        [comparison.label for comparison in compared],
+        list(sample.levels),
+        groups_used=int(groups.usable.sum()),
+        homogeneity_test=test.name if test else None,
+    )
+    return Findings(rows, tables, facts, cautions, software)
 
 
-def _ratios(sample: Sample, settings: Settings, fitted: Fit, strata: Sequence[int] = ()) -> list[Estimate]:
-    """Each comparison, pooled or in each stratum. Their coefficients come first, one stratum after another."""
-    codes, labels = stratum_codes(sample.columns, settings.strata)
-    rows, profile = [], None
-    if settings.profiles_likelihood:
-        design = Design(sample, settings, settings.covariates)
-        matrix = _interacted(design, codes, strata) if strata else design.matrix
-        profile = partial(_Groups(sample, settings).profile, matrix, fitted)
-    for comparison in comparisons(sample, settings):
-        change = comparison.exposed - comparison.unexposed
-        for index, stratum in enumerate([labels[code] for code in strata] or [None]):
-            contrast = np.pad(change, (index * len(change), len(fitted["coefficients"]) - (index + 1) * len(change)))
-            ratio = contrast_ratio(contrast, fitted["coefficients"], fitted["covariance"])
-            row = wald_row(ratio, comparison.stratum(stratum), settings.level)
-            rows.append(profile(row, contrast) if profile else row)
+def _coefficients(model: OddsModel, fit: Fit) -> pd.DataFrame:
+    """Those of the exposure and the covariates. The intercepts reflect the sampling, and are left out."""
+    own = slice(None)
+    if not isinstance(fit, ConditionalFit):
+        group_intercepts = int(model.groups.usable.sum()) - 1
+        own = slice(1, len(fit.names) - group_intercepts)
+    return pd.DataFrame(
+        {"term": fit.names[own], "coefficient": fit.coefficients[own], "std_error": fit.std_errors[own]}
+    )
+
+
+def _by_stratum(models: Models, fitted: Fitted) -> list[Estimate]:
+    model = models.by_level
+    if not (model and model.by and fitted.by_level):
+        return []
+    rows = fitted.by_level.test.rows("homogeneity_{}") if fitted.by_level.test else []
+    contrasts = model.contrasts(fitted.by_level.fit)
+    for comparison in comparisons(models.sample, models.settings):
+        for level, label in enumerate(model.by.labels):
+            rows.append(contrasts.row(exposure_contrast(comparison, level), comparison.stratum(label)))
     return rows
+
+
+def _strata_cautions(models: Models, fitted: Fitted) -> list[Caution]:
+    return [] if fitted.by_level else [NoRatioByStratum(too_many=models.by_level is None)]
