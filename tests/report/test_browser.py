@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from casebound.report.exports.spreadsheets import to_csv
+from casebound.report.exports.delimited import to_csv
 from casebound.report.page.index import IndexEntry, render_index
 from report.builders import AWKWARD, analysis, document, fits, full_section, html, study, summary
 

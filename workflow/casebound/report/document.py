@@ -1,55 +1,150 @@
-"""Everything in one study's report, gathered and numbered."""
+"""Everything in one study's report, gathered, placed and numbered. The page, the manuscript and the console show it."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 
-from casebound.report import participants, printed, strobe
 from casebound.report.blocks import Figure, Table
-from casebound.report.exhibits import Exhibit, as_text, figures_of, tables_of
-from casebound.report.figures.layout import WIDE, lay_out
-from casebound.report.figures.shapes import Drawing
-from casebound.report.parts import Part, parts_of
+from casebound.report.exhibits import Exhibit, Place, as_text, exhibits_of
+from casebound.report.overall import methods, participants, printed, strobe
+from casebound.report.overall.characteristics import characteristics
+from casebound.report.overall.exposures import ExposureTable, exposure_tables
+from casebound.report.overall.opening import Opening, opening
+from casebound.report.overall.others import Other, others_of
+from casebound.report.overall.rebuilt import rebuilt_tables
+from casebound.report.overall.variants import Variants, variants_of
+from casebound.report.parts import Failure, Part, Topic, failures_of, parts_of, topics_of
+from casebound.report.sharing import Shared
 from casebound.results import StudyResult
 
 
 @dataclass(frozen=True)
 class Document:
+    """One study's report, before it has a format."""
+
     result: StudyResult
-    parts: list[Part]
-    claims: list[printed.Comparison]
-    figures: list[Exhibit[Figure]]
-    estimates: list[Exhibit[Table]]
-    overall: dict[str, Exhibit[Table]]
-    """Those of the tables `claims`, `flow`, `characteristics` and `strobe` that the study has."""
+    topics: list[Topic]
+    """The first gives the opening."""
+    opening: Opening
+    others: list[Other]
+    failures: list[Failure]
+    exhibits: list[Exhibit]
+    """In the order of the page."""
+    claims: list[printed.Judged]
+    methods: list[Shared]
+    references: list[str]
+
+    @property
+    def parts(self) -> list[Part]:
+        """Every analysis that gave a result."""
+        return parts_of(self.topics)
+
+    @property
+    def figures(self) -> list[Exhibit[Figure]]:
+        """In the order of their numbers."""
+        return sorted((one for one in self.exhibits if one.is_figure), key=lambda one: one.number)
 
     @property
     def tables(self) -> list[Exhibit[Table]]:
-        return [*self.estimates, *self.overall.values()]
+        """In the order of their numbers."""
+        return sorted((one for one in self.exhibits if not one.is_figure), key=lambda one: one.number)
 
-    @cached_property
-    def drawings(self) -> list[Drawing]:
-        """Each figure at the width of a printed page."""
-        return [lay_out(figure.block, WIDE, figure.caution) for figure in self.figures]
+    @property
+    def overall(self) -> dict[str, Exhibit[Table]]:
+        """Those of the tables `characteristics`, `flow`, `printed-against-computed` and `strobe` that the study has."""
+        return {one.block.name: one for one in self.at(Place.STUDY)}
+
+    def at(self, place: Place, topic: Topic | None = None) -> list[Exhibit]:
+        """The exhibits in one place of the page, and of one topic if that is given."""
+        return [one for one in self.exhibits if one.place is place and (not topic or one.parts[0] in topic.parts)]
 
 
 def compose(result: StudyResult) -> Document:
-    parts, claims = parts_of(result), printed.comparisons(result)
-    figures, estimates = figures_of(parts), tables_of(parts)
-    overall: dict[str, tuple[Table, list[str]]] = {}
+    """The report of a study's results. Only `opening`, `claims` and the tables of claims depend on its heading."""
+    topics = topics_of(result)
+    failures = failures_of(result)
+    tabulated = exposure_tables(topics)
+    variants = variants_of(topics, tabulated)
+    claims = printed.judged_claims(result)
+    comparisons = sum(table.comparisons for table in tabulated)
+
+    found = _main_first(_shared_exhibits(tabulated, variants, topics), exhibits_of(topics, result), topics)
+    counted = participants.counted(topics)
+    table_1 = [_about_the_study(characteristics(counted), counted)] if counted else []
+    rest = [Exhibit(one.table, one.statuses, Place.PAPER) for one in rebuilt_tables(result.study, claims)]
     if claims:
-        overall["claims"] = (
-            printed.claims_table(claims),
-            [claim.status for claim in claims if claim.status not in ("", "stand-in")],
-        )
-    if counted := participants.counted(parts):
-        overall["flow"] = participants.flow(counted), [part.status for part in counted]
-        overall["characteristics"] = participants.characteristics(counted), [part.status for part in counted]
-    if observed := [part for part in parts if part.result.settings.needs_data]:
-        overall["strobe"] = strobe.checklist(observed), [part.status for part in observed]
-    numbers = count(len(estimates) + 1)
-    numbered = {
-        key: Exhibit(as_text(table), next(numbers), statuses, folded=table.folded)
-        for key, (table, statuses) in overall.items()
-    }
-    return Document(result, parts, claims, figures, estimates, numbered)
+        statuses = [claim.status for claim in claims if claim.status not in ("", "stand-in")]
+        rest.append(Exhibit(printed.claims_table(claims), statuses, Place.STUDY))
+    if counted:
+        rest.append(_about_the_study(participants.flow(counted), counted))
+    observed = [topic for topic in topics if topic.first.result.settings.needs_data]
+    if observed:
+        rest.append(_about_the_study(strobe.checklist(observed, comparisons), observed))
+
+    exhibits = _numbered([*table_1, *found, *rest])
+    claimed = {claim.analysis for claim in result.study.claims}
+    in_a_table = {part for one in (*tabulated, *variants) for part in one.parts}
+    return Document(
+        result=result,
+        topics=topics,
+        opening=opening(result, topics, failures),
+        others=others_of(topics, in_a_table),
+        failures=failures,
+        exhibits=[_beside_the_verdicts(exhibit, claimed) for exhibit in exhibits],
+        claims=claims,
+        methods=methods.paragraphs(topics, comparisons),
+        references=methods.references(topics, strobe=bool(observed)),
+    )
+
+
+def _about_the_study(table: Table, topics: Sequence[Topic]) -> Exhibit[Table]:
+    return Exhibit(table, [part.status for part in parts_of(topics)], Place.STUDY)
+
+
+def _shared_exhibits(
+    tabulated: Sequence[ExposureTable], variants: Sequence[Variants], topics: Sequence[Topic]
+) -> list[Exhibit]:
+    made: list[Exhibit] = []
+    for table in tabulated:
+        place = Place.RESULTS if topics[0] in table.topics else Place.COMPARISON
+        if table.topics[0].stand_in and place is Place.COMPARISON:
+            place = Place.TOPIC
+        statuses = [part.status for part in table.parts]
+        made += [Exhibit(block, statuses, place, table.parts) for block in (table.table, table.forest) if block]
+    for one in variants:
+        statuses = [part.status for part in one.parts]
+        made.append(Exhibit(one.table, statuses, Place.COMPARISON, one.parts))
+        if one.forest:
+            made.append(Exhibit(replace(one.forest, folded=True), statuses, Place.COMPARISON, one.parts))
+    return made
+
+
+def _main_first(shared: list[Exhibit], own: list[Exhibit], topics: Sequence[Topic]) -> list[Exhibit]:
+    """In the order of the page. The main exhibit is the one that the lead's section names, or else the first."""
+    exhibits = sorted([*shared, *own], key=lambda one: (one.place.value, one.folded))
+    candidates = [one for one in exhibits if one.place is Place.RESULTS]
+    if not candidates:
+        return exhibits
+    name = "" if topics[0].parallel else topics[0].first.section.main
+    main = next((one for one in own if one in candidates and one.block.name == name), candidates[0])
+    return [replace(main, place=Place.MAIN), *(one for one in exhibits if one is not main)]
+
+
+def _numbered(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
+    """Figures and tables count apart. The characteristics and the exposures are Tables 1 and 2, as in a paper."""
+    figures = count(1)
+    tables = count(1)
+    by_custom = [one for name in ("characteristics", "exposures") for one in exhibits if one.block.name == name]
+    numbers = {one: next(figures if one.is_figure else tables) for one in dict.fromkeys([*by_custom[:2], *exhibits])}
+    return [
+        replace(one, number=numbers[one], block=one.block if one.is_figure else as_text(one.block)) for one in exhibits
+    ]
+
+
+def _beside_the_verdicts(exhibit: Exhibit, claimed: set[str | None]) -> Exhibit:
+    """An exhibit that follows the paper's own moves to the verdicts, where its analysis has any."""
+    follows_paper = any(
+        exhibit.block.name in part.section.paper and part.result.name in claimed and part.status != "stand-in"
+        for part in exhibit.parts
+    )
+    return replace(exhibit, place=Place.PAPER) if follows_paper and exhibit.place is not Place.MAIN else exhibit

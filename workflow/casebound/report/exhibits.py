@@ -1,32 +1,62 @@
-"""Figures and tables once they have a number, a source and a file name."""
+"""Figures and tables once they have a number, a place on the page and a file name."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, is_dataclass, replace
-from typing import Generic, TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, is_dataclass, replace
+from enum import Enum, auto
+from typing import Any, Generic, TypeVar
 
+from casebound.report import sections
 from casebound.report.blocks import Figure, Table
-from casebound.report.columns import groups
-from casebound.report.overview import comparable, overview
-from casebound.report.parts import Part, by_method, grouped, scope_of
+from casebound.report.parts import Part, Topic
+from casebound.report.sharing import scope_of, shared
 from casebound.report.wording import status
 from casebound.report.wording.text import printable, slug
+from casebound.results import StudyResult
 
 Block = TypeVar("Block", Figure, Table)
+_MOST_EXPOSURES_DRAWN_APART = 6
 
 
-@dataclass(frozen=True)
+class Place(Enum):
+    """Where on the page an exhibit stands."""
+
+    MAIN = auto()
+    """On the first screen."""
+    RESULTS = auto()
+    COMPARISON = auto()
+    """At the head of the other analyses."""
+    TOPIC = auto()
+    """Inside the fold of one of the other analyses."""
+    PAPER = auto()
+    """Beside the verdicts."""
+    STUDY = auto()
+    """In the section that it is about: the data, the claims or the checklist."""
+
+
+@dataclass(frozen=True, eq=False)
 class Exhibit(Generic[Block]):
+    """A figure or a table, as the reader meets it."""
+
     block: Block
-    number: int
     statuses: Sequence[str]
     """The kinds of data that it was made from."""
-    parts: Sequence[Part] = field(default_factory=list)
+    place: Place
+    parts: Sequence[Part] = ()
     """The analyses that gave it. Empty for a table about the whole study."""
     scope: str = ""
     """Their titles, where the study has others and the figure or table does not name them itself."""
-    folded: bool = False
-    """Whether the page shows it only on request."""
+    number: int = 0
+
+    @property
+    def is_figure(self) -> bool:
+        """Whether it is a figure, and not a table."""
+        return isinstance(self.block, Figure)
+
+    @property
+    def folded(self) -> bool:
+        """Whether the page shows it only on request."""
+        return self.block.folded and self.place not in (Place.MAIN, Place.PAPER)
 
     @property
     def stem(self) -> str:
@@ -35,10 +65,12 @@ class Exhibit(Generic[Block]):
 
     @property
     def label(self) -> str:
+        """ "Table 2"."""
         return f"{type(self.block).__name__} {self.number}"
 
     @property
     def anchor(self) -> str:
+        """Its address on the page."""
         return slug(self.label)
 
     @property
@@ -53,47 +85,24 @@ class Exhibit(Generic[Block]):
 
     @property
     def caution(self) -> str:
+        """What must be said of its data. Empty for real data."""
         return status.caution(self.statuses)
 
 
-def figures_of(parts: Sequence[Part]) -> list[Exhibit[Figure]]:
-    """The figures, numbered. A kind of figure that an earlier analysis has already shown is folded."""
-    overviews: dict[str, tuple[Figure, list[Part]]] = {}
-    for alike in by_method(list(filter(comparable, parts))):
-        if figure := overview(alike):
-            overviews[alike[0].title] = figure, alike
-    distinct = _distinct(parts, lambda part: part.section.figures, _drawn)
-    made: list[Exhibit[Figure]] = []
-    for part in parts:
-        if part.title in overviews:
-            figure, own = overviews[part.title]
-            made.append(Exhibit(figure, len(made) + 1, [each.status for each in own], own))
-        for figure, own in distinct:
-            if own[0] is part:
-                folded = _seen(figure, part, made)
-                made.append(Exhibit(figure, len(made) + 1, [part.status], own, scope_of(own, parts), folded))
-    return made
-
-
-def tables_of(parts: Sequence[Part]) -> list[Exhibit[Table]]:
-    """The tables, numbered. Those that differ only in their cells become one, with a group of rows for each.
-
-    A kind of table that an earlier analysis has shown is folded, unless it is the first of a real analysis.
-    """
-    stacks: dict[object, list[tuple[Table, list[Part]]]] = {}
-    for table, own in _distinct(parts, lambda part: (as_text(each) for each in part.section.tables if each.rows), repr):
-        alike = (table.name, table.caption, table.header, table.folded, status.caution([own[0].status]))
-        stacks.setdefault(len(stacks) if groups(table) else alike, []).append((table, own))
-    made: list[Exhibit[Table]] = []
-    for stack in stacks.values():
-        table, own = stack[0]
-        first, scope = own[0], scope_of(own, parts)
-        if len(stack) > 1:
-            table, own, scope = _stacked(stack, parts), [part for _, each in stack for part in each], ""
-        aside = table.name != first.section.tables[0].name or first.status == "stand-in"
-        folded = table.folded or (aside and _seen(table, first, made))
-        made.append(Exhibit(table, len(made) + 1, [first.status], own, scope, folded))
-    return made
+def exhibits_of(topics: Sequence[Topic], result: StudyResult) -> list[Exhibit]:
+    """The topics' own figures and tables, not yet numbered. One that an earlier topic has given is left out."""
+    made: dict[tuple[str, str], Exhibit] = {}
+    drawn: set[tuple[str, str]] = set()
+    for topic in topics:
+        place = Place.RESULTS if topic is topics[0] else Place.TOPIC
+        blocks = _shared_blocks(topic, result) if topic.parallel else _own_blocks(topic, drawn)
+        for block, parts in blocks:
+            key = (content_of(block), parts[0].status)
+            if key in made:
+                made[key] = replace(made[key], parts=[*made[key].parts, *parts])
+            else:
+                made[key] = Exhibit(block, [parts[0].status], place, parts)
+    return [replace(exhibit, scope=_scope(exhibit, topics)) for exhibit in made.values()]
 
 
 def as_text(table: Table) -> Table:
@@ -107,38 +116,65 @@ def as_text(table: Table) -> Table:
     )
 
 
-def _distinct(
-    parts: Sequence[Part], blocks_of: Callable[[Part], Iterable[Block]], content: Callable[[Block], object]
-) -> list[tuple[Block, list[Part]]]:
-    """Each figure or table once, with the analyses that gave the same `content` from the same kind of data."""
-    found: dict[object, tuple[Block, list[Part]]] = {}
-    for part in parts:
-        for block in blocks_of(part):
-            found.setdefault((content(block), part.status), (block, []))[1].append(part)
-    return list(found.values())
+def content_of(block: Figure | Table) -> str:
+    """All that a figure or a table holds, in a form that can be compared, as arrays cannot."""
+    return json.dumps(block, default=_plain)
 
 
-def _drawn(figure: Figure) -> str:
-    """What a figure holds, in a form that can be compared, as its arrays cannot."""
-    return json.dumps(figure, default=lambda value: vars(value) if is_dataclass(value) else value.tolist())
+def _plain(value: Any) -> Any:
+    return vars(value) if is_dataclass(value) else value.tolist()
 
 
-def _seen(block: Block, part: Part, earlier: Sequence[Exhibit[Block]]) -> bool:
-    """Whether its kind is open already. Names that differ only in a final number are of one kind."""
-
-    def kind(name: str, of: Part) -> tuple[str, str]:
-        return of.result.settings.method, name.rstrip("-0123456789")
-
-    return kind(block.name, part) in {kind(shown.block.name, shown.parts[0]) for shown in earlier if not shown.folded}
+def _scope(exhibit: Exhibit, topics: Sequence[Topic]) -> str:
+    """A table of parallel analyses names its exposures itself, so only its topic is named."""
+    own = [topic for topic in topics if not set(topic.parts).isdisjoint(exhibit.parts)]
+    return scope_of([part for topic in own for part in topic.parts], topics)
 
 
-def _stacked(stack: Sequence[tuple[Table, list[Part]]], parts: Sequence[Part]) -> Table:
-    """A note that holds for only some of the tables says for which."""
-    rows = [(scope_of(own, parts), *row) for table, own in stack for row in table.rows]
-    said = {part.title: table.notes for table, own in stack for part in own}
-    notes = [
-        text
-        for group in grouped([part for _, own in stack for part in own], lambda part: said[part.title])
-        for text in ([f"{group.scope}: {' '.join(group.texts)}"] if group.scope else group.texts)
-    ]
-    return as_text(replace(stack[0][0], header=("Analysis", *stack[0][0].header), rows=rows, notes=notes))
+def _own_blocks(topic: Topic, drawn: set[tuple[str, str]]) -> Iterator[tuple[Figure | Table, list[Part]]]:
+    """Of a kind of figure that is in `drawn` already, only a main one or one of the paper's is drawn again."""
+    section = topic.first.section
+    for figure in section.figures:
+        kind = (topic.method, figure.name)
+        if kind not in drawn or figure.name in (section.main, *section.paper):
+            drawn.add(kind)
+            yield figure, topic.parts
+    for table in section.tables:
+        if table.rows:
+            yield table, topic.parts
+
+
+def _shared_blocks(topic: Topic, result: StudyResult) -> Iterator[tuple[Figure | Table, list[Part]]]:
+    """One table of each kind for all the exposures. Only figures that a key adds, such as a dose curve, stay apart."""
+    with_figures = 0
+    for part in topic.parts:
+        figures = sections.added_figures(part.result, result)
+        with_figures += bool(figures)
+        if with_figures > _MOST_EXPOSURES_DRAWN_APART:
+            break
+        yield from ((figure, [part]) for figure in figures)
+
+    stacks: dict[tuple[str, tuple[str, ...]], dict[Part, Table]] = {}
+    for part in topic.parts:
+        for table in part.section.tables:
+            if table.rows:
+                stacks.setdefault((table.name, tuple(table.header)), {})[part] = table
+    for stack in stacks.values():
+        yield _stacked(stack, topic), list(stack)
+
+
+def _stacked(stack: dict[Part, Table], topic: Topic) -> Table:
+    """A group of rows for each exposure. A note or a caption that holds for only some of them says for which."""
+    first = next(iter(stack.values()))
+    captions_differ = len({table.caption for table in stack.values()}) > 1
+    caption = f"{first.name.replace('-', ' ').capitalize()}, for each exposure." if captions_differ else first.caption
+
+    def notes_of(part: Part) -> list[str]:
+        return [stack[part].caption * captions_differ, *stack[part].notes]
+
+    notes = []
+    for group in shared([replace(topic, parts=list(stack))], notes_of):
+        notes += [f"{group.scope}: {' '.join(group.texts)}"] if group.scope else group.texts
+    rows = [(part.title, *row) for part, table in stack.items() for row in table.rows]
+    is_main = any(part.section.main == first.name and part.result.settings.modifier for part in stack)
+    return Table(first.name, caption, ("Exposure", *first.header), rows, notes, folded=not is_main)

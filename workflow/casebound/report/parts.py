@@ -1,21 +1,27 @@
-"""A study's analyses as the reader meets them: in order, with what they share said once."""
+"""A study's analyses as the reader meets them: in order, with parallel ones side by side."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
+from casebound.core.cautions import Caution, Untyped
+from casebound.data.sample import Failed
 from casebound.inference.findings import AnalysisResult
 from casebound.report import sections
 from casebound.report.blocks import Section
-from casebound.report.wording.text import sentences_of
-from casebound.report.wording.words import capital, spaced
+from casebound.report.wording.words import capital, spaced, vocabulary, words_of
 from casebound.results import StudyResult
 from casebound.study.analyses.base import Analysis
+from casebound.study.terms import columns_of
+
+_TERMS = ("covariates", "exposure_covariates", "outcome_covariates")
+_MAY_DIFFER = {"title", "description", "words", "data", "exposure", "seed", *_TERMS}
+"""The keys in which analyses may differ and still be parallel."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Part:
-    """One analysis and its section."""
+    """One analysis and its section. Among parallel analyses the section speaks of "the exposure", and names none."""
 
     result: AnalysisResult
     section: Section
@@ -25,95 +31,197 @@ class Part:
 
     @property
     def status(self) -> str:
+        """The kind of data that it used."""
         return self.result.summary.status
 
     @property
-    def warnings(self) -> list[str]:
-        return [*self.result.summary.warnings, *self.result.findings.warnings]
+    def cautions(self) -> list[Caution]:
+        """What a reader must know of its data and its estimates."""
+        own = [*self.result.summary.cautions, *self.result.findings.cautions]
+        return [Untyped(one) if isinstance(one, str) else one for one in own]
 
 
-@dataclass(frozen=True)
-class Group:
-    """Texts that hold for the same analyses. `scope` names those, and is empty where they are all there are."""
+@dataclass(frozen=True, eq=False)
+class Failure:
+    """An analysis that its data could not support."""
 
-    scope: str
-    texts: list[str]
+    name: str
+    settings: Analysis
+    failed: Failed
+    title: str
+
+    @property
+    def cause(self) -> str:
+        """Why, and what to do, without the place, which may be a file's path."""
+        return " ".join(f"{problem.message} {problem.fix}".strip() for problem in self.failed.problems)
 
 
-def parts_of(result: StudyResult) -> list[Part]:
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """What the report tells as one: an analysis, or parallel analyses of several exposures."""
+
+    title: str
+    names: list[str]
+    """Its analyses in the study's order, the failed ones too."""
+    parts: list[Part]
+    failures: Sequence[Failure] = ()
+    """The members of `exposures` that could not be estimated."""
+    screened: bool = False
+    """Whether it lists `exposures`, so that their order says nothing of which matters most."""
+
+    @property
+    def parallel(self) -> bool:
+        """Whether it has several exposures."""
+        return len(self.parts) + len(self.failures) > 1
+
+    @property
+    def first(self) -> Part:
+        """The part that stands for all in what they share."""
+        return self.parts[0]
+
+    @property
+    def method(self) -> str:
+        """The method that each of its analyses ran."""
+        return self.first.result.settings.method
+
+    @property
+    def descriptions(self) -> list[str]:
+        """The paragraphs that the study file gives its analyses, each once."""
+        return list(dict.fromkeys(filter(None, (part.result.settings.description for part in self.parts))))
+
+    @property
+    def stand_in(self) -> bool:
+        """Whether its numbers are no evidence."""
+        return self.first.status == "stand-in"
+
+
+def topics_of(result: StudyResult) -> list[Topic]:
     """The analyses that give results: real before stand-in, adjusted before crude, then absolute risks first."""
-    adjusted = any(_adjusts(settings) for settings in result.study.analyses.values() if settings.purpose == "result")
+    reported = [settings for settings in result.study.analyses.values() if settings.purpose == "result"]
+    any_adjusted = any(map(_adjusts, reported))
+    topics = [_topic(names, result, any_adjusted) for names in _parallel_names(result)]
+    titles = Counter(topic.title for topic in topics)
+    topics = [_told_apart(topic, result) if titles[topic.title] > 1 else topic for topic in topics]
+    return sorted(topics, key=lambda topic: (topic.stand_in, topic.first.crude, not topic.first.section.absolute))
+
+
+def parts_of(topics: Sequence[Topic]) -> list[Part]:
+    """Every analysis of these topics, in order."""
+    return [part for topic in topics for part in topic.parts]
+
+
+def failures_of(result: StudyResult) -> list[Failure]:
+    """The analyses that failed outright. A failed member of `exposures` is otherwise in its topic."""
+    return [
+        _failure(name, result, member=False)
+        for members in result.study.declared.values()
+        if all(member in result.failed for member in members)
+        for name in members
+        if result.study.analyses[name].purpose == "result"
+    ]
+
+
+def _parallel_names(result: StudyResult) -> list[list[str]]:
+    """The names of the analyses that ran, with the members of `exposures` together, and those alike but for it."""
+    found: list[list[str]] = []
+    alike: list[tuple[Hashable, set[Hashable], list[str]]] = []
+    for declared, members in result.study.declared.items():
+        ran = [result.analyses[name] for name in members if name in result.analyses]
+        if not ran or ran[0].settings.purpose != "result":
+            continue
+        if declared in result.study.families:
+            found.append(members)
+            continue
+        settings = ran[0].settings
+        kind = (
+            settings.model_dump_json(exclude=_MAY_DIFFER),
+            ran[0].summary.status,
+            _adjusts(settings),
+            vocabulary(ran[0]).outcome,
+        )
+        exposure = repr(settings.exposure) if settings.exposure else settings.words.exposure
+        for other_kind, exposures, names in alike:
+            if exposure and other_kind == kind and exposure not in exposures:
+                exposures.add(exposure)
+                names.append(declared)
+                break
+        else:
+            found.append([declared])
+            if exposure:
+                alike.append((kind, {exposure}, found[-1]))
+    return found
+
+
+def _topic(names: list[str], result: StudyResult, any_adjusted: bool) -> Topic:
+    ran = [result.analyses[name] for name in names if name in result.analyses]
+    family = result.study.families.get(result.study.family(names[0]))
+    settings = family.settings if family else ran[0].settings
+    crude = any_adjusted and settings.needs_data and not _adjusts(settings)
+    if len(names) == 1:
+        section = sections.section_of(ran[0], result)
+        title = settings.title or section.title
+        return Topic(title, names, [Part(ran[0], section, title, crude)])
+
     parts = []
-    for analysis in result.analyses.values():
-        settings = analysis.settings
-        if settings.purpose == "result":
-            section = sections.section_of(analysis, result)
-            crude = adjusted and settings.needs_data and not _adjusts(settings)
-            parts.append(Part(analysis, section, settings.title or section.title, crude))
+    for analysis in ran:
+        section = sections.section_of(_anonymous(analysis, family.settings if family else None), result)
+        title = (None if family else analysis.settings.title) or capital(vocabulary(analysis).exposure)
+        parts.append(Part(analysis, _with_own_role(section, settings) if family else section, title, crude))
     titles = Counter(part.title for part in parts)
     parts = [
-        replace(part, title=f"{part.title} ({spaced(part.result.name)})") if titles[part.title] > 1 else part
+        replace(part, title=f"{part.title} ({_coding(part.result)})") if titles[part.title] > 1 else part
         for part in parts
     ]
-    return sorted(parts, key=lambda part: (part.status == "stand-in", part.crude, not part.section.absolute))
+    failures = [_failure(name, result, member=True) for name in names if name in result.failed]
+    title = (settings.title if family else None) or parts[0].section.title.removesuffix(", by the exposure")
+    return Topic(title, names, parts, failures, screened=family is not None)
 
 
-def skipped(result: StudyResult) -> list[Group]:
-    """How to get the data of the analyses that did not run."""
-    titles: dict[str, list[str]] = {}
-    for name, notice in result.skipped.items():
-        if (settings := result.study.analyses[name]).purpose == "result":
-            titles.setdefault(notice, []).append(settings.title or capital(spaced(name)))
-    return [Group("; ".join(names), [notice]) for notice, names in titles.items()]
+def _anonymous(result: AnalysisResult, family: Analysis | None) -> AnalysisResult:
+    """The analysis in words that fit any exposure, so that parallel sections agree wherever their analyses do."""
+    settings = result.settings
+    people = settings.words.people
+    unnamed = {"exposure": "the exposure", "exposed": f"exposed {people}", "unexposed": f"unexposed {people}"}
+    keys: dict[str, object] = {"words": settings.words.model_copy(update=unnamed)}
+    if family is not None:
+        keys |= {key: getattr(family, key) for key in _TERMS if getattr(settings, key, None)}
+    return replace(result, settings=settings.model_copy(update=keys))
 
 
-def scope_of(own: Sequence[Part], parts: Sequence[Part]) -> str:
-    """A heading for some of the analyses. Empty where they are all there are."""
-    titles = [part.title for part in own]
-    others = [part.title for part in parts if part.title not in titles]
-    if len(others) == 1 and len(titles) > 2:
-        return f"All but “{others[0]}”"
-    return "; ".join(titles) if others else ""
+def _with_own_role(section: Section, family: Analysis) -> Section:
+    """Where an exposure is listed as a covariate too, the methods and footnotes say how it was treated."""
+    covariates = {name.casefold() for key in _TERMS for name in columns_of(getattr(family, key, None) or [])}
+    if not any(exposure.column.casefold() in covariates for exposure in family.exposures):
+        return section
+    rule = "An exposure that is also a covariate adjusts the others, and not itself."
+    measures = [replace(one, note=f"{one.note} {rule}") if one.note else one for one in section.measures]
+    return replace(section, methods=f"{section.methods} {rule}", measures=measures)
 
 
-def grouped(
-    parts: Sequence[Part], texts_of: Callable[[Part], Iterable[str]], among: Sequence[Part] = ()
-) -> list[Group]:
-    """Each text once, under the analyses that it holds for, out of `among`. Those that hold for most come first."""
-    holders: dict[str, list[int]] = {}
-    for index, part in enumerate(parts):
-        for text in dict.fromkeys(filter(None, texts_of(part))):
-            holders.setdefault(text, []).append(index)
-    groups: dict[tuple[int, ...], list[str]] = {}
-    for text, indices in holders.items():
-        groups.setdefault(tuple(indices), []).append(text)
-    return [
-        Group(scope_of([parts[index] for index in indices], among or parts), texts)
-        for indices, texts in sorted(groups.items(), key=lambda group: -len(group[0]))
-    ]
+def _coding(result: AnalysisResult) -> str:
+    """What tells apart two exposures of one name."""
+    exposure = result.settings.exposure
+    if exposure and exposure.exposed:
+        return ", ".join(exposure.exposed)
+    return spaced(result.name.rpartition(".")[2])
 
 
-def methods(parts: Sequence[Part]) -> list[Group]:
-    """A paragraph for each analysis. Those of one method that are mostly alike share one, and add their own lines."""
-    paragraphs = []
-    for alike in by_method(parts):
-        sentences = [sentences_of(part.section.methods) for part in alike]
-        shared = sum(len(text) for text in sentences[0] if all(text in others for others in sentences))
-        if 2 * shared < min(len(part.section.methods) for part in alike):
-            groups = grouped(alike, lambda part: [part.section.methods], parts)
-        else:
-            groups = grouped(alike, lambda part: sentences_of(part.section.methods), parts)
-        paragraphs += [Group(group.scope, [" ".join(group.texts)]) for group in groups]
-    return paragraphs
+def _told_apart(topic: Topic, result: StudyResult) -> Topic:
+    title = f"{topic.title} ({spaced(result.study.family(topic.first.result.name))})"
+    parts = topic.parts if topic.parallel else [replace(topic.first, title=title)]
+    return replace(topic, title=title, parts=parts)
 
 
-def by_method(parts: Sequence[Part]) -> list[list[Part]]:
-    alike: dict[str, list[Part]] = {}
-    for part in parts:
-        alike.setdefault(part.result.settings.method, []).append(part)
-    return list(alike.values())
+def _failure(name: str, result: StudyResult, member: bool) -> Failure:
+    settings = result.study.analyses[name]
+    failed = result.failed[name]
+    declared = result.study.family(name)
+    exposure = words_of(settings, failed.summary).exposure
+    title = capital(exposure) if member else settings.title or capital(spaced(declared))
+    if not member and declared != name:
+        title = f"{title}, for {exposure}"
+    return Failure(name, settings, failed, title)
 
 
 def _adjusts(settings: Analysis) -> bool:
-    keys = ("covariates", "exposure_covariates", "outcome_covariates", "strata", "sets")
-    return any(getattr(settings, key, None) for key in keys)
+    return any(getattr(settings, key, None) for key in (*_TERMS, "strata", "sets", "matched_on"))

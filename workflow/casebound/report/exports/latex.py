@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from casebound.report.blocks import Table
-from casebound.report.columns import groups, numeric
 from casebound.report.exhibits import Exhibit
+from casebound.report.exports.columns import groups, numeric
 
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
 _MATHS = {

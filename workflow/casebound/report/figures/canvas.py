@@ -19,7 +19,7 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 
 from casebound.report.figures import style
-from casebound.report.figures.lettering import font, width_of
+from casebound.report.figures.lettering import advances, width_of
 from casebound.report.figures.shapes import Area, Dots, Drawing, Stroke, Text, box
 
 _PIXELS_PER_INCH, _POINTS_PER_PIXEL, _PNG_DPI = 96, 0.75, 300
@@ -85,7 +85,7 @@ def _stroked(shape: Stroke | Dots, pen: GraphicsContextBase) -> Outline:
 
 
 def _font_of(shape: Text) -> FontProperties:
-    lacking = (character for character in shape.text if not font().get_char_index(ord(character)))
+    lacking = (character for character in shape.text if character not in advances())
     families = list(dict.fromkeys(["DejaVu Sans", *filter(None, map(_family_with, lacking))]))
     return FontProperties(
         family=families, weight="bold" if shape.bold else "normal", size=shape.size * _POINTS_PER_PIXEL

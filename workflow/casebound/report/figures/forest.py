@@ -14,8 +14,10 @@ from casebound.report.figures.scale import Scale, scale
 from casebound.report.figures.shapes import Drawing, Shape, Stroke
 from casebound.report.wording import numbers
 
-MOST_ROWS = 40
+MOST_ROWS = 120
 _ROW = 26
+_CLOSE_ROW = 18
+_MOST_ROOMY_ROWS = 15
 
 
 def draw_forest(forest: Forest, width: float) -> Drawing:
@@ -25,8 +27,9 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
     known = [end for end in (*ends, forest.null) if end is not None]
     across = scale([known], forest.log_x, forest.percent_x, margin=0.06)
     show = numbers.points if forest.in_points else numbers.percent if forest.percent_x else numbers.number
-    values = [_value(row, show) for _, row in rows]
+    values = [numbers.with_limits(row, show) for _, row in rows]
     beside = width > 450
+    spacing = (_ROW if len(rows) <= _MOST_ROOMY_ROWS else _CLOSE_ROW) - style.LEADING
     labels_width = min(max((width_of(label) for label, _ in rows), default=0), 0.3 * width)
     values_width = min(max(map(width_of, values), default=0), 0.32 * width)
     left, right = (labels_width + 14, width - values_width - 14) if beside else (6, width - 18)
@@ -39,7 +42,7 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
         top = drawing.height
         if beside:
             parts = paragraph(label, labels_width), paragraph(value, values_width, style.MUTED, anchor="end")
-            height = max(_ROW, *(part.height + 8 for part in parts))
+            height = max(part.height for part in parts) + spacing
             for part, x in zip(parts, (0, width - values_width), strict=True):
                 drawing.place(part, x, top + (height - part.height) / 2)
         else:
@@ -59,11 +62,6 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
         note = f"The first {MOST_ROWS} of {len(forest.rows):,} rows. The tables have them all."
         drawing.place(paragraph(note, width, style.MUTED), 0, drawing.height + 4)
     return drawing
-
-
-def _value(row: Estimate, show: numbers.Format) -> str:
-    limits = numbers.limits(row, show)
-    return numbers.bounds(row, show) + ("" if limits == numbers.EMPTY else f" ({limits})")
 
 
 def _row(row: Estimate, frame: Frame, across: Scale) -> list[Shape]:

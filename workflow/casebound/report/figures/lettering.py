@@ -2,10 +2,11 @@
 
 import unicodedata
 from functools import cache
+from importlib.util import find_spec
+from itertools import accumulate, takewhile
 from pathlib import Path
 
-import matplotlib
-from matplotlib.ft2font import FT2Font, LoadFlags
+from fontTools.ttLib import TTFont
 
 from casebound.report.figures import style
 from casebound.report.figures.shapes import Anchor, Drawing, Text
@@ -15,19 +16,31 @@ _BOLD_WIDENING = 1.14
 
 
 @cache
-def font() -> FT2Font:
-    return FT2Font(str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")))
+def advances() -> dict[str, float]:
+    """The width of each character that the font has, as a share of its size.
+
+    The font is matplotlib's, which draws the PDF and the PNG. It is read without importing that, which a page can spare.
+    """
+    package = find_spec("matplotlib")
+    assert package is not None and package.origin is not None
+    path = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
+    if not path.is_file():  # some Linux distributions keep matplotlib's data elsewhere
+        import matplotlib
+
+        path = Path(matplotlib.get_data_path(), "fonts", "ttf", path.name)
+    with TTFont(path, lazy=True) as font:
+        metrics = font["hmtx"].metrics
+        units = font["head"].unitsPerEm
+        return {chr(code): metrics[glyph][0] / units for code, glyph in font.getBestCmap().items()}
 
 
 @cache
 def _advance(character: str) -> float:
-    """A character's width, as a share of the font's size."""
-    if not font().get_char_index(ord(character)):
-        return 0.0 if unicodedata.combining(character) else 1.1
-    return font().load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font().units_per_EM
+    return advances().get(character, 0.0 if unicodedata.combining(character) else 1.1)
 
 
 def width_of(text: str, size: float = style.SIZE, bold: bool = False) -> float:
+    """In CSS pixels."""
     return sum(map(_advance, printable(text))) * size * (_BOLD_WIDENING if bold else 1)
 
 
@@ -35,11 +48,12 @@ def wrap(text: str, width: float, size: float = style.SIZE, bold: bool = False, 
     """At most `most` lines that fit, broken at spaces where there are any. An ellipsis marks what was cut."""
     lines: list[str] = []
     rest = printable(text).strip()
+    scale = size * (_BOLD_WIDENING if bold else 1)
     while rest and len(lines) < most:
-        end, used = 0, 0.0
-        while end < len(rest) and (used := used + width_of(rest[end], size, bold)) <= width + 0.01:
-            end += 1
-        if end < len(rest) and (space := rest.rfind(" ", 0, end + 1)) > 0:
+        widths = accumulate(_advance(character) * scale for character in rest)
+        end = sum(1 for _ in takewhile(lambda used: used <= width + 0.01, widths))
+        space = rest.rfind(" ", 0, end + 1)
+        if end < len(rest) and space > 0:
             end = space
         lines.append(rest[: max(end, 1)])
         rest = rest[max(end, 1) :].lstrip()
@@ -56,6 +70,7 @@ def paragraph(
     anchor: Anchor = "start",
     bold: bool = False,
 ) -> Drawing:
+    """The text, wrapped to the width."""
     x = {"start": 0, "middle": width / 2, "end": width}[anchor]
     lines = wrap(text, width, size, bold)
     shapes = [Text([(x, row * style.LEADING + 12)], line, colour, size, anchor, bold) for row, line in enumerate(lines)]

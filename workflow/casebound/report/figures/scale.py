@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from casebound.report.blocks import Values
@@ -55,13 +54,22 @@ class Scale:
         return -1e-9 <= self.share([value])[0] <= 1 + 1e-9
 
     def _even_ticks(self, most: int) -> list[float]:
-        ticks = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
-        return [float(tick) for tick in ticks if self._holds(tick)]
+        """The finest steps of 1, 2 or 5 times a power of ten that cut the axis into at most `most` parts."""
+        least = (self.high - self.low) / most
+        power = 10.0 ** math.floor(math.log10(least))
+        steps = [factor * power for factor in (0.2, 0.5, 1, 2, 5, 10)]
+        coarse_enough = next(index for index, step in enumerate(steps) if step >= least * (1 - 1e-9))
+        for step in reversed(steps[: coarse_enough + 1]):  # finer only where fewer than two ticks would show
+            multiples = range(math.floor(self.low / step), math.ceil(self.high / step) + 1)
+            ticks = [multiple * step for multiple in multiples if self._holds(multiple * step)]
+            if len(ticks) >= 2:
+                break
+        return ticks
 
     def _log_ticks(self, most: int) -> list[float]:
         powers = range(math.floor(math.log10(self.low)), math.floor(math.log10(self.high)) + 1)
         for steps in _LOG_STEPS:
-            ticks = [tick for power in powers for step in steps if self._holds(tick := step * 10.0**power)]
+            ticks = list(filter(self._holds, (step * 10.0**power for power in powers for step in steps)))
             if len(ticks) <= most + 1:
                 return ticks
         stride = math.ceil(len(ticks) / most)

@@ -1,60 +1,154 @@
-"""The prevalence control's values. Every number is worded here, so the page's script only chooses among them."""
+"""The prevalence control's values. Every number is worded here, so the page's script only chooses among them.
 
+One pair of sliders moves every analysis that has the same range. Its stops are the prevalences that all their grids
+hold, and between two stops each analysis keeps its own extremes, so the bounds stay exact.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from casebound.report.blocks import Control, Reading
+from casebound.report.parts import Part, Topic
 from casebound.report.wording import numbers
 from casebound.report.wording.text import printable
 
+Array = NDArray[np.float64]
 _FAR = 1e300
 """Stands for infinity, which JSON lacks."""
+_MOST_FINE_LINES = 6
+_COARSE_STOPS = 20
+"""About how many stops a control of more lines than `_MOST_FINE_LINES` has."""
+_FEWEST_STOPS = 5
 
 
 @dataclass(frozen=True)
 class Slider:
     """A control as the page shows it before the reader moves it, and the values for its script."""
 
+    topic: Topic
+    """Whose place on the page it takes."""
     start: tuple[int, int]
     ends: tuple[str, str]
     steps: int
     sentence: str
-    readings: list[tuple[str, str]]
+    """Empty for several lines, which are a table."""
+    labels: list[str]
+    lines: list[tuple[str, list[str]]]
+    """Each analysis's title, and its text under each of the labels."""
     values: dict[str, Any]
 
 
-def slider(control: Control) -> Slider:
-    grid = np.asarray(control.grid, dtype=float)
-    first, last = (int(np.abs(grid - end).argmin()) for end in control.start)
-    spoken = [piece for piece in control.sentence if isinstance(piece, Reading)]
-    readings = [_values(reading) for reading in (*control.readings, *spoken)]
-    ends = [_ends(reading, first, last) for reading in readings]
-    positions = iter(range(len(control.readings), len(readings)))
-    sentence = [next(positions) if isinstance(piece, Reading) else printable(piece) for piece in control.sentence]
-    labels = [numbers.share(value) for value in grid]
-    return Slider(
-        (first, last),
-        (labels[first], labels[last]),
-        len(grid) - 1,
-        "".join(piece if isinstance(piece, str) else numbers.between(*ends[piece]) for piece in sentence),
-        [(reading.label, numbers.span(*pair)) for reading, pair in zip(control.readings, ends, strict=False)],
-        {"grid": labels, "readings": readings, "sentence": sentence},
+def sliders_of(topics: Sequence[Topic]) -> list[Slider]:
+    """A control for each set of analyses that can share one. Curves that an earlier control has are not repeated."""
+    sets: dict[object, tuple[Topic, list[tuple[Part, Control]]]] = {}
+    for topic in topics:
+        for part in topic.parts:
+            control = part.section.control
+            earlier = (other for _, lines in sets.values() for _, other in lines)
+            if control is None or (not topic.parallel and _is_repeat(control, earlier)):
+                continue
+            labels = tuple(reading.label for reading in control.readings)
+            kind = topic if topic.parallel else (topic.method, part.status, control.start, labels)
+            lines = sets.setdefault(kind, (topic, []))[1]
+            if not lines or _can_join(control, [other for _, other in lines]):
+                lines.append((part, control))
+    return [_slider(topic, lines) for topic, lines in sets.values()]
+
+
+def _is_repeat(control: Control, earlier: Iterable[Control]) -> bool:
+    """Whether an earlier control has the same curves, wherever the two grids meet."""
+    for other in earlier:
+        _, ours, theirs = np.intersect1d(control.grid, other.grid, return_indices=True)
+        if len(ours) >= _FEWEST_STOPS and len(control.readings) == len(other.readings):
+            pairs = zip(control.readings, other.readings, strict=True)
+            if all(np.allclose(_at(one, ours), _at(two, theirs), equal_nan=True) for one, two in pairs):
+                return True
+    return False
+
+
+def _at(reading: Reading, indices: NDArray[np.intp]) -> Array:
+    return np.asarray([reading.low, reading.high], dtype=float)[:, indices]
+
+
+def _can_join(control: Control, others: Sequence[Control]) -> bool:
+    keys = [[reading.key for reading in one.readings] for one in (control, others[0])]
+    return (
+        keys[0] == keys[1] and control.start == others[0].start and len(_stops([others[0], control])) >= _FEWEST_STOPS
     )
 
 
-def _values(reading: Reading) -> dict[str, list]:
-    """Each bound as a number to compare, and as the text to show. An undefined bound is never the extreme."""
-    values: dict[str, list] = {}
-    for side, bounds, undefined in (("low", reading.low, _FAR), ("high", reading.high, -_FAR)):
-        finite = np.nan_to_num(np.asarray(bounds, dtype=float), nan=2 * undefined, posinf=_FAR, neginf=-_FAR)
-        values[side] = [float(f"{value:.7g}") for value in finite]
-        values[f"{side}Text"] = [numbers.EMPTY if np.isnan(value) else reading.format(float(value)) for value in bounds]
+def _stops(controls: Sequence[Control]) -> Array:
+    return reduce(np.intersect1d, [np.asarray(control.grid, dtype=float) for control in controls])
+
+
+def _slider(topic: Topic, lines: Sequence[tuple[Part, Control]]) -> Slider:
+    first = lines[0][1]
+    stops = _stops([control for _, control in lines])
+    if len(lines) > _MOST_FINE_LINES:
+        own = [stops[np.abs(stops - end).argmin()] for end in first.start]
+        stops = np.unique([*stops[:: max(len(stops) // _COARSE_STOPS, 1)], *own, stops[-1]])
+    low, high = (int(np.abs(stops - end).argmin()) for end in first.start)
+
+    readings = [_values(reading, control, stops) for _, control in lines for reading in control.readings]
+    texts = [numbers.span(*_ends(reading, low, high)) for reading in readings]
+    sentence: list[str | int] = []
+    for piece in first.sentence if len(lines) == 1 and not topic.parallel else ():
+        sentence.append(len(readings) if isinstance(piece, Reading) else printable(piece))
+        if isinstance(piece, Reading):
+            readings.append(_values(piece, first, stops))
+    width = len(first.readings)
+    labels = [numbers.share(stop) for stop in stops]
+    return Slider(
+        topic=topic,
+        start=(low, high),
+        ends=(labels[low], labels[high]),
+        steps=len(stops) - 1,
+        sentence="".join(
+            piece if isinstance(piece, str) else numbers.between(*_ends(readings[piece], low, high))
+            for piece in sentence
+        ),
+        labels=[reading.label for reading in first.readings],
+        lines=[(part.title, texts[row * width : (row + 1) * width]) for row, (part, _) in enumerate(lines)],
+        values={"grid": labels, "readings": readings, "sentence": sentence},
+    )
+
+
+def _values(reading: Reading, control: Control, stops: Array) -> dict[str, Any]:
+    """The least `low` and the greatest `high` at each stop, and between it and the next: 2n − 1 entries for n stops.
+
+    Each is a rank, least for the extreme, and the text to show. An undefined bound is never the extreme. An entry
+    between two stops is 0 where nothing there goes beyond them.
+    """
+    at = np.searchsorted(np.asarray(control.grid, dtype=float), stops)
+    values: dict[str, Any] = {}
+    for side, bounds, sign in (("low", reading.low, 1), ("high", reading.high, -1)):
+        exact = np.asarray(bounds, dtype=float)
+        ranked = np.nan_to_num(sign * exact, nan=2 * _FAR, posinf=_FAR, neginf=-_FAR).tolist()
+        entries: list[list[Any] | int] = []
+        for start, stop in zip(at.tolist(), [*at[1:].tolist(), None], strict=True):
+            entries.append([float(f"{ranked[start]:.6g}"), _text(reading, exact[start])])
+            if stop is not None:
+                best = min(range(start, stop + 1), key=ranked.__getitem__)
+                entries.append(
+                    0 if best in (start, stop) else [float(f"{ranked[best]:.6g}"), _text(reading, exact[best])]
+                )
+        values[side] = entries
     return values
 
 
-def _ends(reading: dict[str, list], first: int, last: int) -> tuple[str, str]:
-    inside = range(first, last + 1)
-    least, most = min(inside, key=reading["low"].__getitem__), max(inside, key=reading["high"].__getitem__)
-    return reading["lowText"][least], reading["highText"][most]
+def _text(reading: Reading, value: float) -> str:
+    return numbers.EMPTY if np.isnan(value) else reading.format(float(value))
+
+
+def _ends(reading: dict[str, Any], first: int, last: int) -> tuple[str, str]:
+    """As the page's script does it."""
+    low, high = (
+        min(filter(None, reading[side][2 * first : 2 * last + 1]), key=lambda entry: entry[0])[1]
+        for side in ("low", "high")
+    )
+    return low, high

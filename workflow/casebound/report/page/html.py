@@ -1,22 +1,24 @@
 """The report as one HTML file that loads nothing."""
 
 from base64 import b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
-from casebound.report import columns, parts, printed, strobe
-from casebound.report.blocks import Provenance, Table
+from casebound.report.blocks import Figure, Provenance, Table
 from casebound.report.document import Document
-from casebound.report.exhibits import Exhibit
-from casebound.report.exports.spreadsheets import to_csv
-from casebound.report.figures.layout import NARROW, lay_out
+from casebound.report.exhibits import Exhibit, Place
+from casebound.report.exports import columns
+from casebound.report.exports.delimited import to_csv
+from casebound.report.figures.layout import NARROW, WIDE, lay_out
 from casebound.report.figures.svg import to_svg
-from casebound.report.origins import origins
-from casebound.report.page.control import slider
+from casebound.report.overall import printed, strobe
+from casebound.report.overall.origins import origins
+from casebound.report.page.alerts import alerts_of
+from casebound.report.page.control import sliders_of
 from casebound.report.page.templating import fill
-from casebound.report.wording import status
-from casebound.report.wording.references import REFERENCES
+from casebound.report.sharing import shared
 from casebound.report.wording.words import capital, listed
 
 MOST_BYTES = 1_900_000
@@ -27,22 +29,41 @@ class Allowance:
     """How much of a large study the page itself holds. The exported files always hold all of it."""
 
     rows: int
-    """Of each table."""
+    """Of each table that is shown at once."""
+    folded_rows: int
+    """Of each table that is shown on request."""
     download: int
     """The size of the largest CSV file, in bytes."""
     exhibits: int
     """How many figures, how many tables of estimates and how many prevalence controls."""
 
 
-_ALLOWANCES = (Allowance(400, 150_000, 200), Allowance(60, 10_000, 40), Allowance(30, 0, 12), Allowance(10, 0, 2))
+_ALLOWANCES = (
+    Allowance(600, 200, 150_000, 200),
+    Allowance(600, 30, 10_000, 40),
+    Allowance(100, 10, 0, 12),
+    Allowance(10, 10, 0, 2),
+    Allowance(10, 10, 0, 0),
+)
+
+
+@dataclass(frozen=True)
+class FigureView:
+    """A figure, drawn for a desk and for a phone."""
+
+    exhibit: Exhibit[Figure]
+    wide: Markup
+    narrow: Markup
 
 
 @dataclass(frozen=True)
 class TableView:
+    """A table as the page sets it."""
+
     exhibit: Exhibit[Table]
     header: list[tuple[str, bool]]
     """Each column's head, and whether it holds numbers."""
-    groups: list
+    groups: Sequence[tuple[str, Sequence[Sequence[str]]]]
     """Each group's title, which may be empty, and its rows."""
     hidden: int
     """How many rows are only in the files."""
@@ -62,67 +83,60 @@ def to_html(document: Document, provenance: Provenance) -> str:
 
 
 def _filled(document: Document, provenance: Provenance, allowance: Allowance) -> str:
-    result, own, most = document.result, document.parts, allowance.exhibits
-    noted: dict[str, str] = {}
-    controlled = [(part, part.section.control) for part in own if part.section.control]
-    designs = dict.fromkeys(
-        strobe.DESIGNS[part.result.settings.design] for part in own if part.result.settings.needs_data
-    )
+    topics = document.topics
+    views = _views(document, allowance)
+    real = [topic for topic in topics if not topic.stand_in or topic is topics[0]]
+    observed = [part.result.settings for part in document.parts if part.result.settings.needs_data]
     return fill(
         "report.html",
-        study=result.study,
-        design=capital(listed(designs)),
-        parts=own,
-        cautions=[(kind, _concerned(own, kind)) for kind in status.cautioned(part.status for part in own)],
-        skipped=parts.skipped(result),
-        warnings=parts.grouped(own, lambda part: [] if part.status == "stand-in" else part.warnings),
-        assumptions=parts.grouped(own, lambda part: part.section.assumptions),
-        diagnostics=parts.grouped(own, lambda part: [] if part.status == "stand-in" else part.section.diagnostics),
-        controls=[(part, slider(control)) for part, control in controlled[:most]],
-        figures=[
-            (figure, *(Markup(to_svg(drawing, figure.block.alt)) for drawing in (wide, narrow)))
-            for figure, wide in zip(document.figures[:most], document.drawings, strict=False)
-            for narrow in [lay_out(figure.block, NARROW, figure.caution)]
-        ],
-        estimates=[_view(table, allowance, noted) for table in document.estimates[:most]],
-        more_figures=len(document.figures[most:]),
-        more_tables=len(document.estimates[most:]),
-        tables={key: _view(table, allowance, noted) for key, table in document.overall.items()},
-        claims=document.claims,
+        document=document,
+        study=document.result.study,
+        design=capital(listed(dict.fromkeys(strobe.DESIGNS[settings.design] for settings in observed))),
+        opening=document.opening,
+        alerts=alerts_of(document),
+        Place=Place,
+        views=views,
+        unshown=len(document.exhibits) - len(views),
+        sliders=sliders_of(topics)[: allowance.exhibits],
+        assumptions=shared(topics, lambda part: part.section.assumptions),
+        diagnostics=shared(real, lambda part: part.section.diagnostics),
         most_claims=allowance.rows,
         printed=printed,
-        origins=origins(own),
-        simulated=any(row.draws for part in own for row in part.result.findings.estimates),
-        methods=parts.methods(own),
-        references=_references(document),
+        origins=origins(topics),
+        simulated=any(row.draws for part in document.parts for row in part.result.findings.estimates),
         provenance=provenance,
     )
 
 
-def _concerned(own: list[parts.Part], kind: str) -> parts.Group:
-    """The analyses that rest on one kind of data, and how to get the real thing."""
-    same = [part for part in own if part.status == kind]
-    notices = dict.fromkeys(part.result.summary.notice for part in same if part.result.summary.notice)
-    return parts.Group(parts.scope_of(same, own), list(notices))
+def _views(document: Document, allowance: Allowance) -> dict[Exhibit, FigureView | TableView]:
+    """The main exhibit and the tables about the study are always shown; of the rest, as many as are allowed."""
+    views: dict[Exhibit, FigureView | TableView] = {}
+    noted: dict[str, str] = {}
+    left = {True: allowance.exhibits, False: allowance.exhibits}
+    for exhibit in sorted(document.exhibits, key=lambda one: one.place.value):
+        left[exhibit.is_figure] -= exhibit.place is not Place.STUDY
+        if exhibit.place in (Place.MAIN, Place.STUDY) or left[exhibit.is_figure] >= 0:
+            views[exhibit] = _figure(exhibit) if exhibit.is_figure else _table(exhibit, allowance, noted)
+    return views
 
 
-def _references(document: Document) -> list[str]:
-    keys = {key for part in document.parts for key in part.section.references}
-    keys.update(["strobe-2007"] * ("strobe" in document.overall))
-    return sorted((REFERENCES[key] for key in keys), key=str.casefold)
+def _figure(exhibit: Exhibit[Figure]) -> FigureView:
+    figure = exhibit.block
+    wide, narrow = (Markup(to_svg(lay_out(figure, width, exhibit.caution), figure.alt)) for width in (WIDE, NARROW))
+    return FigureView(exhibit, wide, narrow)
 
 
-def _view(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, str]) -> TableView:
+def _table(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, str]) -> TableView:
     """`noted` says which table first had each note, and gains this table's."""
     whole = exhibit.block
-    table = replace(whole, rows=whole.rows[: allowance.rows])
+    table = replace(whole, rows=whole.rows[: allowance.folded_rows if exhibit.folded else allowance.rows])
     groups = columns.groups(table)
     header = list(zip(table.header, columns.numeric(table), strict=True))[1 if groups else 0 :]
     see = list(dict.fromkeys(noted[note] for note in table.notes if note in noted))
     notes = [note for note in table.notes if note not in noted]
-    if not exhibit.folded:
+    if not exhibit.folded and exhibit.place is not Place.TOPIC:
         noted.update(dict.fromkeys(notes, exhibit.label))
     csv = to_csv(exhibit)
-    download = f"data:text/csv;charset=utf-8;base64,{b64encode(csv).decode()}" * (len(csv) <= allowance.download)
+    download = f"data:text/csv;charset=utf-8;base64,{b64encode(csv).decode()}" if len(csv) <= allowance.download else ""
     hidden = len(whole.rows) - len(table.rows)
     return TableView(exhibit, header, groups or [("", table.rows)], hidden, notes, see, download)

@@ -35,27 +35,34 @@ class IndexEntry:
     """Why the study failed, in which case it has no report."""
     premise: str = ""
     """What the finding most depends on."""
+    failed: int = 0
+    """How many analyses its data could not support."""
+    older: str = ""
+    """A sentence which says that other software made these results, where it did."""
 
 
 def index_entry(result: StudyResult) -> IndexEntry:
-    from casebound.report import printed
-    from casebound.report.parts import parts_of
+    """What the index says of a study, from the opening of its report."""
+    from casebound.report.overall import printed
+    from casebound.report.overall.opening import opening
+    from casebound.report.parts import failures_of, topics_of
 
-    study, parts = result.study, parts_of(result)
-    finding = qualifier = ""
-    if parts and parts[0].section.finding:
-        finding = parts[0].section.finding[0]
-        qualifier = f"{status.caution([parts[0].status])} {status.CRUDE * parts[0].crude}".strip()
+    study = result.study
+    topics = topics_of(result)
+    told = opening(result, topics, failures_of(result))
+    caution = status.caution(part.status for topic in topics[:1] for part in topic.parts)
+    reported = [members for members in study.declared.values() if study.analyses[members[0]].purpose == "result"]
     return IndexEntry(
-        study.name,
-        study.title,
-        study.reference,
-        finding,
-        qualifier,
-        list(dict.fromkeys(part.status for part in parts)),
-        printed.tally(printed.comparisons(result)),
-        sum(study.analyses[name].purpose == "result" for name in result.skipped),
-        premise=parts[0].section.premise if parts else "",
+        name=study.name,
+        title=study.title,
+        reference=study.reference,
+        finding=told.headline,
+        qualifier=f"{caution} {told.qualifier}".strip(),
+        statuses=list(dict.fromkeys(part.status for topic in topics for part in topic.parts)),
+        verdicts=printed.tally(printed.judged_claims(result)),
+        skipped=sum(members[0] in result.skipped for members in reported),
+        premise=told.premise,
+        failed=sum(all(member in result.failed for member in members) for members in reported),
     )
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Addition, Section
+from casebound.report.blocks import Addition, Figure, Section
 from casebound.report.sections.additions import additions_to
 from casebound.results import StudyResult
 
@@ -15,6 +15,11 @@ def section_of(result: AnalysisResult, study: StudyResult) -> Section:
     for addition in additions_to(result, study):
         section = _joined(section, addition)
     return section
+
+
+def added_figures(result: AnalysisResult, study: StudyResult) -> list[Figure]:
+    """The figures that the analysis has through its shared keys alone."""
+    return [figure for addition in additions_to(result, study) for figure in addition.figures]
 
 
 def _joined(section: Section, addition: Addition) -> Section:

@@ -82,15 +82,15 @@ def risks(exposed: Estimate, unexposed: Estimate, words: Vocabulary, when: str =
         second = second.replace(f"{share(exposed.level)} confidence limits ", "")
     if words.standardised:
         return (
-            f"{capital(words.when_exposed)}, like {words.exposed}, {risk} would be {first}. "
-            f"{capital(words.when_unexposed)}, like {words.unexposed}, it would be {second}."
+            f"{capital(words.when_exposed)}, like {words.exposed}, {risk} would be {first}; "
+            f"{words.when_unexposed}, like {words.unexposed}, it would be {second}."
         )
     if words.profile:
         return (
             f"For {words.people} with {words.profile}, {risk} is {first} among {words.exposed}, "
             f"and {second} among {words.unexposed}."
         )
-    return f"Among {words.exposed}, {risk} is {first}. Among {words.unexposed} it is {second}."
+    return f"Among {words.exposed}, {risk} is {first}; among {words.unexposed} it is {second}."
 
 
 def ratio(row: Estimate, words: Vocabulary) -> str:

@@ -10,6 +10,7 @@ KINDS = {
     "stand-in": "Stand-in data",
 }
 CRUDE = "Crude result: it is not adjusted for other differences between the groups."
+NOT_A_FINDING = "Not a finding: this shows only how the result will read once the real data is supplied."
 CAUTIONS = {
     "stand-in": "synthetic, and no evidence about the real study",
     "reconstructed": "found from printed results, not the study’s own records",

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from casebound.data.sample import Summary
 from casebound.inference.findings import AnalysisResult
 from casebound.report.wording.numbers import plain
+from casebound.study.analyses.base import Analysis
 
 _NEGATIVE = {"0", "0.0", "no", "n", "false", "f", "control", "controls", "unexposed"}
 _SELF_EVIDENT = _NEGATIVE | {"", "1", "1.0", "yes", "y", "true", "t", "case", "cases", "exposed"}
@@ -103,21 +105,38 @@ class Vocabulary:
 
 def vocabulary(result: AnalysisResult) -> Vocabulary:
     """The words of an analysis: those that the study gives, and defaults for the rest."""
-    settings = result.settings
-    words = settings.words
-    bare = Vocabulary("", "", "", "", words.people, words.time or "unit of time", words.columns)
+    return words_of(result.settings, result.summary)
+
+
+def words_of(settings: Analysis, summary: Summary | None) -> Vocabulary:
+    """The same, for an analysis that may have failed before its data was coded."""
+    given = settings.words
+    coding = summary.coding if summary else {}
+    bare = Vocabulary("", "", "", "", given.people, given.time or "unit of time", given.columns)
     column = settings.outcome.column if settings.outcome else "case"
-    outcome = _outcome(bare.column(column), result.summary.coding.get("case", "")) if column else "the outcome"
-    exposure, exposed, unexposed = _exposure(result, bare)
+    outcome = _outcome(bare.column(column), coding.get("case", "")) if column else "the outcome"
+    exposure, exposed, unexposed = _exposure(settings, coding, bare)
     return replace(
         bare,
-        outcome=words.outcome or outcome,
-        exposure=words.exposure or exposure,
-        exposed=words.exposed or exposed,
-        unexposed=words.unexposed or unexposed,
-        two_groups_only=result.summary.has_others,
-        risk=words.risk,
+        outcome=given.outcome or outcome,
+        exposure=given.exposure or exposure,
+        exposed=given.exposed or exposed,
+        unexposed=given.unexposed or unexposed,
+        two_groups_only=summary is not None and summary.has_others,
+        risk=given.risk,
     )
+
+
+def group_names(settings: Analysis, summary: Summary | None) -> tuple[str, str]:
+    """What a table calls the exposed and the unexposed, under the name of their exposure."""
+    if settings.words.exposed and settings.words.unexposed:
+        return capital(settings.words.exposed), capital(settings.words.unexposed)
+    if settings.exposure and settings.exposure.contrast:
+        unexposed, exposed = settings.exposure.contrast
+        return f"At {plain(exposed)}", f"At {plain(unexposed)}"
+    coding = summary.coding if summary else {}
+    values = (coding.get("exposed", ""), coding.get("unexposed", ""))
+    return (capital(values[0]), capital(values[1])) if _coding_is_telling(values) else ("Exposed", "Unexposed")
 
 
 def capital(text: str) -> str:
@@ -159,20 +178,26 @@ def _outcome(label: str, case: str) -> str:
     return f"being {label}" if _PARTICIPLE.fullmatch(label) or label.casefold() in ("ill", "sick") else label
 
 
-def _exposure(result: AnalysisResult, words: Vocabulary) -> tuple[str, str, str]:
+def _coding_is_telling(values: tuple[str, str]) -> bool:
+    """Whether the values of the exposed and the unexposed say more than yes and no, or are the other way round."""
+    return all(values) and (any(map(_says_something, values)) or values[0].casefold() in _NEGATIVE)
+
+
+def _exposure(settings: Analysis, coding: dict[str, str], words: Vocabulary) -> tuple[str, str, str]:
     """The exposure, the exposed and the unexposed."""
-    exposure, people, coding = result.settings.exposure, words.people, result.summary.coding
+    exposure = settings.exposure
+    people = words.people
     label = words.column(exposure.column) if exposure else "exposure"
     generic = _GENERIC.fullmatch(label)
     name = "the exposure" if generic else label
     if exposure and exposure.contrast:
         unexposed, exposed = (f"{people} with {name} at {plain(value)}" for value in exposure.contrast)
         return name, exposed, unexposed
-    if exposure and exposure.reference:
-        name = result.settings.words.exposure or name
-        return name, f"exposed {people}", _having(people, name, coding.get("unexposed", exposure.reference))
+    if exposure and exposure.reference_level:
+        name = settings.words.exposure or name
+        return name, f"exposed {people}", _having(people, name, coding.get("unexposed", exposure.reference_level))
     values = coding.get("exposed", ""), coding.get("unexposed", "")
-    if all(values) and (any(map(_says_something, values)) or values[0].casefold() in _NEGATIVE):
+    if _coding_is_telling(values):
         return name, _having(people, label, values[0]), _having(people, label, values[1])
     if generic:
         return name, f"exposed {people}", f"unexposed {people}"

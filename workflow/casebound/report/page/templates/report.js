@@ -2,12 +2,10 @@
 
 // The script computes no statistic: it picks the least and the greatest of the bounds that the workflow computed.
 function ends(reading, first, last) {
-  let least = first, most = first;
-  for (let step = first; step <= last; step++) {
-    if (reading.low[step] < reading.low[least]) least = step;
-    if (reading.high[step] > reading.high[most]) most = step;
-  }
-  return [reading.lowText[least], reading.highText[most]];
+  return [reading.low, reading.high].map((entries) => {
+    const inside = entries.slice(2 * first, 2 * last + 1).filter(Boolean);
+    return inside.reduce((best, entry) => (entry[0] < best[0] ? entry : best))[1];
+  });
 }
 
 const span = ([low, high]) => (low === high ? low : `${low} to ${high}`);
@@ -26,10 +24,12 @@ for (const control of document.querySelectorAll(".control")) {
       input.nextElementSibling.textContent = grid[input.value];
     }
     control.querySelector(".range").textContent = span([grid[first], grid[last]]);
-    control.querySelector(".sentence").textContent = sentence
-      .map((piece) => (typeof piece === "string" ? piece : between(shown[piece])))
-      .join("");
-    control.querySelectorAll(".readings dd").forEach((cell, index) => (cell.textContent = span(shown[index])));
+    if (sentence.length) {
+      control.querySelector(".sentence").textContent = sentence
+        .map((piece) => (typeof piece === "string" ? piece : between(shown[piece])))
+        .join("");
+    }
+    control.querySelectorAll(".readings dd, td").forEach((cell, index) => (cell.textContent = span(shown[index])));
     reset.hidden = inputs.every((input) => input.value === input.defaultValue);
   };
 
@@ -54,10 +54,16 @@ for (const figure of document.querySelectorAll("figure")) {
   link.hidden = false;
 }
 
+// A link to something that is folded away unfolds it.
+addEventListener("hashchange", () => {
+  let details = document.getElementById(location.hash.slice(1))?.closest("details");
+  for (; details; details = details.parentElement.closest("details")) details.open = true;
+});
+
 // Paper cannot be unfolded.
 let folded = [];
 addEventListener("beforeprint", () => {
-  folded = [...document.querySelectorAll("details:not([open], .what-if)")];
+  folded = [...document.querySelectorAll("details:not([open])")];
   for (const details of folded) details.open = true;
 });
 addEventListener("afterprint", () => {

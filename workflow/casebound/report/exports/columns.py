@@ -7,8 +7,8 @@ from itertools import groupby
 from casebound.report.blocks import Table
 from casebound.report.wording.numbers import EMPTY
 
-_NUMBERS = re.compile(r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±<>≤≥()\[\]/:;-]|to|NN[TH]|at (?:most|least))*")
-_SELF_EXPLAINED = {"Analysis", "Quantity", "Source", "Stratum", "Measure", "Model", "Assumption", ""}
+_NUMBERS = re.compile(r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±*†‡<>≤≥()\[\]/:;-]|to|NN[TH]|at (?:most|least))*")
+_SELF_EXPLAINED = {"Analysis", "Exposure", "Quantity", "Source", "Stratum", "Measure", "Model", "Assumption", ""}
 
 
 def numeric(table: Table) -> list[bool]:

@@ -1,0 +1,1 @@
+"""What a report says of the study as a whole, whatever its methods."""
