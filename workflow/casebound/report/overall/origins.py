@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from casebound.data.flow import step_sentences
 from casebound.report.parts import Part, Topic, parts_of
 from casebound.report.sharing import Shared, scope_of, shared
-from casebound.report.wording.words import capital, vocabulary
+from casebound.report.wording.words import capital
 
 _HEADS = ("Source", "Terms of use", "Contents", "Read as", "Prepared", "Outcome", "Exposure")
 
@@ -54,7 +53,6 @@ def _facts(part: Part) -> dict[str, str]:
     settings = part.result.settings
     facts = {"Source": summary.source, "Terms of use": summary.licence}
     facts["Read as" if _from_a_file(part) else "Contents"] = capital(summary.description)
-    facts["Prepared"] = " ".join(map(capital, step_sentences(summary, vocabulary(part.result).column)))
     if settings.data is None or _from_a_file(part):
         others = "the population sample" if settings.scheme.controls_include_cases else "controls"
         if settings.outcome:
