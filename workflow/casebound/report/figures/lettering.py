@@ -19,7 +19,7 @@ _BOLD_WIDENING = 1.14
 def advances() -> dict[str, float]:
     """The width of each character that the font has, as a share of its size.
 
-    The font is matplotlib's, which draws the PDF and the PNG. It is read without importing that, which a page can spare.
+    The font is matplotlib's, which draws the PDF and the PNG. It is read without that slow import.
     """
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None

@@ -119,7 +119,7 @@ def _slider(topic: Topic, lines: Sequence[tuple[Part, Control]]) -> Slider:
 
 
 def _values(reading: Reading, control: Control, stops: Array) -> dict[str, Any]:
-    """The least `low` and the greatest `high` at each stop, and between it and the next: 2n − 1 entries for n stops.
+    """The least `low` and the greatest `high` at each stop, and between it and the next: 2n - 1 entries for n stops.
 
     Each is a rank, least for the extreme, and the text to show. An undefined bound is never the extreme. An entry
     between two stops is 0 where nothing there goes beyond them.
