@@ -25,6 +25,12 @@ class TestName(StrEnum):
     WALD = "Wald test"
     DESIGN_BASED = "Design-based Wald test"
 
+    @property
+    def in_sentence(self) -> str:
+        """The name without its capital, unless that is a person's."""
+        common = (TestName.GENERALISED, TestName.LIKELIHOOD_RATIO, TestName.PENALISED, TestName.DESIGN_BASED)
+        return self[0].lower() + self[1:] if self in common else str(self)
+
 
 @dataclass(frozen=True)
 class Test:

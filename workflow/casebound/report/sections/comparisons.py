@@ -1,9 +1,10 @@
 """What the `association` and `risk` sections say in the same words."""
 
+from casebound.core.estimate import Estimate
+from casebound.core.intervals import Interval
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Table
-from casebound.report.wording import sentences
-from casebound.report.wording.numbers import number
+from casebound.report.blocks import Measure, Table
+from casebound.report.wording import numbers, sentences
 from casebound.report.wording.words import Vocabulary, capital, listed
 from casebound.results import StudyResult
 from casebound.study.terms import columns_of
@@ -18,61 +19,142 @@ BIAS = {
 
 def title(kind: str, result: AnalysisResult, study: StudyResult, words: Vocabulary) -> str:
     """A section's title, which names the exposure or the outcome only where the study's analyses differ in it."""
-    own, others = result.settings, [other.settings for other in study.analyses.values()]
-    outcome = f" of {words.outcome}" * any(other.outcome != own.outcome for other in others)
-    return kind + outcome + f", by {words.exposure}" * any(other.exposure != own.exposure for other in others)
+    own = result.settings
+    others = [other.settings for other in study.analyses.values()]
+    if any(other.outcome != own.outcome for other in others):
+        kind += f" of {words.outcome}"
+    if any(other.exposure != own.exposure for other in others):
+        kind += f", by {words.exposure}"
+    return kind
 
 
 def compared(result: AnalysisResult, words: Vocabulary) -> list[tuple[str | None, Vocabulary]]:
     """The stratum of each comparison of exposure, with the words for its exposed group."""
-    settings, levels = result.settings, result.findings.facts.levels
-    named = bool(settings.exposure and settings.exposure.reference and len(levels) == 2 and not settings.words.exposed)
-    return [
-        (label, words.level(label or levels[1]) if label or named else words)
-        for label in result.findings.facts.comparisons
-    ]
+    settings = result.settings
+    facts = result.findings.facts
+    has_levels = settings.exposure is not None and settings.exposure.reference_level is not None
+    if has_levels and len(facts.levels) == 2 and not settings.words.exposed:
+        return [(None, words.level(facts.levels[1]))]
+    return [(label, words.level(label) if label else words) for label in facts.comparisons]
 
 
-def adjusted_for(result: AnalysisResult, words: Vocabulary) -> str:
+def ratio_quantity(result: AnalysisResult) -> str:
+    """What the sample's odds ratio estimates: against a sample of the whole population, the risk ratio."""
+    return "risk_ratio" if result.settings.scheme.controls_include_cases else "odds_ratio"
+
+
+def ratio_name(result: AnalysisResult, words: Vocabulary) -> str:
+    """The same, in the study's words."""
+    return words.risk_ratio if result.settings.scheme.controls_include_cases else "odds ratio"
+
+
+def main_ratio(result: AnalysisResult, stratum: str | None) -> Estimate | None:
+    """The row of `ratio_quantity` in this stratum."""
+    return result.findings.find(ratio_quantity(result), stratum)
+
+
+def is_matched(result: AnalysisResult) -> bool:
+    """Whether comparisons stay within matched sets or matching groups."""
+    return bool(result.settings.sets or getattr(result.settings, "matching_columns", None))
+
+
+def is_adjusted(result: AnalysisResult) -> bool:
+    """Whether the ratio allows for more than the matching."""
+    settings = result.settings
+    return bool(settings.covariates or settings.modifier or (settings.strata and not settings.sets))
+
+
+def adjusted_for(result: AnalysisResult, words: Vocabulary, with_modifier: bool = True) -> str:
     """ "the matching, region and age", or nothing for a crude analysis."""
     settings = result.settings
-    terms = [sentences.covariates([term], words) for term in settings.covariates]
-    return listed([*["the matching"] * bool(settings.sets), *map(words.column, settings.strata), *terms])
+    held = ["the matching"] if is_matched(result) else []
+    held += map(words.column, settings.strata)
+    held += [sentences.covariates([term], words) for term in settings.covariates]
+    if settings.modifier and with_modifier:
+        held.append(words.column(settings.modifier.column))
+    return listed(dict.fromkeys(held))
+
+
+def p_equals(row: Estimate, name: str = "P") -> str:
+    """ "P = 0.03", or "P < 0.001"."""
+    text = numbers.p_value(row.estimate)
+    return f"{name} {text}" if text[0] in "<>" else f"{name} = {text}"
+
+
+def odds_ratio_measures(result: AnalysisResult, words: Vocabulary) -> list[Measure]:
+    """An analysis's cells in the table of exposures: each level's crude and adjusted ratio, and the overall test."""
+    findings = result.findings
+    name = ratio_name(result, words)
+    crude_heading = f"Crude {name}"
+    crude_note = "Allows for the matching, and nothing else." if is_matched(result) else ""
+    heading = crude_heading
+    note = crude_note
+    if is_adjusted(result):
+        heading = f"Adjusted {name}"
+        note = f"Adjusted for {adjusted_for(result, words)}."
+    elif result.settings.data and result.settings.data.reported:
+        heading = f"Reported {name}"
+
+    measures = []
+    for label in findings.facts.comparisons:
+        crude = findings.find("odds_ratio_crude", label)
+        if crude and is_adjusted(result):
+            measures.append(Measure(crude_heading, crude, label, note=crude_note))
+        row = findings.find("odds_ratio", label) or main_ratio(result, label)
+        if row is None:
+            continue
+        p_value = findings.find("p_value", label)
+        remark = ""
+        if row.bound_low is None:
+            remark = "The regression has no estimate, and exact limits stand in where they exist."
+            row = findings.find("odds_ratio_exact", label) or row
+        if row.interval == Interval.EXACT:
+            remark = remark or "Limits and P are exact where a zero cell puts the estimate at 0 or ∞."
+            p_value = findings.find("p_value_exact", label) or p_value
+        plotted = row.bound_low is not None
+        own_note = f"{note} {remark}".strip()
+        measures.append(Measure(heading, row, label, p_value=p_value, plotted=plotted, note=own_note))
+    overall = findings.find("p_value_overall")
+    return [*measures, Measure("P overall", overall)] if overall else measures
 
 
 def model_assumptions(result: AnalysisResult, words: Vocabulary) -> list[str]:
-    settings, lines = result.settings, []
-    measure = "risk" if settings.design == "case-population" else "odds"
+    """What the form of the regression takes to be so."""
+    settings = result.settings
+    lines = []
     if settings.covariates or settings.strata:
-        lines.append(f"One {measure} ratio is taken to hold at every value of what is adjusted for.")
-    if settings.exposure and settings.exposure.contrast:
+        within = f", within each level of {words.column(settings.modifier.column)}" if settings.modifier else ""
+        lines.append(
+            f"One {ratio_name(result, words)} is taken to hold at every value of what is adjusted for{within}."
+        )
+    if settings.exposure and settings.exposure.contrast and not settings.exposure.spline:
+        measure = words.risk if settings.scheme.controls_include_cases else "odds"
         lines.append(f"The log {measure} is taken to change in a straight line with {words.exposure}.")
     return lines
 
 
 def profile_limits(result: AnalysisResult) -> str:
     """The sentence for limits that come from Firth's profile likelihood, where there are any."""
-    profiled = any("profile" in (row.interval or "") for row in result.findings.rows("odds_ratio"))
-    return "Confidence limits for odds ratios are those of the profile penalised likelihood." * profiled
+    if any(row.interval == Interval.PROFILE for row in result.findings.rows("odds_ratio")):
+        return "Confidence limits for odds ratios are those of the profile penalised likelihood."
+    return ""
 
 
 def coefficient_tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
     """The regression's coefficients, where it has more to show than the odds ratio."""
-    table, settings = result.findings.tables.get("coefficients"), result.settings
+    settings = result.settings
+    table = result.findings.tables.get("coefficients")
     if table is None or not (settings.covariates or settings.strata):
         return []
-    columns = [
-        *columns_of(settings.covariates),
-        *settings.strata,
-        *([settings.exposure.column] if settings.exposure else []),
-    ]
+    variables = [variable.column for variable in (settings.exposure, settings.modifier) if variable]
+    columns = [*columns_of(settings.covariates), *settings.strata, *variables]
 
     def label(factor: str) -> str:
         column = max((name for name in columns if factor.removeprefix("log ").startswith(name)), key=len, default="")
         return factor.replace(column, words.column(column), 1) if column else factor
 
     rows = [
-        (capital(" × ".join(map(label, term.split(" × ")))), number(value), number(error))
+        (capital(" × ".join(map(label, term.split(" × ")))), numbers.number(value), numbers.number(error))
         for term, value, error in table.itertuples(index=False)
     ]
     caption = f"Coefficients of the model for {words.outcome}, on the scale of log odds."
