@@ -44,7 +44,7 @@ def test_value_labels_outrank_the_codes_behind_them(tmp_path):
     assert cells(sample_of(tmp_path / "a.sav")) == [1, 1, 2, 1]
 
 
-@pytest.mark.parametrize("coding", [{}, {"case": "case"}, {"case": "case", "control": "control"}])
+@pytest.mark.parametrize("coding", [{}, {"case": "case"}, {"control": "control"}])
 def test_a_third_outcome_value_is_an_error_that_lists_it(coding):
     frame = outcomes("case", "control", "unsure")
     assert "'unsure'" in refusal(sample_of, frame, outcome={"column": "status", **coding})
@@ -194,7 +194,6 @@ def test_the_order_of_day_and_month_is_never_guessed():
     assert times(["01/02/2024"], dates="month-first")[0] == np.datetime64("2024-01-02")
     assert "row 2, column 'seen': '01/31/2024'" in refusal(times, ["31/01/2024", "01/31/2024", "30/01/2024"])
     assert "'2024-13-01' is not a date" in refusal(times, ["2024-01-31", "2024-13-01"])
-    assert "holds dates" in refusal(sample_of, people(seen=["2024-01-31", "2024-02-01"] * 2), covariates="seen")
 
 
 def test_a_factor_with_fifty_thousand_levels_is_refused():

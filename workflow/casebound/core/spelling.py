@@ -50,35 +50,49 @@ def is_yes_no(keys: set[str]) -> bool:
     return keys <= (YES | NO) - {"t", "f"} or keys <= {"t", "f", "true", "false", "1", "0"}
 
 
+def synonyms(key: str) -> frozenset[str]:
+    """Every spelling of yes if the folded label is one, likewise for no, and otherwise the label alone."""
+    return next((spellings for spellings in (YES, NO) if key in spellings), frozenset({key}))
+
+
 def find_label(label: str, levels: Iterable[str]) -> str | None:
     """The level that a study file's label means. Among yes/no levels, any spelling of yes or no will do."""
     levels = list(levels)
     if tidy(label) in levels:
         return tidy(label)
-    key, by_key = label_key(label), {label_key(level): level for level in levels}
+    key = label_key(label)
+    by_key = {label_key(level): level for level in levels}
     if key in by_key:
         return by_key[key]
     if is_yes_no(set(by_key)):
-        spellings = YES if key in YES else NO if key in NO else ()
-        return next((level for known, level in by_key.items() if known in spellings), None)
+        return next((level for known, level in by_key.items() if known in synonyms(key)), None)
     return None
 
 
 def natural(text: str) -> tuple[tuple[float, str], ...]:
     """A sort key that puts `9` before `10`, `<50` before `50-54`, and numbers before words."""
     key = fold(text)
-    if (number := plain_number(key)) is not None:
+    number = plain_number(key)
+    if number is not None:
         return ((float(number), ""),)
-    if below := re.match(r"(?:<=?|≤|under |below ) ?(\d+(?:\.\d+)?)", key, re.ASCII):
+    below = re.match(r"(?:<=?|≤|under |below ) ?(\d+(?:\.\d+)?)", key, re.ASCII)
+    if below:
         return ((float(below[1]) - 1e-9, ""),)
     parts = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", re.sub(r"^(>=?|≥) ?(?=\d)", "", key))
     return tuple((float(digits), "") if digits else (float("inf"), word) for digits, word in parts)
 
 
-def listed(items: Iterable[object], most: int = 8, quote: str = "'") -> str:
-    """ "'a', 'b' and 'c'", cut short where there are many."""
+def listed(items: Iterable[object], most: int = 8, quote: str = "'", width: int | None = 60) -> str:
+    """ "'a', 'b' and 'c'", cut short after `most` items, and each item after `width` characters."""
     texts = [str(item) for item in items]
-    shown = [f"{quote}{text if len(text) <= 60 else text[:57] + '...'}{quote}" for text in texts[:most]]
+    shortened = [text if width is None or len(text) <= width else text[: width - 3] + "..." for text in texts[:most]]
+    shown = [f"{quote}{text}{quote}" for text in shortened]
     if len(texts) > most:
         shown.append(f"{len(texts) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: float, one: str, many: str = "") -> str:
+    """ "1 row", "1,200 rows"."""
+    plural = many or f"{one}s"
+    return f"{count:,.0f} {one if count == 1 else plural}"

@@ -1,19 +1,43 @@
 """What the prepare stage hands to a method, and what it tells the reader about the data."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from casebound.core.cautions import Caution, Untyped
+from casebound.core.cautions import Caution
 from casebound.core.errors import Problem
+from casebound.data.steps import Derivation, Expansion, Identity, Pairing, Restriction
 from casebound.study.values import DataStatus
 
-NO_VALUE = "no value for"
-"""Why a row is dropped: the cell is empty, or holds a missing-value code."""
-ANOTHER_VALUE = "another value of"
-"""Why a row is dropped: its exposure is neither `exposed` nor `unexposed`."""
+
+class Reason(StrEnum):
+    """Why a row is dropped. Each value is its wording, which a column's name completes."""
+
+    NO_VALUE = "no value for"
+    """The cell is empty, or holds a missing-value code."""
+    ANOTHER_VALUE = "another value of"
+    """The exposure is neither `exposed` nor `unexposed`."""
+    ANOTHER_GROUP = "neither a case's nor a control's value of"
+    """The outcome is neither `case` nor `control`, as for a second control group."""
+    NOT_SELECTED = "an unselected value of"
+    """The row fails a condition of `where`."""
+    NOT_SELECTABLE = "no value to select by in"
+    """The row has no value in a column of `where`."""
+    ZERO_WEIGHT = "a weight of zero in"
+    """The row stands for no one."""
+
+    @property
+    def is_loss(self) -> bool:
+        """Whether such people still belong to the population, and so count in its prevalence and its rates."""
+        return self in (Reason.NO_VALUE, Reason.ANOTHER_VALUE)
+
+
+NO_VALUE = Reason.NO_VALUE
+ANOTHER_VALUE = Reason.ANOTHER_VALUE
 
 
 @dataclass(frozen=True)
@@ -32,29 +56,49 @@ class Generated:
 class Dropped:
     """People left out of an analysis for one reason, each counted under the first reason that applies."""
 
-    reason: str
-    """`NO_VALUE` or `ANOTHER_VALUE`. The column's label completes it."""
+    reason: Reason
     column: str
     cases: float
     controls: float
     unknown: float = 0
     """Those whose outcome is itself missing."""
+    others: float = 0
+    """Those who are neither cases nor controls, such as a second control group."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "reason", Reason(self.reason))  # JSON gives it back as text
+
+    @property
+    def people(self) -> float:
+        """All of them."""
+        return self.cases + self.controls + self.unknown + self.others
+
+    def why(self, label: Callable[[str], str] = str) -> str:
+        """The reason in words, such as "no value for age". `label` gives the reader's name for the column."""
+        return f"{self.reason} {label(self.column)}".strip()
 
 
 @dataclass(frozen=True)
 class Characteristic:
-    """One line of the table that describes cases and controls."""
+    """One line of the table that describes cases and controls. With `weights`, only the counts are unweighted."""
 
     variable: str
-    """A covariate's column, or `exposure`."""
+    """A column, or `exposure`."""
     group: str
     """`cases` or `controls`."""
     value: str | None = None
     """The level, for a factor or a 0/1 column. A two-group exposure has `exposed` and `unexposed`."""
     count: float | None = None
     share: float | None = None
+    """Of the people in the group who have a value."""
     mean: float | None = None
     sd: float | None = None
+    median: float | None = None
+    """Given in place of the mean, where `describe` asks for it."""
+    lower_quartile: float | None = None
+    upper_quartile: float | None = None
+    missing: float = 0
+    """The people in the group who have no value for the variable."""
 
 
 @dataclass(frozen=True)
@@ -77,26 +121,49 @@ class Summary:
     coding: dict[str, str] = field(default_factory=dict)
     """The values that were taken to mean `case`, `control`, `exposed` and `unexposed`."""
     dropped: list[Dropped] = field(default_factory=list)
+    """Everyone in the file who is not analysed. Statistics take `losses`."""
     characteristics: list[Characteristic] = field(default_factory=list)
+    """The exposure and the covariates of the people analysed."""
     cautions: list[Caution] = field(default_factory=list)
     """Their fields may quote cells, so only their `text()` may be shared."""
     exact: bool = False
     """True for shares: `cases` and `controls` are then 1, and no number of people."""
+    described: list[Characteristic] = field(default_factory=list)
+    """The columns of `describe`, for all the cases and controls that `where` keeps, complete or not."""
+    described_people: dict[str, float] = field(default_factory=dict)
+    """How many `cases` and `controls` those are."""
+    weighted: bool = False
+    """Whether the shares, means and quartiles are weighted."""
+    dates: list[str] = field(default_factory=list)
+    """The covariates that hold dates, and enter as days since 1970-01-01."""
+    pairs: Pairing | None = None
+    derived: list[Derivation] = field(default_factory=list)
+    where: list[Restriction] = field(default_factory=list)
+    identity: Identity | None = None
+    set_count: Expansion | None = None
 
     @property
     def warnings(self) -> list[str]:
         """The cautions, in the words for someone who holds the data."""
-        return [(Untyped(one) if isinstance(one, str) else one).private_text() for one in self.cautions]
+        return [caution.private_text() for caution in self.cautions]
+
+    @property
+    def losses(self) -> list[Dropped]:
+        """The dropped people who still belong to the population: those of `LeftOut`."""
+        return [dropped for dropped in self.dropped if dropped.reason.is_loss]
 
     @property
     def has_others(self) -> bool:
         """Whether some cases or controls are neither exposed nor unexposed."""
-        return any(one.reason == ANOTHER_VALUE for one in self.dropped)
+        return any(one.reason is Reason.ANOTHER_VALUE for one in self.dropped)
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """Dropped rows. They are in no comparison, but a prevalence, a rate or a number at risk counts them."""
+    """Dropped rows. They are in no comparison, but a prevalence, a rate or a number at risk counts them.
+
+    People who are no part of the study are not here: those outside `where`, of a third outcome or of zero weight.
+    """
 
     case: NDArray[np.float64]
     """1, 0, or NaN where the outcome is missing."""
@@ -138,7 +205,7 @@ class Sample:
     """The analysis's side tables, and a generator's by-products."""
     left_out: LeftOut | None = None
     person: NDArray[np.intp] | None = None
-    """With `subcohort`: the first row of each row's people. A case in the subcohort has a row in each group."""
+    """The first row of each row's people, where a case is also in the population sample and has a row in each group."""
 
 
 @dataclass(frozen=True)

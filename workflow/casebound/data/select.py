@@ -1,262 +1,253 @@
 """From a source to one analysis's sample: code its columns, and keep the complete rows."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from functools import partial
+from hashlib import sha256
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from casebound.core.errors import EstimationError, InputError, Problem
-from casebound.core.spelling import listed
-from casebound.data.coding import groups, quality_checks
-from casebound.data.coding.columns import Coded
-from casebound.data.coding.groups import TWO_GROUPS, Grouped
-from casebound.data.describe import characteristics
-from casebound.data.flow import dropped_sentences
-from casebound.data.sample import ANOTHER_VALUE, NO_VALUE, Dropped, LeftOut, Sample
+from casebound.core.arrays import Array, Index, Mask
+from casebound.core.cautions import Caution
+from casebound.core.errors import Gatherer
+from casebound.data import describe
+from casebound.data.checks import counts, identifiers, names, sets, totals
+from casebound.data.checks.completeness import about_sample
+from casebound.data.coding import groups
+from casebound.data.coding.columns import Coded, Coder
+from casebound.data.coding.groups import Grouped
+from casebound.data.people import People, shared_in_sets, tally
+from casebound.data.population import Population, population_key, population_of, rows_of
+from casebound.data.roles import Roles, check_one_role_each, roles_of
+from casebound.data.sample import Characteristic, Dropped, LeftOut, Reason, Sample, Summary
+from casebound.data.shaping.rows import Rows
 from casebound.data.sources.obtain import Source
-from casebound.data.table import Array, Mask, Table
+from casebound.data.subcohort import with_subcohort
 from casebound.study.analyses.base import Analysis
 from casebound.study.terms import columns_of
-from casebound.study.variables import Exposure, Outcome
-
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Roles:
-    outcome: Outcome
-    exposure: Exposure
-    count: str | None
-
-    @property
-    def names(self) -> list[str]:
-        names = (self.outcome.column, self.outcome.cases, self.outcome.controls, self.exposure.column, self.count)
-        return [name for name in names if name]
-
-
-@dataclass(frozen=True)
-class _People:
-    """Each row of the table, or each twice where cases and controls are counted side by side."""
-
-    rows: np.ndarray
-    outcome: Grouped
-    count: Array
-
-
-class Gatherer:
-    """Runs steps that may each fail, so that all their problems are reported at once."""
-
-    def __init__(self) -> None:
-        self.problems: list[Problem] = []
-
-    def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
-        try:
-            return step(*arguments)
-        except InputError as error:
-            self.problems += error.problems
-            return None
 
 
 def select(source: Source, analysis: Analysis) -> Sample:
-    coder, roles = source.coder, _roles(source, analysis)
+    """The analysis's sample, or one `InputError` with all the faults of its columns."""
+    roles = roles_of(source, analysis)
+    rows = rows_of(source, roles, analysis)
+    coder = rows.coder
+    is_a_file = not (source.is_generated or source.is_two_by_two)
+
     steps = Gatherer()
-    for name in coder.options.missing if isinstance(coder.options.missing, dict) else ():
-        steps.attempt(coder.table.column, name)
-    steps.attempt(_check_one_role_each, coder.table, roles, list(analysis.columns()))
-    people = steps.attempt(_people, source, roles, analysis.design == "case-population")
+    steps.attempt(check_one_role_each, coder.table, roles, list(analysis.columns()))
+    population = steps.attempt(population_of, source, rows, roles, analysis)
     exposure = steps.attempt(groups.code_exposure, coder, roles.exposure)
-    attempts = {name: steps.attempt(coder.code, name, kind) for name, kind in analysis.columns().items()}
-    if steps.problems or not people or not exposure:
-        raise InputError(steps.problems)
-    coded = {name: column for name, column in attempts.items() if column}
-    if analysis.sets:
-        coded |= {name: _shared_in_sets(coded[name], coded[analysis.sets]) for name in analysis.set_columns()}
+    attempts = {name: steps.attempt(_code, coder, analysis, name) for name in analysis.columns()}
+    chosen = [steps.attempt(describe.chosen_column, coder, described) for described in analysis.describe]
+    cautions = [*source.summary.cautions, *rows.cautions]
+    for part in (population, exposure, *attempts.values(), *chosen):
+        cautions += part.cautions if part else []
+    if is_a_file:
+        steps.attempt(names.refuse_misleading_names, coder, roles, analysis)
+        cautions += steps.attempt(totals.about_totals, coder, roles, analysis) or []
+    if steps.problems or not population or not exposure:
+        steps.cautions += cautions
+        raise steps.error()
+    if is_a_file:
+        cautions += _about_unnamed_roles(coder, population.people, roles, analysis)
 
-    keep, dropped = _complete(people, roles, exposure, coded)
-    rows = people.rows[keep]
-    case, count = people.outcome.values[keep] == 1, people.count[keep]
-    summary = replace(
-        source.summary,
-        rows_used=int(np.count_nonzero(np.bincount(rows))) if source.summary.rows_read else 0,
-        cases=float(count[case].sum()),
-        controls=float(count[~case].sum()),
-        coding={} if source.is_two_by_two else people.outcome.coding | exposure.coding,
-        dropped=dropped,
-        cautions=[] if source.is_generated else _warnings(source, roles, people.outcome, exposure, coded),
+    selection = _Selection(
+        rows, population, roles, analysis, exposure, {name: one for name, one in attempts.items() if one}
     )
-    values, levels = _used_levels(exposure, rows)
-    columns = pd.DataFrame(
-        {name: _taken(column, rows) for name, column in coded.items()}, pd.RangeIndex(len(rows)), copy=False
-    )
-    left_out = _left_out(people, ~keep & (people.count > 0), exposure, levels, coded)
-    sample = Sample(case, values, levels, count, columns, summary, summary.exact, dict(source.tables), left_out)
-    _check_comparable(sample, roles, source.is_two_by_two)
-    if analysis.sets and not complete_sets(sample, analysis.sets):
-        fix = "`sets` names the column in which a case and its own controls have the same value."
-        raise EstimationError(Problem(f"no set of {analysis.sets} holds both a case and a control.", fix=fix))
-    if analysis.strata and summary.status == "real":
-        summary.cautions.extend(quality_checks.about_lone_people(columns[analysis.strata], count))
-    if analysis.design == "random":
-        summary.cautions.extend(quality_checks.about_uneven_losses(summary))
-    described = [
-        name
-        for name, kind in analysis.columns().items()
-        if kind == "auto" or name in (*columns_of(analysis.covariates), *analysis.strata)
-    ]
-    return replace(sample, summary=replace(summary, characteristics=characteristics(sample, described)))
-
-
-def complete_sets(sample: Sample, name: str) -> int:
-    """How many sets hold both a case and a control."""
-    codes = sample.columns[name].cat.codes.to_numpy()
-    return len(np.intersect1d(codes[sample.case], codes[~sample.case]))
-
-
-def _roles(source: Source, analysis: Analysis) -> Roles:
-    """Where the study names none, the columns are `case`, `exposed` and, if it is there, `count`."""
-    table, usual = source.coder.table, Roles(Outcome(column="case"), Exposure(column="exposed"), "count")
+    summary = replace(source.summary, cautions=[] if source.is_generated else list(dict.fromkeys(cautions)))
+    sample = selection.sample(summary, dict(source.tables))
     if source.is_two_by_two:
-        if columns := [name for name in analysis.columns() if not table.matches(name)]:
-            fix = "Give this analysis `covariates: []` and no `strata` or `sets`, or give it a data file."
-            raise InputError(Problem(f"{table.name} has no column {listed(columns)}.", fix=fix))
-        if analysis.exposure and (analysis.exposure.contrast or analysis.exposure.reference):
-            raise InputError(Problem(f"{table.name} has two groups.", fix="Remove `contrast` or `reference`."))
-        return usual
-    problems = [
-        Problem(f"the study names no `{key}`.", table.name, f"Add `{key}: COLUMN`, from {listed(table.names, 20)}.")
-        for key, name in (("outcome", "case"), ("exposure", "exposed"))
-        if getattr(analysis, key) is None and not table.matches(name)
-    ]
-    if problems:
-        raise InputError(problems)
-    has_usual_count = (source.is_generated or not (analysis.outcome or analysis.exposure)) and table.matches("count")
-    count = analysis.count or ("count" if has_usual_count and "count" not in analysis.columns() else None)
-    return Roles(analysis.outcome or usual.outcome, analysis.exposure or usual.exposure, count)
+        sample = replace(sample, summary=replace(sample.summary, coding={}))
+    sample.summary.cautions.extend(about_sample(sample, analysis))
+    return selection.with_shared_people(sample)
 
 
-def _check_one_role_each(table: Table, roles: Roles, others: list[str]) -> None:
-    """The study file was checked for this, but two spellings there may mean one column here."""
-    names = [name for name in (*roles.names, *others) if len(table.matches(name)) == 1]
-    for index, name in enumerate(names):
-        column = table.column(name)
-        for other in names[index + 1 :]:
-            if table.column(other) is column and (name != other or name in roles.names):
-                message = f"the study uses the column twice, as '{name}' and as '{other}'."
-                raise InputError(table.fault(column, message, "Give it one role, and one spelling."))
-
-
-def _people(source: Source, roles: Roles, blank_is_population: bool) -> _People:
-    coder, outcome, steps = source.coder, roles.outcome, Gatherer()
-    rows = np.arange(len(coder.table.lines))
-    if outcome.cases and outcome.controls:
-        sides = [steps.attempt(coder.counts, name) for name in (outcome.cases, outcome.controls)]
-        if sides[0] is None or sides[1] is None:
-            raise InputError(steps.problems)
-        quality_checks.refuse_sums(coder.table, sides[0] + sides[1])
-        coding = {"case": f"counted in {outcome.cases}", "control": f"counted in {outcome.controls}"}
-        grouped = Grouped(np.repeat([1.0, 0.0], len(rows)), {}, TWO_GROUPS, coding)
-        return _People(np.tile(rows, 2), grouped, np.concatenate([sides[0], sides[1]]))
-    coded = steps.attempt(groups.code_outcome, coder, outcome, blank_is_population)
-    if source.is_two_by_two:
-        count = coder.table.column("count").cells
-    else:
-        count = steps.attempt(coder.counts, roles.count) if roles.count else np.ones(len(rows))
-    if coded is None or count is None:
-        raise InputError(steps.problems)
-    if roles.count:
-        quality_checks.refuse_sums(coder.table, count)
-    return _People(rows, coded, count)
-
-
-def _shared_in_sets(column: Coded, sets: Coded) -> Coded:
-    """Files often give a set's time or size on one of its rows only."""
-    if not column.missing.any():
-        return column
-    codes = sets.values.codes
-    donors = np.full(len(sets.values.categories) + 1, -1)  # the last is for the rows that have no set
-    known = np.flatnonzero(~column.missing & ~sets.missing)
-    donors[codes[known]] = known
-    rows = np.where(column.missing & (donors[codes] >= 0), donors[codes], np.arange(len(codes)))
-    return replace(column, values=column.values[rows], missing=column.missing[rows])
-
-
-def _complete(people: _People, roles: Roles, exposure: Grouped, coded: dict[str, Coded]) -> tuple[Mask, list[Dropped]]:
-    """The rows to keep, and the people in the others, each under the first reason that applies."""
-    absences = [(roles.outcome.column, people.outcome.absent), (roles.exposure.column, exposure.absent)]
-    absences += [(name, {NO_VALUE: column.missing}) for name, column in coded.items()]
-    keep, dropped, outcome = people.count > 0, [], people.outcome.values
-    for name, absent in absences:
-        for reason, mask in absent.items():
-            if mask.any() and (lost := keep & mask[people.rows]).any():
-                counts = (
-                    float(people.count[lost & group].sum()) for group in (outcome == 1, outcome == 0, outcome < 0)
-                )
-                dropped.append(Dropped(reason, name, *counts))
-                keep &= ~lost
-    return keep, dropped
-
-
-def _left_out(
-    people: _People, lost: Mask, exposure: Grouped, levels: tuple[str, ...], coded: dict[str, Coded]
-) -> LeftOut | None:
-    if not lost.any():
+def _code(coder: Coder, analysis: Analysis, name: str) -> Coded | None:
+    """One of the analysis's columns, unless the population has it already."""
+    if name in (analysis.weights, analysis.subcohort):
         return None
-    rows, outcome = people.rows[lost], people.outcome.values[lost]
-    inside = np.where(exposure.absent[NO_VALUE][rows], np.nan, 1.0)
-    if ANOTHER_VALUE in exposure.absent:
-        inside[exposure.absent[ANOTHER_VALUE][rows]] = 0
-    columns = {name: pd.Series(column.values[rows]).mask(column.missing[rows]) for name, column in coded.items()}
-    frame = pd.DataFrame(columns, pd.RangeIndex(len(rows)))
-    values = np.where(inside == 1, exposure.values[rows], np.nan)
-    if levels:
-        positions = np.array([levels.index(level) if level in levels else np.nan for level in exposure.levels])
-        values[inside == 1] = positions[values[inside == 1].astype(int)]
-    return LeftOut(np.where(outcome < 0, np.nan, outcome), inside, values, people.count[lost], frame)
+    kind = analysis.columns()[name]
+    return coder.code(name, kind) if name in analysis.set_columns() else coder.measure(name, kind)
 
 
-def _used_levels(exposure: Grouped, rows: np.ndarray) -> tuple[Array, tuple[str, ...]]:
+def _about_unnamed_roles(coder: Coder, people: People, roles: Roles, analysis: Analysis) -> list[Caution]:
+    """Columns that seem to be counts, sets or identifiers, and that the study does not use as such."""
+    cautions = identifiers.about_covariates(coder, analysis)
+    if not (roles.count_columns or analysis.set_count):
+        cautions += counts.about_unused_counts(coder, roles, analysis)
+        cautions += sets.about_unused_sets(coder, people, roles, analysis)
+    elif roles.count:
+        cautions += coder.once(("counted people", roles.count), partial(counts.about_counted_people, coder, roles))
+    return cautions
+
+
+class _Selection:
+    """One analysis's columns for each entry of its population, and which entries are complete."""
+
+    def __init__(
+        self,
+        rows: Rows,
+        population: Population,
+        roles: Roles,
+        analysis: Analysis,
+        exposure: Grouped,
+        coded: dict[str, Coded],
+    ) -> None:
+        self._rows = rows
+        self._population = population
+        self._roles = roles
+        self._analysis = analysis
+        self._people = people = population.people
+        self._exposure = exposure if people.is_one_to_one else exposure.take(people.rows)
+        self._coded = {name: population.coded.get(name) or people.of(coded[name]) for name in analysis.columns()}
+        for name in analysis.set_columns() if analysis.sets else ():
+            self._coded[name] = shared_in_sets(self._coded[name], self._coded[analysis.sets or ""])
+        self._weight = population.coded[analysis.weights].values if analysis.weights else None
+        self._key = population_key(roles, analysis)
+        self._belongs, self._keep, self._dropped = self._complete()
+        self._keep_digest = sha256(np.packbits(self._keep).tobytes()).digest()
+
+    def sample(self, summary: Summary, tables: dict[str, pd.DataFrame]) -> Sample:
+        """The complete entries, with all that may be said about them."""
+        people = self._people
+        entries = np.flatnonzero(self._keep)
+        case = people.is_case[entries]
+        count = people.count[entries]
+        exposure, levels = _used_levels(self._exposure, entries)
+        columns = pd.DataFrame({name: self._taken(name) for name in self._coded}, pd.RangeIndex(len(case)), copy=False)
+        file_rows = self._rows.origin[people.rows[entries]]
+        described, described_people = self._described()
+        summary = replace(
+            summary,
+            rows_used=int(np.count_nonzero(np.bincount(file_rows))) if summary.rows_read else 0,
+            cases=float(count[case].sum()),
+            controls=float(count[~case].sum()),
+            coding=({} if self._analysis.pairs else people.outcome.coding) | self._exposure.coding,
+            dropped=self._population.excluded + self._dropped,
+            characteristics=self._characteristics(levels),
+            described=described,
+            described_people=described_people,
+            weighted=self._weight is not None,
+            dates=[name for name, column in self._coded.items() if column.is_days],
+            pairs=self._rows.pairs,
+            derived=self._rows.derived,
+            where=self._rows.where,
+            identity=self._population.identified.record if self._population.identified else None,
+            set_count=people.expansion,
+        )
+        return Sample(case, exposure, levels, count, columns, summary, summary.exact, tables, self._left_out(levels))
+
+    def with_shared_people(self, sample: Sample) -> Sample:
+        """The sample in which a case who is also in the population sample has a row in each group, tied together."""
+        if self._analysis.subcohort:
+            sample = with_subcohort(sample, self._analysis.subcohort)
+        identified = self._population.identified
+        if not (identified and self._analysis.scheme.controls_include_cases):
+            return sample
+        person = identified.person[self._keep]
+        person = np.where(person < 0, -1 - np.arange(len(person)), person)  # a row with no name is someone else
+        if sample.person is not None:
+            person = person[sample.person]
+        _, first_row, inverse = np.unique(person, return_index=True, return_inverse=True)
+        return replace(sample, person=first_row[inverse]) if len(first_row) < len(person) else sample
+
+    def _complete(self) -> tuple[Mask, Mask, list[Dropped]]:
+        """The entries that belong to the study, those to analyse, and the others by the first reason that applies."""
+        people = self._people
+        outcome = self._roles.outcome.column
+        absences = [(reason, outcome, mask) for reason, mask in people.outcome.absent.items()]
+        if self._weight is not None:
+            absences.append((Reason.ZERO_WEIGHT, self._analysis.weights or "", self._weight == 0))
+        absences.sort(key=lambda absence: absence[0].is_loss)
+        absences += [(reason, self._roles.exposure.column, mask) for reason, mask in self._exposure.absent.items()]
+        absences += [(Reason.NO_VALUE, name, column.missing) for name, column in self._coded.items()]
+        keep = people.count > 0
+        belongs = keep.copy() if self._weight is None else keep & (self._weight > 0)
+        dropped = []
+        for reason, name, is_absent in absences:
+            lost = keep & is_absent
+            if lost.any():
+                dropped.append(tally(reason, name, people.outcome.values[lost], people.count[lost]))
+                keep &= ~lost
+                if not reason.is_loss:
+                    belongs &= ~lost
+        return belongs, keep, dropped
+
+    def _once(self, what: str, name: str, compute: Any) -> Any:
+        """Something about one column of the complete entries, shared by the analyses that keep the same."""
+        kind = (self._analysis.columns()[name], name in self._analysis.set_columns())
+        return self._rows.coder.once((what, name, kind, self._key, self._keep_digest), compute)
+
+    def _taken(self, name: str) -> Any:
+        column = self._coded[name]
+        if self._keep.all():
+            return column.values
+        if column.is_factor:
+            return self._once("values", name, lambda: column.values[self._keep].remove_unused_categories())
+        return self._once("values", name, lambda: column.values[self._keep])
+
+    def _left_out(self, levels: tuple[str, ...]) -> LeftOut | None:
+        lost = np.flatnonzero(self._belongs & ~self._keep)
+        if not len(lost):
+            return None
+        exposure = self._exposure.take(lost)
+        inside = np.where(exposure.absent[Reason.NO_VALUE], np.nan, 1.0)
+        if Reason.ANOTHER_VALUE in exposure.absent:
+            inside[exposure.absent[Reason.ANOTHER_VALUE]] = 0
+        values = np.where(inside == 1, exposure.values, np.nan)
+        if levels:
+            positions = np.array([levels.index(level) if level in levels else np.nan for level in exposure.levels])
+            values[inside == 1] = positions[values[inside == 1].astype(int)]
+        columns = {name: pd.Series(one.values[lost]).mask(one.missing[lost]) for name, one in self._coded.items()}
+        outcome = self._people.outcome.values[lost]
+        case = np.where(outcome < 0, np.nan, outcome)
+        return LeftOut(case, inside, values, self._people.count[lost], pd.DataFrame(columns, pd.RangeIndex(len(lost))))
+
+    def _groups(self, among: Mask) -> list[describe.Group]:
+        return describe.cases_and_controls(self._people.outcome.values, among, self._people.count, self._weight)
+
+    def _characteristics(self, levels: tuple[str, ...]) -> list[Characteristic]:
+        """The exposure, then each covariate and each column of strata, among the people analysed."""
+        analysed = self._groups(self._keep)
+        exposure = self._exposure
+        if levels:
+            lines = describe.level_lines(
+                "exposure", exposure.values.astype(int), list(exposure.levels), analysed, [0, 0]
+            )
+            lines = [line for line in lines if line.value in levels]
+        else:
+            lines = describe.describe("exposure", Coded(exposure.values, ~self._keep), analysed, "mean")
+        adjusted_for = {*columns_of(self._analysis.covariates), *self._analysis.strata}
+        for name, kind in self._analysis.columns().items():
+            if kind == "auto" or name in adjusted_for:
+                lines += self._once("lines", name, partial(describe.describe, name, self._coded[name], analysed))
+        return lines
+
+    def _described(self) -> tuple[list[Characteristic], dict[str, float]]:
+        """The columns of `describe` among all the study's cases and controls, and how many those are."""
+        if not self._analysis.describe:
+            return [], {}
+        coder = self._rows.coder
+
+        def compute() -> tuple[list[Characteristic], dict[str, float]]:
+            everyone = self._groups(self._belongs)
+            lines = []
+            for described in self._analysis.describe:
+                coded = self._people.of(describe.chosen_column(coder, described))
+                lines += describe.describe(described.name, coded, everyone, described.statistic)
+            return lines, {group.name: float(group.count.sum()) for group in everyone}
+
+        return coder.once(("described", self._key, repr(self._analysis.describe)), compute)
+
+
+def _used_levels(exposure: Grouped, entries: Index) -> tuple[Array, tuple[str, ...]]:
     """Without the levels that no complete row has. The reference and a lone other level always stay."""
-    values = exposure.values[rows]
+    values = exposure.values[entries]
     if len(exposure.levels) <= 2:
         return values, exposure.levels
     used = np.bincount(values.astype(int), minlength=len(exposure.levels)) > 0
     used[0] = True
     levels = tuple(level for level, is_used in zip(exposure.levels, used, strict=True) if is_used)
     return (np.cumsum(used) - 1.0)[values.astype(int)], levels
-
-
-def _taken(column: Coded, rows: np.ndarray) -> Any:
-    """With nothing dropped, analyses share one copy of a column."""
-    everyone = len(rows) == len(column.values) and (rows[1:] > rows[:-1]).all()
-    if everyone:
-        return column.values
-    return column.values[rows].remove_unused_categories() if column.is_factor else column.values[rows]
-
-
-def _warnings(source: Source, roles: Roles, outcome: Grouped, exposure: Grouped, coded: dict[str, Coded]) -> list[str]:
-    table = source.coder.table
-    warnings = [*outcome.warnings, *exposure.warnings, *(text for column in coded.values() for text in column.warnings)]
-    if not roles.count and not roles.outcome.cases:
-        warnings += quality_checks.about_counts(table, [table.column(name) for name in (*roles.names, *coded)])
-    return list(dict.fromkeys(warnings))
-
-
-def _check_comparable(sample: Sample, roles: Roles, is_two_by_two: bool) -> None:
-    summary = sample.summary
-    why = " ".join(dropped_sentences(summary))
-    if not summary.cases or not summary.controls:
-        lacking = "cases" if not summary.cases else "controls"
-        if summary.cases and any(dropped.unknown for dropped in summary.dropped):
-            why += " If rows with no outcome are a sample of the population, set `design: case-population`."
-        raise EstimationError(
-            Problem(f"{summary.origin} has no {lacking} with complete data.", fix=why or "Check `outcome`.")
-        )
-    if sample.exposure.min() == sample.exposure.max():
-        name = "exposure" if is_two_by_two else roles.exposure.column
-        message = f"everyone analysed has the same {name}, so there is nothing to compare."
-        raise EstimationError(Problem(message, fix=why or "Check `exposure`."))
-    if sample.levels and sample.exposure.min() > 0:
-        message = f"nobody with complete data has the reference level '{sample.levels[0]}' of {roles.exposure.column}."
-        raise EstimationError(Problem(message, fix=f"{why} Choose another `reference`.".strip()))

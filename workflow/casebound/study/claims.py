@@ -15,6 +15,8 @@ class Selector(Keys):
 
     analysis: Text | None = None
     """The analysis that computes it."""
+    exposure: Text | None = None
+    """Where the analysis lists `exposures`: the column of the one that is meant."""
     quantity: Text | None = None
     """A quantity of the estimates, or `count`, `share` or `mean` of the sample (with `stratum` `cases`, `controls` or
     none for both)."""

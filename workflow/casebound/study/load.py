@@ -96,9 +96,20 @@ class _Loader:
         unused = {
             key: value for key, value in self._shared.items() if not {*defaults.methods_with(key)} & {*self._methods}
         }
-        title = heading.title or name
         return Study(
-            name, title, analyses, folder, path, heading.description, heading.reference, claims, data, unused, families
+            name,
+            heading.title or name,
+            analyses,
+            folder,
+            path,
+            description=heading.description,
+            reference=heading.reference,
+            claims=claims,
+            data=data,
+            unused=unused,
+            families=families,
+            authors=heading.authors,
+            licence=heading.licence,
         )
 
     def _complain(self, route: Iterable[str | int], message: str, fix: str = "") -> None:

@@ -11,7 +11,7 @@ from casebound.core.errors import Problem, nearest
 from casebound.core.spelling import listed, loose
 from casebound.study.document import UNANSWERED, Route, unanswered
 from casebound.study.sources import Data
-from casebound.study.values import keywords
+from casebound.study.values import keys_of, keywords
 from casebound.study.variables import Exposure, Outcome
 
 _NEEDS = {
@@ -27,7 +27,14 @@ _NEEDS = {
 }
 _OTHER_NAMES = {
     "covariates": r"confounders?|adjust\w*|controls?_for|predictors",
-    "sets": r"match(ed|ing)?(_by|_sets?)?|pairs?",
+    "sets": r"match(ed|ing)?(_by|_sets?)?|pair",
+    "where": r"filter|subset|subgroup|restrict\w*|keep|if|select",
+    "derive": r"recode|generate|mutate|compute|transform|new_columns?",
+    "describe": r"table_?1|table_one|characteristics|descriptives?",
+    "id": r"identifier|(person|subject|patient|record)(_id)?",
+    "from": r"min(imum)?|at_least|>=",
+    "to": r"max(imum)?|at_most|up_to|<=",
+    "at": r"breaks|cut_?points|cuts",
     "count": r"freq\w*|n",
     "exposure": r"treatment|risk_factor",
     "data": r"file|input",
@@ -36,7 +43,15 @@ _OTHER_NAMES = {
 """What people call a key whose name they do not know."""
 _FORMS = {
     "prevalence": "Write a share such as 0.05 or 5%, a range such as [5%, 10%], rare or unknown.",
-    "exposure": "Name one column. For several, give each its own entry under `analyses`.",
+    "exposure": "Name one column. For several, write `exposures`.",
+    "where": "Write each column with what to keep, as in `where: {sex: female, age: {from: 40, below: 60}}`.",
+    "derive": "Write each new column with how to make it, as in `derive: {band: {cut: age, at: [50, 60]}}`.",
+    "pairs": (
+        "For a column that names the pairs, write `sets`. For one row to a pair, write "
+        "`pairs: {smoker: {case: COLUMN, control: COLUMN}}`."
+    ),
+    "sets": "Name one column. For numbers that restart, cross two: `derive: {set: {cross: [centre, number]}}`.",
+    "id": "Name one column. For numbers that restart, cross two: `derive: {person: {cross: [centre, number]}}`.",
     "outcome": "Name one column. For several, give each its own entry under `analyses`.",
 }
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
@@ -117,8 +132,8 @@ def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseMo
             route.append(step)
             if isinstance(step, str) and inner:
                 owner = inner[0]
-                if step in owner.model_fields:
-                    inner = list(models_in(owner.model_fields[step].annotation))
+                if step in keys_of(owner):
+                    inner = list(models_in(keys_of(owner)[step].annotation))
     return tuple(route), owner
 
 
@@ -127,11 +142,11 @@ def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tu
     names = [step for step in route if isinstance(step, str)]
     key = f"`{'.'.join(names)}`".replace("prevalence.range", "prevalence") if names else "this entry"
     if kind == "extra_forbidden":
-        return unknown_key(str(route[-1]), owner.model_fields)
+        return unknown_key(str(route[-1]), keys_of(owner))
     if kind == "missing":
         if isinstance(route[-1], int):
             return f"{key} has too few values: {_shown(found)}.", "Write two, as [low, high]."
-        field = owner.model_fields.get(names[-1])
+        field = keys_of(owner).get(names[-1])
         return f"{key} is missing.", f"Add it. {' '.join(((field and field.description) or '').split())}".strip()
     if kind in ("value_error", "assertion_error"):
         text = str(context.get("error", detail["msg"])).rstrip(".")
@@ -141,7 +156,7 @@ def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tu
         return f"{key} has no value.", "Give it one, or remove the key."
     start = f"{key} is {_shown(found)}"
     if kind == "literal_error":
-        field = owner.model_fields.get(names[-1]) if names else None
+        field = keys_of(owner).get(names[-1]) if names else None
         words = list(keywords(field.annotation)) if field else []
         return f"{start}, but must be {context['expected']}.", _close_word(str(found), words)
     if bound := next((name for name in _BOUNDS if name in context), None):

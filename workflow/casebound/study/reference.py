@@ -15,6 +15,7 @@ from casebound.study.claims import Claim
 from casebound.study.messages import models_in
 from casebound.study.model import Heading
 from casebound.study.schema import json_schema
+from casebound.study.values import keys_of
 
 _INTRODUCTION = """\
 # The study file
@@ -23,6 +24,7 @@ _INTRODUCTION = """\
 
 A study file is YAML, and its name without `.yaml` is the study's name. The [tutorial](tutorial.md) builds one, and
 [Data files](data-files.md) covers formats, codings and limits.
+[Rows and columns](rows-and-columns.md) explains `where`, `derive`, `id`, `set_count`, `pairs` and `describe`.
 
 ```yaml
 title: Smoking and asthma
@@ -123,7 +125,7 @@ def _title(model: type[BaseModel]) -> str:
 
 
 def _section(heading: str, model: type[BaseModel], skip: Any = (), more: Any = ()) -> str:
-    rows = [_row(key, field) for key, field in model.model_fields.items() if key not in skip]
+    rows = [_row(key, field) for key, field in keys_of(model).items() if key not in skip]
     about = [_one_line(model.__doc__), ""] if model.__doc__ else []
     return "\n".join(
         [heading, "", *about, "| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows, *more, ""]

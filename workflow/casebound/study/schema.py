@@ -11,7 +11,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 from casebound.study.analyses import METHODS, settings_class
 from casebound.study.claims import Claim
 from casebound.study.model import Heading
-from casebound.study.values import OneOrMore
+from casebound.study.values import NoneOrMore, OneOrMore
 
 Schema = dict[str, Any]
 _SCALAR: Schema = {"type": ["string", "number", "boolean"]}
@@ -35,6 +35,8 @@ class _AsWritten(GenerateJsonSchema):
         inner = super().function_before_schema(schema)
         if schema["function"]["function"] is OneOrMore.func and "items" in inner:
             return {"anyOf": [inner, inner["items"] | {"not": {"type": "array"}}, {"type": "null"}]}
+        if schema["function"]["function"] is NoneOrMore.func:
+            return {"anyOf": [inner, {"type": "null"}, {"type": "array", "maxItems": 0}]}
         return inner
 
     def model_schema(self, schema: Any) -> Schema:
@@ -43,7 +45,7 @@ class _AsWritten(GenerateJsonSchema):
             return mapping
         return {
             "description": mapping.pop("description", ""),
-            "anyOf": [mapping, {"type": ["string", "number", "array"]}],
+            "anyOf": [mapping, {"type": ["string", "number", "boolean", "array"]}],
         }
 
 

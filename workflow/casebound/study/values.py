@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 from casebound.core.spelling import loose
 
@@ -14,6 +16,8 @@ DataStatus = Literal["real", "published", "reconstructed", "stand-in", "simulate
 ColumnKind = Literal["auto", "number", "factor", "id", "time"]
 
 _DIGITS = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_DATE = r"\d{4}-\d\d-\d\d"
+_EPOCH = date(1970, 1, 1)
 _GROUPED = r"[1-9]\d{0,2}(?:[, _]\d{3})+(?:\.\d+)?"
 
 
@@ -21,7 +25,12 @@ class Keys(BaseModel):
     """A mapping in a study file. Unknown keys are errors, and each key's docstring is its reference entry."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        defer_build=True,
+        serialize_by_alias=True,
     )
 
     @model_validator(mode="before")
@@ -29,11 +38,17 @@ class Keys(BaseModel):
     def _in_any_letter_case(cls, value: Any) -> Any:
         if not isinstance(value, dict):
             return value
-        keys = respell_keys(value, cls.model_fields)
+        fields = keys_of(cls)
+        keys = respell_keys(value, fields)
         for key, item in keys.items():
-            if isinstance(item, str) and key in cls.model_fields:
-                keys[key] = respell(item, keywords(cls.model_fields[key].annotation))
+            if isinstance(item, str) and key in fields:
+                keys[key] = respell(item, keywords(fields[key].annotation))
         return keys
+
+
+def keys_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """A model's fields by their names in a study file, which may be words that Python keeps, such as `from`."""
+    return {field.alias or name: field for name, field in model.model_fields.items()}
 
 
 def respell(word: str, known: Iterable[str]) -> str:
@@ -44,7 +59,8 @@ def respell(word: str, known: Iterable[str]) -> str:
 
 def respell_keys(mapping: dict[Any, Any], known: Iterable[str]) -> dict[Any, Any]:
     """The mapping with its keys in their known spellings. A key given in two spellings keeps the stray one."""
-    known, keys = list(known), {}
+    known = list(known)
+    keys: dict[Any, Any] = {}
     for key, value in mapping.items():
         proper = respell(key, known) if isinstance(key, str) else key
         keys[key if proper in mapping or proper in keys else proper] = value
@@ -83,6 +99,31 @@ def as_number(value: Any) -> Any:
     return value if number is None else float(number)
 
 
+def is_date(text: str) -> bool:
+    """Whether this is how a study file writes a date: 2024-01-31."""
+    return bool(re.fullmatch(_DATE, text))
+
+
+def as_bound(value: Any) -> str:
+    """A number or a date that bounds a range, as text."""
+    text = str(value).strip()
+    try:
+        as_point(text)
+    except ValueError:
+        raise ValueError(f"'{text}' is neither a number nor a date. Write 40, without a unit, or 2024-01-31") from None
+    return text
+
+
+def as_point(text: str) -> float:
+    """The number that text spells, or its date as days since 1970-01-01. Raises `ValueError` if it is neither."""
+    if is_date(text):
+        return float((date.fromisoformat(text) - _EPOCH).days)
+    number = _decimal(text)
+    if number is None:
+        raise ValueError(f"'{text}' is not a number")
+    return float(number)
+
+
 def _as_whole(value: Any) -> Any:
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):
         raise ValueError(f"'{value}' can be read in two ways. Write a whole number without a point")
@@ -96,13 +137,22 @@ def _as_fraction(value: Any) -> Any:
     if re.fullmatch(r"\d+ *: *\d+", value):
         raise ValueError(f"'{value}' could be odds or a proportion. Write a proportion, such as 0.2, 20% or 1/5")
     parts = re.split(r"/| in | per ", re.sub(r"[%％]\s*$", "/100", value))
-    if len(parts) == 2 and (top := _decimal(parts[0])) is not None and (bottom := _decimal(parts[1])):
-        return float(top / bottom)
+    if len(parts) == 2:
+        numerator, denominator = map(_decimal, parts)
+        if numerator is not None and denominator:
+            return float(numerator / denominator)
     return as_number(value)
 
 
 def _as_list(value: Any) -> Any:
-    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _as_mapping(value: Any) -> Any:
+    """`null` and `[]` undo an inherited mapping, as they do any key."""
+    return {} if value is None or value == [] else value
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
@@ -110,4 +160,5 @@ Number = Annotated[float, BeforeValidator(as_number)]
 Whole = Annotated[int, BeforeValidator(_as_whole)]
 Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_fraction)]
 OneOrMore = BeforeValidator(_as_list)
+NoneOrMore = BeforeValidator(_as_mapping)
 Labels = Annotated[list[Text], OneOrMore]

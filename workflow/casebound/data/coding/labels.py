@@ -2,22 +2,31 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Index
+from casebound.core.cautions import Caution
+from casebound.core.cautions.coding import MergedSpellings
 from casebound.core.errors import InputError
-from casebound.core.spelling import YES, fold, is_yes_no, label_key, listed, natural, plain_number, tidy
+from casebound.core.spelling import NO, YES, fold, is_yes_no, label_key, listed, natural, plain_number, tidy
 from casebound.data.coding import numbers
 from casebound.data.table import Column, Table
 from casebound.study import limits
 from casebound.study.sources import Reading
 
-BLANK, DECLARED = -1, -2
-"""The codes of a cell that is empty, and of one that holds a missing-value code."""
-_MOST_SPELLINGS = 4 * limits.LEVELS
+BLANK = -1
+"""The code of an empty cell."""
+DECLARED = -2
+"""The code of a cell that holds one of the study's missing-value codes."""
+MOST_SPELLINGS = 4 * limits.LEVELS
+_ALLELES = re.compile(r"(?:([a-z])[/|]?\1[ /;]?)+")
+"""Pairs of one letter, such as `aa` and `aabb`: in a genotype, letter case tells the alleles apart."""
+_SHORT_CODE = 3
+"""Up to this length a label may be a code whose letter case matters."""
 Codes = NDArray[np.int32]
 
 
@@ -34,17 +43,25 @@ class Value:
 
     @property
     def name(self) -> str:
+        """What a reader calls it."""
         return self.label or self.text
+
+    @property
+    def in_full(self) -> str:
+        """With its code, if it has a label: `1 = yes`. A study file may name it so."""
+        return f"{self.text} = {self.label}" if self.label else self.text
 
 
 @dataclass(frozen=True)
 class Levels:
+    """A column as positions in a list of names."""
+
     codes: Codes
     """Each row's position in `names`, or `BLANK` or `DECLARED`."""
     names: list[str]
-    aliases: dict[str, int]
+    aliases: dict[str, int] = field(default_factory=dict)
     """The level of each code that has a value label."""
-    warnings: list[str]
+    cautions: list[Caution] = field(default_factory=list)
 
 
 def declared_missing(options: Reading, table: Table, column: Column, general: bool = True) -> list[str]:
@@ -54,96 +71,117 @@ def declared_missing(options: Reading, table: Table, column: Column, general: bo
     return [code for name, codes in options.missing.items() if table.column(name) is column for code in codes]
 
 
+def blank_spellings(options: Reading) -> set[str]:
+    """The cells that mean missing in any column."""
+    real = set(map(fold, options.not_missing))
+    return {""} | {text for text in numbers.MISSING if fold(text) not in real}
+
+
 def comparison(options: Reading) -> Callable[[str], str]:
+    """The function that gives two spellings of one label the same key."""
     return tidy if options.exact_labels else label_key
 
 
 def distinct_values(
-    table: Table, column: Column, options: Reading, general: bool = True, most: int | None = _MOST_SPELLINGS
-) -> tuple[NDArray[np.intp], list[Value]]:
+    table: Table, column: Column, options: Reading, general: bool = True, most: int | None = MOST_SPELLINGS
+) -> tuple[Index, list[Value]]:
     """Each row's position among the column's distinct values, and those values."""
     positions, texts = column.distinct()
     if most and len(texts) > most:
         raise too_many_levels(table, column, len(texts))
     key = comparison(options)
     declared = {key(code) for code in declared_missing(options, table, column, general)}
-    blank = set(numbers.MISSING) - {code for code in numbers.MISSING if fold(code) in map(fold, options.not_missing)}
+    blank = blank_spellings(options)
     values = []
     for text, rows in zip(map(tidy, texts), np.bincount(positions, minlength=len(texts)).tolist(), strict=True):
         if table.decimal == "," and re.fullmatch(r"-?\d+,\d+", text):
             text = text.replace(",", ".")
         label = tidy(column.labels.get(text, "")) or None
-        is_declared = declared and (key(text) in declared or (label and key(label) in declared))
-        values.append(Value(text, label, rows, DECLARED if is_declared else BLANK if not text or text in blank else 0))
+        missing = BLANK if text in blank else 0
+        if declared and (key(text) in declared or (label and key(label) in declared)):
+            missing = DECLARED
+        values.append(Value(text, label, rows, missing))
     return positions, values
 
 
 def too_many_levels(table: Table, column: Column, count: int) -> InputError:
+    """The error for a column that cannot be one of labels."""
     message = f"there are {count:,} different values, and the limit for a column of labels is {limits.LEVELS:,}."
     fix = (
-        "Group them. A column that names matched sets belongs under `sets`, and a continuous exposure takes `contrast`."
+        "Group them with `derive`. A column that names matched sets belongs under `sets`, and a continuous exposure "
+        "takes `contrast`."
     )
     return InputError(table.fault(column, message, fix))
 
 
-def levels(table: Table, column: Column, options: Reading) -> Levels:
-    """A column as a factor. Each level has the commonest of its spellings, and two codes with one label are one."""
+def levels(table: Table, column: Column, options: Reading, order: Sequence[str] = ()) -> Levels:
+    """A column as a factor. Each level has the commonest of its spellings, and two codes with one label are one.
+
+    The levels in `order` come first, and the others follow in natural order.
+    """
     positions, values = distinct_values(table, column, options)
     real = [value for value in values if not value.missing]
-    key = comparison(options)
-    if not options.exact_labels and is_yes_no({key(value.name) for value in real}):
-        key = _yes_or_no
+    key = _level_key(real, options)
+    spellings = _spellings(real, options)
+    if len(spellings) > limits.LEVELS:
+        raise too_many_levels(table, column, len(spellings))
+    refuse_merged_alleles(table, column, values, options)
+    rank = {key(label): position for position, label in enumerate(order)}
+    keys = sorted(spellings, key=lambda found: (rank.get(found, len(rank)), natural(found), found))
+    code_of = {found: code for code, found in enumerate(keys)}
+    codes = np.array([value.missing or code_of[key(value.name)] for value in values], np.int32)
+    names = [_commonest_spelling(spellings[found]) for found in keys]
+    aliases = {value.text: code_of[key(value.name)] for value in real if value.label}
+    return Levels(codes[positions], names, aliases, _about_merging(column, _merged(real, options)))
+
+
+def refuse_merged_alleles(table: Table, column: Column, values: list[Value], options: Reading) -> None:
+    """Raise where letter case is all that tells genotypes such as `AA`, `Aa` and `aa` apart."""
+    real = [value for value in values if not value.missing]
+    folded = {fold(value.name) for value in real}
+    if len(folded) > 1 or not all(map(_ALLELES.fullmatch, folded)):
+        return
+    for spellings in _merged(real, options):
+        message = f"{listed(spellings)} differ only in letter case, and would count as one level."
+        fix = "To keep them apart, set `exact_labels: true` under `data`. To make them one, then use `derive`."
+        raise InputError(table.fault(column, message, fix))
+
+
+def about_short_codes(column: Column, values: list[Value], options: Reading) -> list[Caution]:
+    """For a column of two groups: `Smoker` is surely `smoker`, but `Hb` need not be `HB`."""
+    codes = [value for value in values if not value.missing and len(value.name) <= _SHORT_CODE]
+    words = [value for value in codes if value.name.isalpha() and label_key(value.name) not in YES | NO]
+    return _about_merging(column, _merged(words, options))
+
+
+def _about_merging(column: Column, merged: list[tuple[str, ...]]) -> list[Caution]:
+    return [MergedSpellings(column.name, tuple(merged[:5]))] if merged else []
+
+
+def _merged(real: list[Value], options: Reading) -> list[tuple[str, ...]]:
+    """The spellings of each level that has several. Those of yes and no are beyond doubt."""
+    if _level_key(real, options) is _yes_or_no:
+        return []
+    return [tuple(sorted(counts)) for counts in _spellings(real, options).values() if len(counts) > 1]
+
+
+def _spellings(real: list[Value], options: Reading) -> dict[str, Counter[str]]:
+    """For each level, how many rows have each of its spellings."""
+    key = _level_key(real, options)
     spellings: dict[str, Counter[str]] = {}
     for value in real:
         spellings.setdefault(key(value.name), Counter())[_shown(value.name, options)] += value.rows
-    if len(spellings) > limits.LEVELS:
-        raise too_many_levels(table, column, len(spellings))
-    name_of = {
-        found: min(counts, key=lambda text: (-counts[text], len(text), text)) for found, counts in spellings.items()
-    }
-    order = sorted(name_of, key=lambda found: (natural(found), found))
-    code_of = {found: code for code, found in enumerate(order)}
-    codes = np.array([value.missing or code_of[key(value.name)] for value in values], np.int32)
-    aliases = {value.text: code_of[key(value.name)] for value in real if value.label}
-    merged = [listed(sorted(counts)) for counts in spellings.values() if len(counts) > 1 and key is not _yes_or_no]
-    warnings = [
-        f"In {column.name}, these spellings count as one level: {'; '.join(merged[:5])}. "
-        "If they differ in meaning, set `exact_labels: true` under `data`."
-    ]
-    return Levels(codes[positions], [name_of[found] for found in order], aliases, warnings if merged else [])
+    return spellings
 
 
-def identifiers(table: Table, column: Column, options: Reading) -> Levels:
-    """A column that names sets. It may have as many values as rows, and `1.1` is not `1.10`."""
-    if not declared_missing(options, table, column, general=False) and (whole := _whole_numbers(column)) is not None:
-        found, positions = np.unique(whole, return_inverse=True)
-        return Levels(positions.astype(np.int32), [str(number) for number in found.tolist()], {}, [])
-    positions, values = distinct_values(table, column, options, general=False, most=None)
-    keys = [value.text if options.exact_labels else re.sub(r"^(\d+)\.0+$", r"\1", fold(value.text)) for value in values]
-    name_of = {key: value.text for key, value in zip(keys, values, strict=True) if not value.missing}
-    order = sorted(name_of, key=lambda key: (len(key), key))
-    code_of = {key: code for code, key in enumerate(order)}
-    codes = np.array([value.missing or code_of[key] for key, value in zip(keys, values, strict=True)], np.int32)
-    names = [key if key.isdigit() else name_of[key] for key in order]
-    merged = len({value.text.casefold() for value in values}) < len({value.text for value in values})
-    warning = (
-        f"In {column.name}, names that differ only in letter case count as one set. "
-        "If they are different sets, set `exact_labels: true` under `data`."
-    )
-    return Levels(codes[positions], names, {}, [warning] if merged and not options.exact_labels else [])
+def _commonest_spelling(rows: Counter[str]) -> str:
+    return min(rows, key=lambda text: (-rows[text], len(text), text))
 
 
-def _whole_numbers(column: Column) -> NDArray[np.int64] | None:
-    if not column.is_text:
-        is_whole = (
-            column.cells.dtype.kind == "f" and (np.abs(column.cells) < 2**53).all() and not (column.cells % 1).any()
-        )
-        return column.cells.astype(np.int64) if is_whole else None
-    try:
-        whole = column.cells.cast("int64")
-    except ValueError:
-        return None
-    return whole.to_numpy() if whole.cast("string").equals(column.cells) else None
+def _level_key(real: list[Value], options: Reading) -> Callable[[str], str]:
+    if not options.exact_labels and is_yes_no({label_key(value.name) for value in real}):
+        return _yes_or_no
+    return comparison(options)
 
 
 def _yes_or_no(label: str) -> str:
@@ -152,4 +190,6 @@ def _yes_or_no(label: str) -> str:
 
 def _shown(label: str, options: Reading) -> str:
     """A number in its shortest spelling, unless it is a code with leading zeros."""
-    return label if options.exact_labels or re.match(r"0\d", label) else plain_number(label.lower()) or label
+    if options.exact_labels or re.match(r"0\d", label):
+        return label
+    return plain_number(label.lower()) or label

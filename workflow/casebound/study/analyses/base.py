@@ -5,15 +5,22 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from casebound.core.spelling import fold
+from casebound.study.derive import Derived
+from casebound.study.describe import Described
 from casebound.study.designs import SCHEMES, Design, Scheme
+from casebound.study.pairs import ROW_AS_SET, Paired
 from casebound.study.sources import Data
 from casebound.study.terms import Term, columns_of
-from casebound.study.values import ColumnKind, Fraction, Keys, OneOrMore, Text, Whole
+from casebound.study.values import ColumnKind, Fraction, Keys, NoneOrMore, OneOrMore, Text, Whole
 from casebound.study.variables import Exposure, Modifier, Outcome, Words
+from casebound.study.where import Condition
 
 Terms = Annotated[list[Term], OneOrMore]
 
-_PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count", "subcohort"}
+_ROW_KEYS = ("pairs", "derive", "where", "id", "set_count", "describe")
+"""Keys that need rows with columns, which a 2x2 table in the study file lacks."""
+_PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count", "subcohort", "weights", "cluster", *_ROW_KEYS}
 _RENDER_KEYS = {"title", "description", "words", "purpose"}
 _REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier")
 """Keys that change what every method should compute. One that cannot honour such a key refuses it."""
@@ -42,8 +49,8 @@ class Analysis(Keys):
     """The keys, beyond those that prepare the data, on which the method's `fit` depends."""
     needs_data: ClassVar[bool] = True
     honours: ClassVar[frozenset[str]] = frozenset()
-    """Which of `_REFUSED_UNLESS_HONOURED` the method can honour."""
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("exposure", "exposures"),)
+    """Which of `_REFUSED_UNLESS_HONOURED`, and of the exposure's `order` and `spline`, the method can honour."""
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("exposure", "exposures"), ("outcome", "pairs"))
     """Groups of keys that exclude each other. An analysis that gives one inherits none of the others."""
 
     method: str
@@ -66,12 +73,24 @@ class Analysis(Keys):
     """In place of `exposure`: each in turn. One that is also a covariate adjusts the others, and not itself."""
     count: Text | None = None
     """A column that says how many people each row stands for."""
+    id: Text | None = None
+    """The column that names each person, so that no one is counted twice."""
+    where: Annotated[dict[Text, Condition], NoneOrMore] = Field({}, max_length=50)
+    """The rows to keep: `{sex: female, age: {from: 40, below: 60}}`. A prevalence is then that of these people."""
+    derive: Annotated[dict[Text, Derived], NoneOrMore] = Field({}, max_length=200)
+    """New columns, each from the file's or from those above it: `{band: {cut: age, at: [50, 60]}}`."""
+    describe: Annotated[list[Described], OneOrMore] = Field([], max_length=200)
+    """The columns that describe the cases and controls in the report: `[sex, age, {median: income}]`."""
     covariates: Terms = []
     """Terms to adjust for."""
     strata: Annotated[list[Text], OneOrMore] = []
     """The column or columns that form strata."""
     sets: Text | None = None
     """The column that names each matched set or risk set."""
+    set_count: Text | None = None
+    """With `sets` or `pairs`: a column that says how many identical matched sets each set stands for."""
+    pairs: Annotated[dict[Text, Paired], NoneOrMore] = Field({}, max_length=200)
+    """In place of `outcome`, for one row to a matched set: `{smoker: {case: COLUMN, control: COLUMN}}`."""
     weights: Text | None = None
     """A column of sampling weights: how many people each stands for, relative to the other cases, or controls."""
     cluster: Text | None = None
@@ -89,6 +108,48 @@ class Analysis(Keys):
     inference: Literal["recommended", "published"] = "recommended"
     """`published` gives the paper's own intervals, `recommended` the best-calibrated ones."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_each_row_of_pairs_as_a_set(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and keys.get("pairs") and not keys.get("sets"):
+            return keys | {"sets": ROW_AS_SET}
+        return keys
+
+    @model_validator(mode="after")
+    def _has_one_layout(self) -> Self:
+        has_counts = self.count or (self.outcome and self.outcome.cases)
+        if self.pairs and self.outcome:
+            raise ValueError("`pairs` already says which columns are the case's. Remove `outcome`")
+        if self.pairs and self.count:
+            raise ValueError(f"with `pairs` a row is a matched set. Write `set_count: {self.count}` for `count`")
+        if len({len(paired.control) for paired in self.pairs.values()}) > 1:
+            raise ValueError("each variable of `pairs` needs the same number of `control` columns")
+        if self.set_count and not self.sets:
+            raise ValueError("`set_count` counts matched sets. Add `sets: COLUMN`, or write `count` to count people")
+        if self.id and (has_counts or self.set_count):
+            raise ValueError("`id` names one person on each row, and a row with a count stands for many. Remove one")
+        if self.data and self.data.kind in ("table", "shares", "reported", "reconstruct"):
+            for key in _ROW_KEYS:
+                if getattr(self, key):
+                    raise ValueError(
+                        f"`{self.data.kind}` data has no columns for `{key}`. Give a data file, or `{key}: null`"
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _derives_in_order(self) -> Self:
+        later = [fold(name) for name in self.derive]
+        if len(set(later)) < len(later):
+            raise ValueError("two columns of `derive` have one name")
+        for name, derived in self.derive.items():
+            for source in derived.sources:
+                if fold(source) == fold(name):
+                    raise ValueError(f"`derive` makes '{name}' from itself. Give the new column a name of its own")
+                if fold(source) in later:
+                    raise ValueError(f"`derive` makes '{name}' from '{source}', which comes later. Move it up")
+            later.remove(fold(name))
+        return self
+
     @model_validator(mode="after")
     def _gives_each_column_one_role(self) -> Self:
         if self.outcome and self.outcome.cases and self.count:
@@ -96,10 +157,12 @@ class Analysis(Keys):
         outcomes = (self.outcome.column, self.outcome.cases, self.outcome.controls) if self.outcome else ()
         roles = [("the outcome", name) for name in outcomes]
         roles += [("the exposure", self.exposure.column if self.exposure else None), ("`count`", self.count)]
+        roles += [("`set_count`", self.set_count)]
         others = [("in `covariates`", name) for name in columns_of(self.covariates)]
         others += [("in `strata`", name) for name in self.strata] + [("`sets`", self.sets or "")]
         others += [("`weights`", self.weights or ""), ("`cluster`", self.cluster or "")]
         others += [("`subcohort`", self.subcohort or ""), ("`modifier`", self.modifier.column if self.modifier else "")]
+        others += [("`id`", self.id or "")]
         for index, (role, name) in enumerate(roles):
             for other_role, other in roles[index + 1 :] + others:
                 if name and name == other:
@@ -113,6 +176,11 @@ class Analysis(Keys):
                 raise ValueError(
                     f"the method `{self.method}` cannot honour `{key}`. Use another method, or give this analysis "
                     f"`{key}: null` if it should do without"
+                )
+        for key, instead in (("order", "give `reference` in its place"), ("spline", "remove it")):
+            if self.exposure and getattr(self.exposure, key) and key not in self.honours:
+                raise ValueError(
+                    f"the method `{self.method}` cannot honour the exposure's `{key}`. Use `association`, or {instead}"
                 )
         if self.exposure and self.exposures:
             raise ValueError("give `exposure` or `exposures`, not both")
@@ -140,6 +208,13 @@ class Analysis(Keys):
         if self.subcohort:
             columns[self.subcohort] = "factor"
         return columns
+
+    def source_columns(self) -> list[str]:
+        """The columns that the keys which shape the rows read from the file."""
+        paired = [name for one in self.pairs.values() for name in (one.case, *one.control)]
+        derived = [name for one in self.derive.values() for name in one.sources]
+        others = [self.id, self.set_count, *self.where, *(one.name for one in self.describe)]
+        return [*paired, *derived, *filter(None, others)]
 
     def set_columns(self) -> list[str]:
         """The columns that describe a whole set. A blank cell there takes the value of its set's other rows."""
