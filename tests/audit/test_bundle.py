@@ -2,33 +2,18 @@
 
 import json
 import shutil
-import zipfile
 
 import numpy as np
-import pytest
 from rocrate.rocrate import ROCrate
 
 from casebound.audit.portable import places, portable_copy
 from casebound.study.load import load_study
+from support.audits import unpack
 from support.projects import ASTHMA, CASEBOUND, MARK, execute, invoke, manifest, write_people
 
 
-def unpack(package, folder):
-    with zipfile.ZipFile(package) as archive:
-        archive.extractall(folder)
-    return folder
-
-
 def contents(folder):
-    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file())
-
-
-@pytest.fixture(scope="module")
-def private(finished, tmp_path_factory):
-    """The unpacked bundle of a study whose data is not marked shareable."""
-    folder = tmp_path_factory.mktemp("private")
-    assert "left out" in invoke("bundle", "asthma", "--out", finished, "--to", folder / "package.zip")
-    return unpack(folder / "package.zip", folder / "unpacked")
+    return b"".join(path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.suffix != ".whl")
 
 
 def test_a_users_rows_are_left_out_with_only_their_checksum(finished, private):
@@ -37,7 +22,7 @@ def test_a_users_rows_are_left_out_with_only_their_checksum(finished, private):
     readme = (private / "README.md").read_text(encoding="utf-8")
     assert manifest(finished)["inputs"][0]["sha256"] in readme
     assert "It is not included" in readme
-    assert "not shared" in invoke("verify", private)
+    assert invoke("verify", private).endswith("Not checked, or only in part (see above): people.csv.\n")
 
 
 def test_a_bundle_reruns_once_the_withheld_data_is_put_where_its_readme_says(finished, private, tmp_path):
@@ -53,7 +38,7 @@ def test_the_readme_maps_every_table_and_figure_and_the_versions_are_pinned(priv
     files = [path for kind in ("figures", "tables") for path in (private / "results/asthma" / kind).iterdir()]
     assert files
     assert all(f"{path.parent.name}/{path.name}" in readme for path in files)
-    assert f"\nnumpy=={np.__version__}\n" in (private / "requirements.txt").read_text()
+    assert f"\nnumpy=={np.__version__} ; python_full_version" in (private / "requirements.txt").read_text()
 
 
 def test_the_crate_describes_every_file_and_the_steps_that_made_the_results(private):
@@ -63,16 +48,15 @@ def test_the_crate_describes_every_file_and_the_steps_that_made_the_results(priv
     assert crate.root_dataset["conformsTo"].id.startswith("https://w3id.org/ro/wfrun/process/")
     actions = {action.id: action for action in crate.get_by_type("CreateAction")}
     assert all(action["instrument"].type == "SoftwareApplication" for action in actions.values())
-    assert {thing["name"] for thing in actions["#prepare"]["object"]} == {"asthma.yaml", "people.csv"}
-    assert crate.get("results/asthma/estimates.csv") in actions["#render"]["result"]
-
-
-@pytest.mark.parametrize("name", ["README.md", "config/studies/asthma.yaml", "results/asthma/claims.csv"])
-def test_an_edit_to_an_unpacked_bundle_is_seen(private, tmp_path, name):
-    folder = shutil.copytree(private, tmp_path / "unpacked")
-    with (folder / name).open("a") as file:
-        file.write("\n")
-    assert name in invoke("verify", folder, status=1)
+    first = next(action for name, action in actions.items() if name.startswith("#prepare"))
+    assert {thing["name"] for thing in first["object"]} >= {"asthma.yaml", "people.csv"}
+    assert any(crate.get("results/asthma/estimates.csv") in action["result"] for action in actions.values())
+    software = crate.get("#casebound")
+    assert (private / software["downloadUrl"].id).is_file()
+    assert software["license"]["name"] == "MIT"
+    assert {each["name"]: each["softwareVersion"] for each in software["softwareRequirements"]}[
+        "numpy"
+    ] == np.__version__
 
 
 def test_shareable_data_outside_the_project_is_packed_without_its_folder_and_reruns_elsewhere(tmp_path):

@@ -7,8 +7,9 @@ from typing import Any
 
 from casebound.audit import environment
 from casebound.audit.history import now
-from casebound.audit.manifest import HEADER, Manifest, sealed, without_folders
+from casebound.audit.manifest import HEADER, Manifest, without_folders
 from casebound.audit.portable import portable_checksum
+from casebound.audit.records import sealed
 from casebound.claims.verdicts import VERDICTS, unexplained
 from casebound.core.cautions import Caution
 from casebound.core.files import sha256

@@ -14,31 +14,46 @@ from casebound.core.home import PACKAGE, ROOT
 
 # Those that read data, compute, draw or schedule, and so could change a result's bytes.
 LIBRARIES = (
-    *("charset-normalizer", "fonttools", "jinja2", "kiwisolver", "markupsafe", "matplotlib", "numpy", "openpyxl"),
-    *("pandas", "pillow", "pyarrow", "pydantic", "pyreadstat", "python-calamine", "python-dateutil", "pyyaml"),
-    *("rdata", "scipy", "snakemake", "statsmodels", "threadpoolctl"),
+    *("charset-normalizer", "fonttools", "jinja2", "kiwisolver", "lxml", "markupsafe", "matplotlib", "numpy"),
+    *("openpyxl", "pandas", "pillow", "pyarrow", "pydantic", "pyreadstat", "python-calamine", "python-dateutil"),
+    *("python-docx", "pyyaml", "rdata", "scipy", "snakemake", "statsmodels", "threadpoolctl"),
 )
+
+
+def code_files() -> dict[str, Path]:
+    """The files that decide what casebound computes, by their paths in an installed package."""
+    files = {name: path for name, path in source_files(PACKAGE).items() if not name.startswith("_project/")}
+    for name in ("Snakefile", "data/sources.yaml"):
+        files[f"_project/{name}"] = ROOT / name
+    for name, path in source_files(ROOT / "workflow" / "rules").items():
+        files[f"_project/workflow/rules/{name}"] = path
+    return files
+
+
+def source_files(folder: Path) -> dict[str, Path]:
+    """The files under a folder, by their paths from it, without what Python and editors leave there."""
+    files = {}
+    for path in folder.rglob("*.*"):
+        parts = path.relative_to(folder).parts
+        is_left_over = path.name.endswith("~") or any(part.startswith((".", "__pycache__")) for part in parts)
+        if not is_left_over and path.is_file():
+            files["/".join(parts)] = path
+    return files
 
 
 def code_digest() -> str:
     """The same for a checkout as for the wheel built from it."""
-    files = {}
-    for path in PACKAGE.rglob("*"):
-        parts = path.relative_to(PACKAGE).parts
-        if path.suffix and not {"_project", "__pycache__"} & set(parts) and not path.name.startswith("."):
-            files["/".join(parts)] = sha256(path)
-    for path in (ROOT / "Snakefile", ROOT / "data" / "sources.yaml", *(ROOT / "workflow" / "rules").glob("*.smk")):
-        files[path.relative_to(ROOT).as_posix()] = sha256(path)
-    return digest(sorted(files.items()))
+    return digest(sorted((name, sha256(path)) for name, path in code_files().items()))
 
 
-def _version(library: str) -> str | None:
+def installed_version(library: str) -> str | None:
     """Read from the head of the library's metadata: parsing all of it would slow every run."""
-    with suppress(metadata.PackageNotFoundError):
+    try:
         distribution = metadata.distribution(library)
-        head = (distribution.read_text("METADATA") or "").partition("\nVersion: ")[2]
-        return head.partition("\n")[0].strip() or distribution.version
-    return None
+    except metadata.PackageNotFoundError:
+        return None
+    head = (distribution.read_text("METADATA") or "").partition("\nVersion: ")[2]
+    return head.partition("\n")[0].strip() or distribution.version
 
 
 @cache
@@ -49,7 +64,7 @@ def software() -> dict[str, Any]:
         "code_sha256": code_digest(),
         "python": f"{platform.python_implementation()} {platform.python_version()}",
         "platform": f"{platform.system()} {platform.machine()}",
-        "libraries": {library: _version(library) for library in LIBRARIES},
+        "libraries": {library: installed_version(library) for library in LIBRARIES},
     }
 
 
@@ -72,27 +87,31 @@ def differences(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
         code = {"casebound's code": environment["code_sha256"][:12]}
         return {label: environment.get(key) for key, label in names.items()} | code | environment["libraries"]
 
-    old, new = flat(before), flat(after)
+    old = flat(before)
+    new = flat(after)
     changed = [name for name in old | new if old.get(name) != new.get(name)]
     return [f"{name}: {old.get(name) or 'absent'} -> {new.get(name) or 'absent'}" for name in changed]
 
 
 def git_state(path: Path) -> dict[str, Any] | None:
     """The commit that a file or folder belongs to, and whether it has changed since. None outside a repository."""
-    folder, name = (path, ".") if path.is_dir() else (path.parent, path.name)
+    folder = path if path.is_dir() else path.parent
+    name = "." if path.is_dir() else path.name
     if not any((parent / ".git").exists() for parent in (folder, *folder.parents)):
         return None
-    # A repository from a stranger may name a program as its file monitor.
-    git = ["git", "--no-optional-locks", "--literal-pathspecs", "-c", "core.fsmonitor=false", "-C", str(folder)]
     ignored = [] if path.is_dir() else ["--ignored"]
     try:
-        commit, changes = (
-            subprocess.run([*git, *arguments], capture_output=True, check=True, timeout=20).stdout
-            for arguments in (["rev-parse", "HEAD"], ["status", "--porcelain", *ignored, "--", name])
-        )
+        commit = _git(folder, "rev-parse", "HEAD")
+        changes = _git(folder, "status", "--porcelain", *ignored, "--", name)
     except (OSError, subprocess.SubprocessError):
         return None
     return {"commit": commit.decode().strip(), "dirty": bool(changes)}
+
+
+def _git(folder: Path, *arguments: str) -> bytes:
+    # A repository from a stranger may name a program as its file monitor.
+    git = ["git", "--no-optional-locks", "--literal-pathspecs", "-c", "core.fsmonitor=false", "-C", str(folder)]
+    return subprocess.run([*git, *arguments], capture_output=True, check=True, timeout=20).stdout
 
 
 def _processor() -> str:

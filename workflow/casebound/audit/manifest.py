@@ -1,52 +1,74 @@
 """`manifest.json`, the record of where a study's results came from. `docs/audit.md` lists its keys."""
 
-import json
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from casebound.audit import environment
+from casebound.audit.records import (
+    FORMAT_VERSION,
+    TEXT_OR_NONE,
+    has_shape,
+    is_sealed,
+    require_known_format,
+    sealed,
+    stays_inside,
+)
 from casebound.core.errors import InputError, Problem
-from casebound.core.files import digest, read_record
+from casebound.core.files import read_record
 from casebound.core.layout import Layout
 
-FORMAT_VERSION = 1
-"""Of manifests, histories and bundles. Keys may be added within a version; none is removed or changes its meaning."""
+__all__ = ["HEADER", "DamagedError", "Manifest", "read_manifest", "sealed"]
+
 HEADER = {"format": "casebound-manifest", "format_version": FORMAT_VERSION}
 Manifest = dict[str, Any]
+_SHAPE = {
+    "study": {"name": str, "file": str, "path": TEXT_OR_NONE, "bundled": bool, "sha256": str},
+    "inputs": [{"name": str, "sha256": TEXT_OR_NONE, "shareable": bool}],
+    "data": dict,
+    "settings": dict,
+    "environment": {"casebound": str, "code_sha256": str, "python": str, "libraries": {str: TEXT_OR_NONE}},
+    "outputs": [{"path": str, "sha256": str}],
+    "summary": {"verdicts": dict, "index": dict},
+}
+"""What `verify` and `diff` rely on, in a manifest that a stranger may have written."""
 
 
 class DamagedError(InputError):
-    """A manifest that is not as it was written."""
+    """A record that is not as it was written."""
 
 
-def require_known_format(record: dict[str, Any], place: Path) -> None:
-    version = record.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        message = f"this has format version {version}, and this release of casebound reads up to {FORMAT_VERSION}."
-        raise InputError(Problem(message, str(place), "Install a newer casebound."))
-
-
-def sealed(record: dict[str, Any]) -> dict[str, Any]:
-    """The record with a `checksum` of the rest, which shows an edit. It is no signature: anyone can make one."""
-    rest = {key: value for key, value in record.items() if key != "checksum"}
-    return rest | {"checksum": digest(json.dumps(rest, sort_keys=True))}
+def is_intact(record: Manifest) -> bool:
+    """Whether a record is a manifest, as it was sealed."""
+    if not (is_sealed(record) and has_shape(record, _SHAPE)):
+        return False
+    return all(stays_inside(file["path"]) for file in record["outputs"])
 
 
 def read_manifest(path: Path) -> Manifest:
+    """The manifest in a file. Raises `DamagedError` if it is absent or has been edited."""
     record = read_record(path)
     require_known_format(record, path)
-    if record.get("checksum") != sealed(record)["checksum"]:
+    if not is_intact(record):
         fix = "`casebound run` writes it afresh."
         raise DamagedError(Problem("this manifest is missing, or is not as it was written.", str(path), fix))
     return record
+
+
+def is_from_first_release(manifest: Manifest) -> bool:
+    """The first release sealed neither histories nor packing lists, and its warnings could quote a cell."""
+    return "portable_sha256" not in manifest["study"]
+
+
+def older_software_mark(manifest: Manifest) -> str:
+    """What the index says of results that were made with other software."""
+    return f"Made with other software (casebound {manifest['environment']['casebound']}). Running it again renews it."
 
 
 def index_fields(manifest: Manifest) -> dict[str, Any]:
     """The study's entry on the index, which says so if its results were made with other software."""
     fields = dict(manifest["summary"]["index"])
     if not environment.is_same(manifest["environment"]):
-        made_with = f"casebound {manifest['environment']['casebound']}"
-        fields["older"] = f"Made with other software ({made_with}). Running it again renews it."
+        fields["older"] = older_software_mark(manifest)
     return fields
 
 
@@ -71,10 +93,13 @@ def without_folders(settings: Any) -> Any:
         return [without_folders(item) for item in settings]
     if not isinstance(settings, dict):
         return settings
-    return {
-        key: PureWindowsPath(value).name if names_a_file(settings, key) else without_folders(value)  # splits at / too
-        for key, value in settings.items()
-    }
+    bare = {}
+    for key, value in settings.items():
+        if names_a_file(settings, key):
+            bare[key] = PureWindowsPath(value).name  # which splits at / too
+        else:
+            bare[key] = without_folders(value)
+    return bare
 
 
 def names_a_file(settings: dict[str, Any], key: str) -> bool:
@@ -85,4 +110,5 @@ def names_a_file(settings: dict[str, Any], key: str) -> bool:
 
 
 def is_outside(path: str) -> bool:
+    """Whether a path in a study file leads out of that file's folder."""
     return bool(PureWindowsPath(path).anchor) or path.startswith(("~", ".."))

@@ -37,7 +37,8 @@ def command(study: str, out: Path, target: Path | None) -> None:
     """Write a replication package as a zip.
 
     STUDY is a study file or a study's name. It is run first if its results are missing or out of date. A data file is
-    included only if the study file marks it `shareable: true`, or it is a published table.
+    included only if the study file marks it `shareable: true`, or it is a published table that is not marked
+    `shareable: false`. The command ends by listing what the package shares about the data.
     """
     if out.suffix == ".zip":
         raise InputError(Problem("--out names the folder of results.", fix=f"To name the zip, write --to {out}."))
@@ -48,26 +49,33 @@ def command(study: str, out: Path, target: Path | None) -> None:
         raise InputError(
             Problem("this file exists, and is no earlier package.", str(target), "Name another with --to.")
         )
-    is_outdated = any(finding.fails for finding in verify_study(layout, path.stem, [path]))
-    if is_outdated and (status := launch(out, {"studies": [str(path)]}, None, [])[0]):
-        sys.exit(status)
+    if not _is_up_to_date(layout, path):
+        status, _ = launch(out, {"studies": [str(path)]}, None, [])
+        if status and not _is_up_to_date(layout, path):  # a study one of whose analyses failed still has results
+            sys.exit(status)
     with reported():
-        inputs = write_bundle(layout, path, target)
-    for file in inputs:
-        if file["sha256"]:
-            left_out = "left out, with its checksum only. `shareable: true` under `data` would include it"
-            whole = "included whole, with any columns and sheets that the study does not use"
-            click.echo(f"{file['name']}: {whole if file['included'] else left_out}.")
-    if not environment.is_same(read_manifest(layout.manifest(path.stem))["environment"]):
-        click.echo("These results were made with other software, which the package names. `casebound run` renews them.")
+        bundle = write_bundle(layout, path, target)
     click.echo(f"Wrote {target}")
+    if not environment.is_same(read_manifest(layout.manifest(path.stem))["environment"]):
+        wheel = "" if bundle.has_software else " It holds no casebound, since this one did not make them."
+        click.echo(
+            f"These results were made with other software, which the package names.{wheel} `casebound run` renews them."
+        )
+    click.echo(f"Package digest: {bundle.digest}")
+    click.echo("Quote it in the paper. With it, `casebound verify --digest` tells this package from any other.\n")
+    click.echo("\n".join(bundle.disclosure))
+
+
+def _is_up_to_date(layout: Layout, path: Path) -> bool:
+    return not any(finding.fails for finding in verify_study(layout, path.stem, [path]))
 
 
 def _study_file(layout: Layout, study: str) -> Path:
     """A file, else a study that has results here, else what `casebound run` would take the name for."""
     if Path(study).name == study and not Path(study).is_file():
         with suppress(DamagedError):
-            if path := find_study(layout, read_manifest(layout.manifest(study))):
+            path = find_study(layout, read_manifest(layout.manifest(study)))
+            if path:
                 return path
     config, problems = configure(Path.cwd(), {"studies": [study]})
     if problems or len(config.studies) > 1:

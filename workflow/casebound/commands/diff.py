@@ -16,13 +16,16 @@ _MOST = 40
 def command(first: str, second: str | None, everything: bool) -> None:
     """Explain how two runs differ.
 
-    Says which inputs, settings and versions changed, and which estimates moved by how much. Each DIR holds results/.
-    DIR@3 is that folder's third run in results/history.jsonl. With one DIR, or none, its latest results are compared
-    with those before them.
+    Says which inputs, settings and versions changed, and which estimates moved by how much. Each DIR holds results/,
+    or is a bundle's zip. DIR@3 is that folder's third run in results/history.jsonl. With one DIR, or none, its latest
+    results are compared with those before them.
     """
-    if second is None:
-        first, second = last_change(Path(first)) if Path(first).is_dir() else (first, first.rpartition("@")[0] or ".")
-    before, after = open_run(first), open_run(second)
+    if second is None and Path(first).exists():
+        first, second = last_change(Path(first))
+    elif second is None:
+        second = first.rpartition("@")[0] or "."
+    before = open_run(first)
+    after = open_run(second)
     click.echo(f"From {first} to {second}")
     for line in explain(before, after, None if everything else _MOST):
         click.echo(line)

@@ -37,6 +37,13 @@ PEOPLE = 10_000_000_000
 """That one row or one cell of a table may stand for."""
 NUMBER = 1e30
 """The size of a number in the data. Its tenth power must not overflow."""
+ZIP_FILES = 50_000
+"""In a zip that `verify` or `diff` unpacks."""
+ZIP_BYTES = 4_000_000_000
+"""Of such a zip, once it is unpacked."""
+ZIP_RATIO = 200
+"""How many times its own size it may unpack to, if that is more than `ZIP_SMALL_BYTES`."""
+ZIP_SMALL_BYTES = 100_000_000
 PROBLEMS = 10
 """Faulty cells or rows of one kind that are listed one by one."""
 
