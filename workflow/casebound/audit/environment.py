@@ -16,7 +16,7 @@ from casebound.core.home import PACKAGE, ROOT
 LIBRARIES = (
     *("charset-normalizer", "fonttools", "jinja2", "kiwisolver", "lxml", "markupsafe", "matplotlib", "numpy"),
     *("openpyxl", "pandas", "pillow", "pyarrow", "pydantic", "pyreadstat", "python-calamine", "python-dateutil"),
-    *("python-docx", "pyyaml", "rdata", "scipy", "snakemake", "statsmodels", "threadpoolctl"),
+    *("python-docx", "pyyaml", "scipy", "snakemake", "statsmodels", "threadpoolctl"),
 )
 
 

@@ -50,7 +50,13 @@ def passages(suffix: str, content: bytes) -> list[Passage]:
         page.close()
         page.end_passage()
         return page.passages
-    readers = {".csv": _csv_rows, ".tex": _latex_lines, ".json": _json_values, ".xlsx": _sheet_rows, ".docx": _paragraphs}
+    readers = {
+        ".csv": _csv_rows,
+        ".tex": _latex_lines,
+        ".json": _json_values,
+        ".xlsx": _sheet_rows,
+        ".docx": _paragraphs,
+    }
     texts = (" ".join(text.split()) for text in readers[suffix](content))
     return [Passage(text) for text in texts if text]
 
