@@ -1,6 +1,5 @@
 """Which steps a change makes stale."""
 
-import os
 import shutil
 
 import pytest
@@ -11,11 +10,23 @@ from casebound.core.home import ROOT, bundled_studies
 from casebound.core.layout import Layout
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample
-from casebound.pipeline import check, engine
-from casebound.pipeline.session import JOB
+from casebound.pipeline import check, engine, jobs, opening, ownership
 from casebound.study.analyses.base import Analysis
 from casebound.study.load import load_study
-from support.projects import ASTHMA, STEPS, edit, execute, history, invoke, make, manifest, run, stale
+from support.projects import (
+    ASTHMA,
+    PUBLISHING,
+    STEPS,
+    edit,
+    history,
+    invoke,
+    make,
+    manifest,
+    plan,
+    published,
+    stale,
+    work,
+)
 
 WAITING = """\
 data:
@@ -32,12 +43,15 @@ analyses:
 @pytest.mark.parametrize(
     ("old", "new", "steps"),
     [
-        ("printed: 101", "printed: 102", ["render"]),
-        ("prevalence: 0.1", "prevalence: [0.1, 0.2]", ["simulate", "render"]),
-        ("prevalence: 0.1", "prevalence: 0.1\nseed: 2", ["simulate", "render"]),
-        ("[age]", "[{polynomial: age}]", ["fit", "simulate", "render"]),
-        ("[age]", "[]", STEPS),
-        ("  risk: {method: risk, covariates: [age], draws: 2000}\n", "", STEPS),
+        ("Smoking and asthma", "Tobacco", ["report", "manifest"]),
+        ("printed: 101", "printed: 102", ["claims", "tables", "report", "manifest"]),
+        ("association}", "association, title: Crude}", PUBLISHING[1:]),
+        ("prevalence: 0.1", "prevalence: [0.1, 0.2]", ["simulate risk", *PUBLISHING]),
+        ("prevalence: 0.1", "prevalence: 0.1\nseed: 2", ["simulate risk", "simulate crude", *PUBLISHING]),
+        ("[age]", "[{polynomial: age}]", ["fit risk", "simulate risk", *PUBLISHING]),
+        ("[age]", "[]", ["prepare risk", "fit risk", "simulate risk", *PUBLISHING]),
+        ("  risk: {method: risk, covariates: [age], draws: 2000}\n", "", PUBLISHING),
+        ("analyses:", "analyses:\n  new: {method: risk}", ["prepare new", "fit new", "simulate new", *PUBLISHING]),
     ],
 )
 def test_a_setting_makes_stale_only_the_steps_that_use_it(project, old, new, steps):
@@ -45,20 +59,29 @@ def test_a_setting_makes_stale_only_the_steps_that_use_it(project, old, new, ste
     assert stale(project) == {"asthma": steps}
 
 
-def test_a_moved_project_with_a_touched_file_and_no_snakemake_folder_is_current(project):
-    (project / "people.csv").touch()
-    shutil.rmtree(project / ".snakemake")
-    assert stale(project) == {"asthma": []}
+def test_a_new_heading_gives_the_files_that_a_run_from_nothing_gives(project, tmp_path):
+    edit(project / "asthma.yaml", "title: Smoking and asthma", "title: Tobacco\ndescription: A trial\nreference: Doll")
+    work(project)
+    afresh = make(tmp_path / "afresh", asthma=(project / "asthma.yaml").read_text())
+    work(afresh)
+    assert published(project, timeless=True) == published(afresh, timeless=True)
+
+
+def test_a_dropped_analysis_leaves_neither_results_nor_rows(project):
+    edit(project / "asthma.yaml", "  risk: {method: risk, covariates: [age], draws: 2000}\n", "")
+    work(project)
+    assert [path.name for path in (project / ".casebound/analyses/asthma").iterdir()] == ["crude"]
+    assert not (project / "results/asthma/details/risk").exists()
 
 
 @pytest.mark.parametrize(
     ("pattern", "steps"),
     [
-        ("reports/asthma.html", ["render"]),
-        ("results/asthma/manifest.json", ["render"]),
-        ("results/asthma/figures/*.svg", ["render"]),
-        (".casebound/work/asthma/fit/0.json", ["fit", "simulate", "render"]),
-        (".casebound/work/asthma/simulate.json", ["simulate", "render"]),
+        ("reports/asthma.html", ["report", "manifest"]),
+        ("results/asthma/manifest.json", ["manifest"]),
+        ("results/asthma/figures/*.svg", ["figures", "report", "manifest"]),
+        (".casebound/analyses/asthma/risk/fit.json", ["fit risk", "simulate risk", *PUBLISHING]),
+        (".casebound/analyses/asthma/crude/findings.digests.json", ["simulate crude", *PUBLISHING]),
     ],
 )
 def test_a_damaged_file_makes_its_step_stale(project, pattern, steps):
@@ -67,9 +90,12 @@ def test_a_damaged_file_makes_its_step_stale(project, pattern, steps):
     assert stale(project) == {"asthma": steps}
 
 
-def test_a_figure_that_the_run_did_not_write_makes_the_report_stale(project):
-    (project / "results/asthma/figures/old.svg").write_text("<svg/>")
-    assert stale(project) == {"asthma": ["render"]}
+@pytest.mark.parametrize("name", ["figures/old.svg", "explanations.csv"])
+def test_a_file_that_would_pass_for_a_result_is_moved_aside(project, name):
+    (project / "results/asthma" / name).write_text("mine")
+    work(project)
+    assert not (project / "results/asthma" / name).exists()
+    assert [path.read_text() for path in project.glob(f".casebound/edited/*/results/asthma/{name}")] == ["mine"]
 
 
 @pytest.fixture
@@ -104,35 +130,59 @@ def test_the_digest_of_the_code_follows_its_content_and_not_its_place(tmp_path, 
 def test_real_data_replaces_a_stand_in_as_soon_as_it_arrives(tmp_path):
     folder = make(tmp_path / "project", waiting=WAITING)
     (folder / "people.csv").rename(tmp_path / "people.csv")
-    assert "stand-in" in run(folder).stdout.casefold()
+    assert "stand-in" in work(folder).casefold()
     assert manifest(folder, "waiting")["data"]["crude"]["status"] == "stand-in"
 
     (tmp_path / "people.csv").rename(folder / "people.csv")
     assert "this data is here now" in invoke("verify", folder, status=1)
-    assert "stand-in" not in run(folder).stdout.casefold()
+    assert "stand-in" not in work(folder).casefold()
     assert manifest(folder, "waiting")["data"]["crude"]["status"] == "real"
-    assert history(folder)[-1]["steps"] == {"waiting": STEPS}
+    assert history(folder)[-1]["steps"] == {"waiting": STEPS[3:]}
     assert '"stand-in" -> "real"' in invoke("diff", f"{folder}@1", f"{folder}@2")
 
 
 def test_data_that_is_saved_while_it_is_being_read_is_refused(tmp_path, monkeypatch):
     folder = make(tmp_path, asthma=ASTHMA)
 
-    def saved_meanwhile(study):
+    def saved_meanwhile(study, **options):
         edit(folder / "people.csv", " 0,1,1,", " 0,0,1,")
-        return prepare(study)
+        return prepare(study, **options)
 
     monkeypatch.setattr(check, "prepare", saved_meanwhile)
     with pytest.raises(InputError, match=r"people\.csv: this file changed while it was being read"):
-        check.inspect(Layout(folder), folder / "asthma.yaml", "any software")
+        check.inspect(folder / "asthma.yaml", "any software")
 
 
-def test_a_job_that_finds_other_software_than_its_run_computes_nothing(project, other_scipy, own_imports):
-    (project / ".casebound/work/asthma/fit.json").unlink()
-    path = os.pathsep.join(filter(None, [str(other_scipy), os.environ.get("PYTHONPATH")]))
-    execute([*JOB, "fit", "asthma", "1", "fit.log"], project, status=2, env={"PYTHONPATH": path})
-    assert "-> 99.0" in (project / "fit.log").read_text()
-    assert not (project / ".casebound/work/asthma/fit.json").exists()
+@pytest.fixture
+def opened(project, monkeypatch):
+    """A run that has started, whose jobs a test does by itself."""
+    planned = plan(project)
+    opening.open_run(Layout(project), planned)
+    monkeypatch.setenv(jobs.TOKEN, planned.token)
+    monkeypatch.chdir(project)
+    return project
+
+
+def test_data_that_is_saved_after_the_run_began_is_not_prepared(opened):
+    edit(opened / "people.csv", " 0,1,1,", " 0,0,1,")
+    assert jobs.perform(["prepare", "asthma", "risk", "1"]) == 2
+    assert "the data changed after the run began" in (opened / ".casebound/logs/asthma/risk.prepare.log").read_text()
+
+
+def test_a_job_that_finds_other_software_than_its_run_computes_nothing(opened, other_scipy, monkeypatch):
+    (opened / ".casebound/analyses/asthma/risk/fit.json").unlink()
+    monkeypatch.syspath_prepend(other_scipy)
+    monkeypatch.setattr(environment, "software", environment.software.__wrapped__)
+    assert jobs.perform(["fit", "asthma", "risk", "1"]) == 2
+    assert "-> 99.0" in (opened / ".casebound/logs/asthma/risk.fit.log").read_text()
+    assert not (opened / ".casebound/analyses/asthma/risk/fit.json").exists()
+
+
+def test_a_job_whose_run_is_superseded_while_it_works_writes_nothing(opened, monkeypatch):
+    (opened / ".casebound/analyses/asthma/risk/fit.json").unlink()
+    monkeypatch.setattr(engine, "fit", lambda *_: ownership.take(Layout(opened), plan(opened)).release())
+    assert jobs.perform(["fit", "asthma", "risk", "1"]) == 1
+    assert not (opened / ".casebound/analyses/asthma/risk/fit.json").exists()
 
 
 @pytest.mark.parametrize("name", bundled_studies())

@@ -5,14 +5,13 @@ from unittest import mock
 import pytest
 
 from casebound.pipeline import warm
-from casebound.pipeline.session import JOB
 from support.projects import ASTHMA, VARIABLES, make, run
 
 
 @pytest.fixture(scope="session")
 def warm_process():
     with mock.patch.dict(os.environ, VARIABLES):
-        warm.start(JOB, ["association", "risk", "causal"])
+        warm.start(warm.modules(methods=["association", "risk", "causal"]))
         return os.environ.get(warm.ADDRESS)
 
 
@@ -25,15 +24,15 @@ def shared_imports(warm_process, monkeypatch):
 
 @pytest.fixture
 def own_imports(shared_imports, monkeypatch):
-    """Each run starts every process for itself, as a user's does. So do the runs of the wider fixtures."""
+    """Each run starts every process for itself, as a user's does."""
     monkeypatch.delenv(warm.ADDRESS, raising=False)
 
 
 @pytest.fixture(scope="session")
-def first_run(tmp_path_factory):
+def first_run(tmp_path_factory, warm_process):
     """A finished project, which no test may change, and what its run printed."""
     folder = make(tmp_path_factory.mktemp("first") / "my project", asthma=ASTHMA)
-    return folder, run(folder, "--strict").stdout
+    return folder, run(folder, "--strict", env={warm.ADDRESS: warm_process or ""}).stdout
 
 
 @pytest.fixture(scope="session")

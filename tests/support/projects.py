@@ -1,11 +1,15 @@
 """Small projects in temporary folders, and real processes that run them."""
 
 import hashlib
+import io
 import json
 import os
+import secrets
 import subprocess
 import sys
 import time
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -13,14 +17,20 @@ from click.testing import CliRunner
 
 from casebound.audit.manifest import sealed
 from casebound.cli import main
+from casebound.core.files import write_record
 from casebound.core.home import ROOT
-from casebound.pipeline.session import Session
+from casebound.core.layout import Layout, slug
+from casebound.pipeline import closing, jobs, opening
+from casebound.pipeline.survey import Survey
 
-CASEBOUND = [sys.executable, "-m", "casebound"]
+CASEBOUND = [sys.executable, "-P", "-m", "casebound"]
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-STEPS = ["prepare", "fit", "simulate", "render"]
+PUBLISHING = ["estimates", "claims", "figures", "tables", "report", "manifest"]
+STEPS = [*(f"{rule} {name}" for name in ("risk", "crude") for rule in ("prepare", "fit", "simulate")), *PUBLISHING]
+"""Those of `ASTHMA`."""
 VARIABLES = {"PYTHONDONTWRITEBYTECODE": ""}
 """So that hundreds of processes do not each compile casebound afresh."""
+BARE_PATH = os.defpath if os.name == "posix" else os.path.expandvars(r"%SystemRoot%\System32")
 MARK = "Zebedee"
 """In every person's row, and so in nothing that is published."""
 
@@ -81,8 +91,9 @@ def edit(path, old, new):
 
 def execute(command, folder, status=0, **options):
     """The environment's own programs are kept off PATH, as they are for someone who has not activated it."""
-    variables = {**os.environ, **VARIABLES, "PATH": os.defpath, **options.pop("env", {})}
-    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True, timeout=300, **options)
+    variables = {**os.environ, **VARIABLES, "PATH": BARE_PATH, **options.pop("env", {})}
+    options = {"capture_output": True, "encoding": "utf-8", "errors": "replace", "timeout": 300, **options}
+    done = subprocess.run(command, cwd=folder, env=variables, **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stdout + done.stderr
     return done
@@ -103,11 +114,41 @@ def invoke(*arguments, status=0):
     return result.output
 
 
+def plan(folder, **config):
+    return Survey(Layout(folder), folder, config).plan(secrets.token_hex(8))
+
+
 def stale(folder):
     """The steps that a run would make now, by study."""
-    session = Session(folder, folder, {})
-    session.lock.release()
-    return session.stale
+    return {name: study.stale for name, study in plan(folder).studies.items()}
+
+
+def work(folder, status=0, **config):
+    """A run's jobs, one after another in this process: much quicker than through Snakemake. Returns what they say."""
+    layout = Layout(folder)
+    planned = plan(folder, **config)
+    printed = io.StringIO()
+    variables = mock.patch.dict(os.environ, {jobs.TOKEN: planned.token})
+    with variables, chdir(folder), redirect_stdout(printed), redirect_stderr(printed):
+        opening.open_run(layout, planned)
+        opening.withdraw_stale(layout, planned)
+        for name, study in planned.studies.items():
+            for step in map(study.steps.get, study.stale):
+                names = [slug(each) for each in (name, step.analysis) if each]
+                shard = [str(step.shard.number)] if step.shard else []
+                if jobs.perform([step.rule, *names, *shard, "1"], is_warm=True):
+                    break
+        if all(layout.manifest(name).exists() for name in planned.studies):
+            jobs.perform(["index", "1"], is_warm=True)
+        found = closing.close_run(layout, planned)
+    assert found == status, printed.getvalue()
+    return printed.getvalue()
+
+
+def snapshot(folder):
+    """Every file and folder but Snakemake's own, with its time and content."""
+    paths = [path for path in folder.rglob("*") if ".snakemake" not in path.parts]
+    return {path: (path.stat().st_mtime_ns, path.read_bytes()) if path.is_file() else None for path in paths}
 
 
 def manifest(folder, study="asthma"):
@@ -124,7 +165,7 @@ def forge(folder, change):
     change(record)
     for file in record["outputs"]:
         file["sha256"] = sha256(folder / file["path"])
-    (folder / "results/asthma/manifest.json").write_text(json.dumps(sealed(record)))
+    write_record(folder / "results/asthma/manifest.json", sealed(record))
 
 
 def history(folder):
@@ -134,6 +175,7 @@ def history(folder):
 def published(folder, timeless=False):
     """Every file under results/ and reports/. `timeless` leaves out those that hold times."""
     paths = [path for top in ("results", "reports") for path in (folder / top).rglob("*") if path.is_file()]
+    paths = [path for path in paths if path.name != ".snakemake_timestamp"]
     if timeless:
         paths = [path for path in paths if not {"manifest.json", "history.jsonl", ".history"} & set(path.parts)]
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}

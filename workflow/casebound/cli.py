@@ -7,6 +7,7 @@ import click
 
 from casebound import __version__
 from casebound.core.errors import InputError
+from casebound.core.system import print_any_text
 
 COMMANDS = ("new", "check", "estimate", "run", "fetch", "verify", "diff", "bundle")
 
@@ -21,9 +22,12 @@ class _Commands(click.Group):
         return import_module(f"casebound.commands.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> object:
+        print_any_text(pipes_in_utf8=True)
         try:
             return super().invoke(ctx)
         except InputError as error:
+            for warning in error.warnings:
+                click.echo(f"Warning: {warning}", err=True)
             for problem in error.problems:
                 click.echo(f"Error: {problem}", err=True)
             sys.exit(2)

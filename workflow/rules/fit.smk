@@ -1,11 +1,12 @@
 rule fit:
-    """Fit each analysis's models. Prevalence, level and seed play no part here."""
+    """Fit an analysis's models. Prevalence, level and seed play no part here."""
     input:
-        RUN.needs("fit"),
+        sample=RUN.by_content(".casebound/analyses/{study}/{analysis}/sample.parquet"),
+        plan=RUN.plan("fit"),
     output:
-        ".casebound/work/{study}/fit.json",
+        ".casebound/analyses/{study}/{analysis}/fit.json",
     log:
-        ".casebound/logs/{study}/fit.log",
+        ".casebound/logs/{study}/{analysis}.fit.log",
     conda:
         "environment.yaml"
     threads: RUN.resource("fit", "threads")
@@ -15,4 +16,4 @@ rule fit:
     params:
         job=RUN.command,
     shell:
-        "{params.job} fit {wildcards.study:q} {threads} {log:q}"
+        '{params.job} fit "{wildcards.study}" "{wildcards.analysis}" {threads}'

@@ -1,12 +1,13 @@
 rule prepare:
-    """Read the data, code its columns and drop incomplete rows, for each analysis."""
+    """Read an analysis's data, code its columns and drop incomplete rows. The sample holds people's rows."""
     input:
-        ancient(RUN.sources),
+        data=RUN.data,
+        plan=RUN.plan("prepare"),
     output:
-        ".casebound/work/{study}/prepare.json",
+        ".casebound/analyses/{study}/{analysis}/sample.parquet",
     log:
-        ".casebound/logs/{study}/prepare.log",
-    localrule: True  # checking the data has already done the work
+        ".casebound/logs/{study}/{analysis}.prepare.log",
+    localrule: True  # a cluster's nodes need not see the data
     conda:
         "environment.yaml"
     threads: RUN.resource("prepare", "threads")
@@ -16,4 +17,4 @@ rule prepare:
     params:
         job=RUN.command,
     shell:
-        "{params.job} prepare {wildcards.study:q} {threads} {log:q}"
+        '{params.job} prepare "{wildcards.study}" "{wildcards.analysis}" {threads}'

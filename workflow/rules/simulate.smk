@@ -1,11 +1,35 @@
-rule shard:
-    """Draw one share of a long bootstrap or simulation."""
+rule resample:
+    """Draw the replicates of a bootstrap or a simulation."""
     input:
-        RUN.needs("shard"),
+        sample=RUN.by_content(".casebound/analyses/{study}/{analysis}/sample.parquet"),
+        fit=RUN.by_content(".casebound/analyses/{study}/{analysis}/fit.json"),
+        plan=RUN.plan("resample"),
     output:
-        ".casebound/work/{study}/shard-{shard}.json",
+        ".casebound/analyses/{study}/{analysis}/draws.parquet",
     log:
-        ".casebound/logs/{study}/shard-{shard}.log",
+        ".casebound/logs/{study}/{analysis}.resample.log",
+    conda:
+        "environment.yaml"
+    threads: RUN.resource("resample", "threads")
+    resources:
+        mem_mb=RUN.resource("resample", "mem_mb"),
+        runtime=RUN.resource("resample", "minutes"),
+    params:
+        job=RUN.command,
+    shell:
+        '{params.job} resample "{wildcards.study}" "{wildcards.analysis}" {threads}'
+
+
+rule shard:
+    """Draw one share of them, where the work is long."""
+    input:
+        sample=RUN.by_content(".casebound/analyses/{study}/{analysis}/sample.parquet"),
+        fit=RUN.by_content(".casebound/analyses/{study}/{analysis}/fit.json"),
+        plan=RUN.plan("shard"),
+    output:
+        ".casebound/analyses/{study}/{analysis}/draws-{shard}.parquet",
+    log:
+        ".casebound/logs/{study}/{analysis}.shard-{shard}.log",
     conda:
         "environment.yaml"
     threads: RUN.resource("shard", "threads")
@@ -15,17 +39,21 @@ rule shard:
     params:
         job=RUN.command,
     shell:
-        "{params.job} shard-{wildcards.shard} {wildcards.study:q} {threads} {log:q}"
+        '{params.job} shard "{wildcards.study}" "{wildcards.analysis}" {wildcards.shard} {threads}'
 
 
 rule simulate:
-    """Compute bounds and intervals, and draw the replicates that no shard has."""
+    """Compute bounds and intervals. An analysis that cannot be estimated passes on its cause instead."""
     input:
-        RUN.needs("simulate"),
+        sample=RUN.by_content(".casebound/analyses/{study}/{analysis}/sample.parquet"),
+        fit=RUN.by_content(".casebound/analyses/{study}/{analysis}/fit.json"),
+        draws=RUN.draws,
+        plan=RUN.plan("simulate"),
     output:
-        ".casebound/work/{study}/simulate.json",
+        findings=".casebound/analyses/{study}/{analysis}/findings.json",
+        estimates=".casebound/analyses/{study}/{analysis}/estimates.csv",
     log:
-        ".casebound/logs/{study}/simulate.log",
+        ".casebound/logs/{study}/{analysis}.simulate.log",
     conda:
         "environment.yaml"
     threads: RUN.resource("simulate", "threads")
@@ -35,4 +63,4 @@ rule simulate:
     params:
         job=RUN.command,
     shell:
-        "{params.job} simulate {wildcards.study:q} {threads} {log:q}"
+        '{params.job} simulate "{wildcards.study}" "{wildcards.analysis}" {threads}'

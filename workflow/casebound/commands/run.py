@@ -71,6 +71,6 @@ def _unexplained(layout: Layout, studies: list[str]) -> list[str]:
     return [
         f"{name}: the claim '{claim}' differs from the printed value, and no note says what was tried."
         for name in studies
-        if layout.receipt(name, "render").exists()
+        if layout.manifest(name).exists()
         for claim in read_manifest(layout.manifest(name))["summary"]["unexplained"]
     ]

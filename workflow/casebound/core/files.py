@@ -5,10 +5,15 @@ import hashlib
 import json
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from casebound.core import system
+
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def sha256(path: Path) -> str | None:
@@ -42,6 +47,7 @@ def read_record(path: Path) -> dict[str, Any]:
 
 
 def as_json(value: Any) -> str:
+    """JSON for people to read."""
     return json.dumps(value, indent=2, ensure_ascii=False) + "\n"
 
 
@@ -52,17 +58,19 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{os.getpid()}.partial")
     try:
         yield partial
-        partial.replace(path)
+        _rename(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write the whole file or none of it, in UTF-8 and with the same line endings on every system."""
     with replacing(path) as partial:
         partial.write_bytes(text.encode(errors="backslashreplace"))
 
 
 def write_record(path: Path, record: dict[str, Any]) -> None:
+    """Write a JSON object, whole or not at all."""
     write_text(path, as_json(record))
 
 
@@ -70,13 +78,25 @@ def move(source: Path, target: Path) -> None:
     """Move a file in one step, even to another disk."""
     target.parent.mkdir(parents=True, exist_ok=True)
     try:
-        source.replace(target)
+        _rename(source, target)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
         with replacing(target) as partial:
             shutil.copyfile(source, partial)
         source.unlink()
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Windows renames no file that is open, and its virus scanner and indexer open each new file for a moment."""
+    for pause in _PAUSES if system.WINDOWS else ():
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    source.replace(target)
 
 
 def remove(path: Path) -> None:

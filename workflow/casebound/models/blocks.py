@@ -5,7 +5,6 @@ the other cores get forked copies of this process instead. Elsewhere system libr
 """
 
 import multiprocessing
-import sys
 import warnings
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,16 +12,18 @@ from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import Connection
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from casebound.core.arrays import Array
+from casebound.core.system import may_fork
+
 Work = Callable[[int], Array]
 
 
 def run_blocks(work: Work, blocks: range, cores: int, advance: Callable[[int], object]) -> Array:
     """The rows of each block, in the order of the blocks. None is longer than the first."""
-    rows, filled = np.empty((0, 0)), 0
-    share = _forked if sys.platform == "linux" and not multiprocessing.current_process().daemon else _threaded
+    rows = np.empty((0, 0))
+    filled = 0
+    share = _forked if may_fork() and not multiprocessing.current_process().daemon else _threaded
     with closing(share(work, blocks, max(1, min(cores, len(blocks))))) as finished:
         for block in finished:
             if not filled:
@@ -43,7 +44,8 @@ def _threaded(work: Work, blocks: range, cores: int) -> Generator[Array]:
 
 def _forked(work: Work, blocks: range, cores: int) -> Generator[Array]:
     """This process and its copies take turns. It does the blocks of a copy that stops, so any error is raised here."""
-    context, readers = multiprocessing.get_context("fork"), []
+    context = multiprocessing.get_context("fork")
+    readers = []
     with ExitStack() as stack:
         for turn in range(1, cores):
             reader, writer = context.Pipe()
@@ -56,7 +58,8 @@ def _forked(work: Work, blocks: range, cores: int) -> Generator[Array]:
                 stack.callback(copy.kill)
         for position, number in enumerate(blocks):
             block = None
-            if turn := position % cores:
+            turn = position % cores
+            if turn:
                 with suppress(EOFError, OSError):
                     block = readers[turn - 1].recv()
             yield work(number) if block is None else block

@@ -1,9 +1,11 @@
-"""The workflow's steps, and the records that say which of them must run.
+"""The jobs behind `workflow/rules/`, and the records that say which of them must run.
 
-Before any job, `session.Session` takes the folder's lock, has every study and its data checked (`check`), and gives
-each step a key: a digest of all that its result depends on (`plan`). A finished step leaves a receipt with that key and
-the digests of what it wrote. Receipts that no longer hold are deleted, and Snakemake runs the rules that make them
-(`steps`). So staleness rests on contents alone, never on modification times or on `.snakemake/`.
+1. `survey` reads the studies and checks their data. It gives each step a key, a digest of all that its result depends
+   on (`steps`), and finds the steps whose `receipts` do not hold. It writes nothing.
+2. `rules` tells Snakemake which those are, and Snakemake schedules them.
+3. The first job keeps a copy of edited results and withdraws stale ones (`opening`). The others are in `compute` and
+   `publish`, and `jobs` runs each.
+4. `closing` records the run and says how it went.
 
-Only `check`, `steps`, `store` and `publish` may import pandas or Pydantic: a run with nothing to do loads neither.
+Only `check`, `compute`, `engine`, `publish` and `store` import pandas: a run with nothing to do loads none of them.
 """

@@ -2,30 +2,23 @@
 
 import sys
 
+from casebound.core.system import print_any_text
 from casebound.pipeline import warm
 
 
-def perform(arguments: list[str]) -> int:
-    from pathlib import Path
-
-    from casebound.core.layout import Layout
-    from casebound.pipeline import jobs, standing
-
-    match arguments:
-        case ["check", root, context, *paths]:
-            return jobs.run_checks(Layout(Path(root)), context, [Path(path) for path in paths])
-        case ["index", log]:
-            return standing.run_index(Path(log))
-        case [step, study, threads, log]:
-            return jobs.run_step(study, step, int(threads), Path(log))
-    sys.exit("Use `casebound run` or `snakemake`.")
-
-
 def main(arguments: list[str]) -> int:
-    if arguments[:1] == ["warm"]:
-        return warm.serve(int(arguments[1]), arguments[2:], perform)
-    status = warm.delegate(arguments)
-    return perform(arguments) if status is None else status
+    """Do one job, in a warm process if there is one, or be that process."""
+    print_any_text()
+    if arguments[:1] == ["serve"]:
+        from casebound.pipeline.server import serve
+
+        serve(int(arguments[1]), arguments[2:])
+    status = None if "begin" in arguments[:1] else warm.delegate(arguments, sys.stdout)  # it needs no library
+    if status is None:
+        from casebound.pipeline.jobs import perform
+
+        status = perform(arguments)
+    return status
 
 
 if __name__ == "__main__":

@@ -1,101 +1,93 @@
-"""Validate a study and its data before any job starts.
+"""Validate a study and its data before any job starts. It all happens in memory, and nothing is written."""
 
-Data can only be checked by preparing it, so the samples are set aside for the `prepare` job to take over.
-"""
-
-import time
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from casebound.audit.assembly import describe_input
 from casebound.core.errors import InputError, Problem
-from casebound.core.files import digest, listing, remove, sha256
-from casebound.core.layout import Layout
+from casebound.core.files import digest, sha256
 from casebound.data.flow import dropped_sentences
 from casebound.data.prepare import prepare
-from casebound.data.sample import Sample, Summary
-from casebound.data.sources.locate import DataFile, data_files
+from casebound.data.sample import Failed, Sample, Skipped
+from casebound.data.sources.locate import data_files
 from casebound.pipeline import store
-from casebound.pipeline.inspection import Inspection, stored_study
-from casebound.study.analyses.base import Analysis
+from casebound.pipeline.inspection import CheckedAnalysis, Inspection
 from casebound.study.load import load_study
 from casebound.study.model import Study
 
+Samples = Mapping[str, Sample | Skipped | Failed]
+_NOT_DRAWN = ("title", "description", "reference", "claims")
 
-def inspect(layout: Layout, path: Path, context: str) -> None:
-    """Record the study's `Inspection`, or raise `InputError` with all that is wrong."""
-    work, record = layout.work(path.stem), layout.inspection(path.stem)
-    checksum, study = sha256(path), load_study(path)
+
+def inspect(path: Path, context: str, earlier: Inspection | None = None) -> Inspection:
+    """Check a study, or raise `InputError` with all that is wrong. Data is not read again for a new title."""
+    checksum = sha256(path)
+    study = load_study(path)
     files = data_files(study)
     seen = {str(place.absolute()): sha256(place) for file in files for place in file.candidates}
-    slices = [[name, each.prepare_slice(), each.simulate_slice()] for name, each in study.analyses.items()]
-    reading = digest(context, seen, slices)
-    earlier = Inspection.read(record)
-    record.unlink(missing_ok=True)
+    keys = [[name, each.purpose, each.prepare_slice(), each.simulate_slice()] for name, each in study.analyses.items()]
+    reading = digest(context, seen, keys)
     if earlier and earlier.reading == reading:
-        samples, seconds, analyses = earlier.samples, earlier.seconds, earlier.analyses
-        notices = earlier.notices
+        analyses = earlier.analyses
+        warnings = earlier.warnings
     else:
-        start = time.perf_counter()
-        analyses, notices = write_samples(study, work / "checked")
-        samples, seconds = listing(work / "checked"), time.perf_counter() - start
-        _require_unchanged(seen)
-    _require_unchanged({str(path): checksum})
-    store.save(study, stored_study(work))
-    inputs = [_describe(file, seen[str(file.path.absolute())] if file.path else None) for file in files]
-    found = (seen, inputs, reading, samples, seconds, notices, analyses, sha256(stored_study(work)))
-    Inspection(path.stem, study.title, str(path), checksum, context, *found).write(record)
+        samples = prepare(study, keep_going=True)
+        analyses = [_describe(study, name, samples) for name in study.declared]
+        warnings = _warnings(samples)
+        require_unchanged(seen, "this file changed while it was being read.")
+    require_unchanged({str(path): checksum}, "this file changed while it was being read.")
+    settings = study.resolved()
+    explaining = {study.family(name) for name, each in study.analyses.items() if each.purpose == "explanation"}
+    return Inspection(
+        name=path.stem,
+        title=study.title,
+        path=str(path),
+        sha256=checksum,
+        context=context,
+        seen=seen,
+        inputs=[describe_input(file, seen[str(file.path.absolute())] if file.path else None) for file in files],
+        reading=reading,
+        analyses=analyses,
+        warnings=warnings,
+        has_explanations=any(each.name in explaining and not each.is_skipped for each in analyses),
+        settings=digest({key: settings[key] for key in settings if key not in _NOT_DRAWN}),
+        claims=digest(settings["claims"]),
+        study=store.dumps(study),
+    )
 
 
-def _require_unchanged(checksums: dict[str, str | None]) -> None:
+def require_unchanged(checksums: Mapping[str, str | None], message: str) -> None:
     """A file that is saved between being summed and being read would get another file's checksum in the manifest."""
     for place, checksum in checksums.items():
         if sha256(Path(place)) != checksum:
-            raise InputError(Problem("this file changed while it was being read.", place, "Run again."))
+            raise InputError(Problem(message, place, "Run again."))
 
 
-def write_samples(study: Study, folder: Path) -> tuple[list[dict[str, Any]], list[str]]:
-    """Store each analysis's sample under its position. Returns the analyses that run, and warnings about the data."""
-    samples = prepare(study)
-    remove(folder)
-    analyses, skipped, warnings = [], {}, []
-    for position, (name, sample) in enumerate(samples.items()):
-        if isinstance(sample, Sample):
-            store.save(sample, folder / f"{position}.json")
-            analyses.append({"name": name, "position": position, **_needs(study.analyses[name], sample)})
-            warnings += data_warnings(sample.summary)
-        else:
-            skipped[name] = sample.notice
-    summaries = {name: sample.summary for name, sample in samples.items() if isinstance(sample, Sample)}
-    store.save({"summaries": summaries, "skipped": skipped}, folder / "summaries.json")
-    return analyses, list(dict.fromkeys([*skipped.values(), *warnings]))
-
-
-def data_warnings(summary: Summary) -> list[str]:
-    return [text for text in (summary.notice, *dropped_sentences(summary), *summary.warnings) if text]
-
-
-def _needs(settings: Analysis, sample: Sample) -> dict[str, Any]:
-    workload = settings.workload(len(sample.case))
-    return {
-        "method": settings.method,
+def _describe(study: Study, name: str, samples: Samples) -> CheckedAnalysis:
+    members = {member: study.analyses[member] for member in study.declared[name]}
+    own = {member: samples[member] for member in members}
+    usable = {member: sample for member, sample in own.items() if isinstance(sample, Sample)}
+    workloads = [members[member].workload(len(sample.case)) for member, sample in usable.items()]
+    files = data_files(replace(study, analyses=members))
+    return CheckedAnalysis(
+        name=name,
+        method=next(iter(members.values())).method,
+        files=[str(file.path.absolute()) for file in files if file.path],
+        is_skipped=all(isinstance(sample, Skipped) for sample in own.values()),
+        sample=store.fingerprint(own),
         # A fit may read a key of the data, such as the exposure's `contrast`, as well as the sample.
-        "fit": digest(settings.prepare_slice(), settings.fit_slice()),
-        "simulate": digest(settings.simulate_slice()),
-        "cells": len(sample.case) * (3 + sample.columns.shape[1]),
-        "blocks": workload.blocks if workload else 0,
-        "seconds": workload.seconds if workload else 0.0,
-    }
+        fit=digest([[each.prepare_slice(), each.fit_slice()] for each in members.values()]),
+        simulate=digest([[each.purpose, each.simulate_slice()] for each in members.values()]),
+        cells=sum(len(sample.case) * (3 + sample.columns.shape[1]) for sample in usable.values()),
+        blocks=max((workload.blocks for workload in workloads if workload), default=0),
+        seconds=sum(workload.seconds for workload in workloads if workload),
+    )
 
 
-def _describe(file: DataFile, checksum: str | None) -> dict[str, Any]:
-    return {
-        "name": file.name,
-        "sha256": checksum,
-        "bytes": file.path.stat().st_size if file.path and checksum else None,
-        "status": file.status if checksum else "absent",
-        "source": file.source,
-        "licence": file.licence,
-        "shareable": file.shareable,
-        "dataset": file.dataset,
-        "how_to_get": file.how_to_get,
-    }
+def _warnings(samples: Samples) -> list[str]:
+    warnings = []
+    for sample in samples.values():
+        if not isinstance(sample, Skipped) and sample.summary:
+            warnings += [*dropped_sentences(sample.summary), *sample.summary.warnings]
+    return list(dict.fromkeys(warnings))

@@ -1,59 +1,90 @@
-"""What a run says as it ends."""
+"""What a run says."""
 
+import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from casebound.audit.manifest import read_manifest
-from casebound.core.files import read_record
+from casebound.core.errors import InputError
 from casebound.core.layout import Layout
+from casebound.pipeline.ownership import BusyError
 
-Failure = dict[str, Any]
-"""A failed job's `status` and `messages`."""
-
-
-def errors(messages: Iterable[str], cause: Exception | None = None) -> None:
-    for line in (*(f"Error: {message}" for message in messages), *getattr(cause, "__notes__", ())):
-        print(line, file=sys.stderr, flush=True)
+MESSAGES = "CASEBOUND_MESSAGES"
+"""The variable that names a file for errors and warnings, where `casebound run` keeps standard error for a log."""
 
 
-def failures(layout: Layout, study: str) -> list[Failure]:
-    return list(filter(None, map(read_record, sorted(layout.failure(study, "any").parent.glob("*.json")))))
+def errors(messages: Iterable[str]) -> None:
+    """Print each as an error."""
+    _complain(f"Error: {message}" for message in messages)
 
 
-def reason(found: Sequence[Failure]) -> str:
-    """Why a study has no results, for the index. The messages stay off that page: they may quote cells and folders."""
-    if any(failure["status"] == 2 for failure in found):
-        return "The data cannot support one of this study's analyses. Running it again says which, and why."
-    return "The last run did not finish this study."
+def warnings(messages: Iterable[str]) -> None:
+    """Print each as a warning."""
+    _complain(f"Warning: {message}" for message in messages)
 
 
-def report_failures(layout: Layout, by_study: Mapping[str, Sequence[Failure]]) -> int:
-    """Say why each study failed. The status is 2 where the studies themselves are at fault for every failure."""
-    for name, found in by_study.items():
-        messages = dict.fromkeys(message for failure in found for message in failure["messages"])
-        stopped = (
-            "this study was not finished: the run was interrupted, or a job was ended, as for want of memory or time. "
-            f"Run again to resume. The logs are in {layout.logs(name)}."
-        )
-        errors(f"{name}: {message}" for message in messages or [stopped])
-    statuses = [failure["status"] for found in by_study.values() for failure in found]
-    return min(statuses, default=1) if by_study else 0
+def _complain(lines: Iterable[str]) -> None:
+    text = "".join(f"{line}\n" for line in lines)
+    if MESSAGES in os.environ:
+        with suppress(OSError), Path(os.environ[MESSAGES]).open("a", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+    print(text, end="", file=sys.stderr, flush=True)
+
+
+def describe(error: Exception) -> str:
+    """Completes "the job ...", for a failure that is not the study's fault."""
+    if isinstance(error, OSError) and error.strerror:
+        place = f" ({error.filename})" if error.filename else ""
+        is_open = isinstance(error, PermissionError)
+        fix = "If a program has it open, close it and run again." if is_open else "Mend that and run again."
+        return f"could not read or write a file{place}: {error.strerror}. {fix}"
+    if isinstance(error, MemoryError):
+        return "ran out of memory."
+    return f"failed on a fault in casebound ({type(error).__name__}: {error})."
+
+
+def explain(error: InputError | BusyError | OSError) -> int:
+    """Print a message in place of a traceback. Returns the exit status: 2 for bad input, and otherwise 1."""
+    if isinstance(error, InputError):
+        warnings(error.warnings)
+        errors(map(str, error.problems))
+    else:
+        errors([str(error) if isinstance(error, BusyError) else f"the run {describe(error)}"])
+    _complain(getattr(error, "__notes__", ()))
+    return 2 if isinstance(error, InputError) else 1
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    """End the process on an error that `explain` can put into words."""
+    try:
+        yield
+    except (InputError, BusyError, OSError) as error:
+        sys.exit(explain(error))
 
 
 def edits_kept(paths: Sequence[str], folder: str) -> None:
+    """Say where the files that someone changed have gone."""
     listed = ", ".join(paths[:5]) + (f" and {len(paths) - 5} more" if len(paths) > 5 else "")
     print(f"Note: not as a run wrote it, and so moved to {folder}: {listed}.", flush=True)
 
 
 def summarise(
-    layout: Layout, studies: Sequence[str], withdrawn: Mapping[str, str], older: Sequence[str], idle: bool
+    layout: Layout, said: Mapping[str, Any], withdrawn: Mapping[str, str], older: Sequence[str], idle: bool
 ) -> None:
-    """`withdrawn` and `older` are studies outside the run: those that no longer hold, and those of other software."""
-    summaries = {name: read_manifest(layout.manifest(name))["summary"] for name in studies}
-    parts = [["Nothing to be done: every result is up to date."]] if idle else []
-    parts.append([f"Note: {name}: {notice}" for name, each in summaries.items() for notice in each["notices"]])
-    parts.append(
+    """`said` holds each finished study's `summary` and `notices`.
+
+    `withdrawn` and `older` are studies outside the run: those that no longer hold, and those of other software.
+    """
+    if idle:
+        _paragraph(["Nothing to be done: every result is up to date."])
+    if len(said) == 1:
+        _paragraph([study["summary"].rstrip() for study in said.values() if study["summary"]])
+    _paragraph([f"Note: {name}: {notice}" for name, study in said.items() for notice in study["notices"]])
+    _paragraph(
         [
             f"Note: {name} was not part of this run, and its earlier results no longer hold ({why}). "
             f"They are now in {layout.shown(layout.withdrawn(name))}."
@@ -61,18 +92,30 @@ def summarise(
         ]
     )
     if older:
-        parts.append([f"Note: made with other software, and not part of this run: {', '.join(older)}. Run them too."])
-    counts = {name: each["verdicts"] for name, each in summaries.items() if any(each["verdicts"].values())}
-    parts.append(_verdicts(counts) if counts else [])
-    pages = [f"Report: {layout.shown(layout.page(name))}" for name in studies] if len(studies) == 1 else []
-    parts.append([*pages, f"Open {layout.shown(layout.index)}"] if studies else [])
-    print("".join("\n" + "\n".join(lines) + "\n" for lines in parts if lines), end="", flush=True)
+        _paragraph([f"Note: made with other software, and not part of this run: {', '.join(older)}. Run them too."])
+    verdicts = {name: read_manifest(layout.manifest(name))["summary"]["verdicts"] for name in said}
+    claimed = {name: counts for name, counts in verdicts.items() if any(counts.values())}
+    if claimed:
+        _paragraph(_verdicts(claimed))
+
+
+def point_to_reports(layout: Layout, studies: Sequence[str]) -> None:
+    """The last line: the report of a single study, or the index of several."""
+    if studies:
+        page = layout.page(studies[0]) if len(studies) == 1 else layout.index
+        _paragraph([f"Open {layout.shown(page)}"])
+
+
+def _paragraph(lines: Sequence[str]) -> None:
+    if lines:
+        print("", *lines, sep="\n", flush=True)
 
 
 def _verdicts(counts: Mapping[str, Mapping[str, int]]) -> list[str]:
     """How many of each study's printed numbers got each verdict."""
     heading = "Published numbers"
-    verdicts, width = list(next(iter(counts.values()))), max(map(len, [heading, *counts]))
+    verdicts = list(next(iter(counts.values())))
+    width = max(map(len, [heading, *counts]))
     lines = [[heading.ljust(width), *verdicts]]
     for name, row in counts.items():
         lines.append([name.ljust(width), *(str(row[verdict]).rjust(len(verdict)) for verdict in verdicts)])

@@ -1,15 +1,42 @@
 """What checking a study and its data found, kept until the study file, the data or the software changes."""
 
+import json
 import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from casebound.core.files import digest, read_record, sha256, write_record
+from casebound.core.files import digest, read_record, sha256, write_text
+
+
+@dataclass(frozen=True)
+class CheckedAnalysis:
+    """One analysis of the study file, with all its `exposures`."""
+
+    name: str
+    method: str
+    files: list[str]
+    """The data files that it reads."""
+    is_skipped: bool
+    """Whether its optional data is absent."""
+    sample: str
+    """A digest of its sample."""
+    fit: str
+    """A digest of the keys that its fit depends on."""
+    simulate: str
+    """A digest of the keys that its bounds and intervals depend on."""
+    cells: int
+    """The size of its sample."""
+    blocks: int
+    """How many blocks of replicates it draws."""
+    seconds: float
+    """Roughly how long those take on one core."""
 
 
 @dataclass(frozen=True)
 class Inspection:
+    """A study that has passed its checks."""
+
     name: str
     title: str
     path: str
@@ -22,36 +49,42 @@ class Inspection:
     """The data files, as the manifest describes them."""
     reading: str
     """A digest of everything that reading and checking the data could depend on."""
-    samples: dict[str, str | None]
-    """The digests of the prepared samples' files."""
-    seconds: float
-    """How long preparing them took."""
-    notices: list[str]
-    analyses: list[dict[str, Any]]
-    """For each analysis that runs: its name and method, digests of the keys that each stage uses, and its size."""
-    stored: str | None
-    """The digest of the validated study, as the jobs will read it."""
+    analyses: list[CheckedAnalysis]
+    warnings: list[str]
+    """About the data, in the words for someone who holds it."""
+    has_explanations: bool
+    settings: str
+    """A digest of the study without its heading and its claims."""
+    claims: str
+    """A digest of its claims."""
+    study: str
+    """The validated study, as `store.dumps` gives it. Jobs read this, so an edit during a run changes nothing."""
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        """The inverse of `asdict`."""
+        return cls(**record | {"analyses": [CheckedAnalysis(**each) for each in record["analyses"]]})
 
     @classmethod
     def read(cls, file: Path) -> Self | None:
+        """None where the file is absent, damaged, or of another release."""
+        record = read_record(file)
+        if record.pop("checksum", None) != digest(record):
+            return None
         try:
-            return cls(**read_record(file))
-        except TypeError:
+            return cls.from_record(record)
+        except (KeyError, TypeError):
             return None
 
     def write(self, file: Path) -> None:
-        write_record(file, asdict(self))
+        """Keep it for later runs."""
+        record = asdict(self)
+        write_text(file, json.dumps(record | {"checksum": digest(record)}))
 
-    def holds(self, path: Path, now: str, work: Path) -> bool:
-        return (
-            (self.path, self.context, self.sha256) == (str(path), now, sha256(path))
-            and self.stored == sha256(stored_study(work))
-            and all(sha256(Path(place)) == found for place, found in self.seen.items())
-        )
-
-
-def stored_study(work: Path) -> Path:
-    return work / "study" / "study.json"
+    def holds(self, path: Path, context_now: str) -> bool:
+        """Whether checking the study file at `path` again would find the same."""
+        is_same_study = (self.path, self.context, self.sha256) == (str(path), context_now, sha256(path))
+        return is_same_study and all(sha256(Path(place)) == found for place, found in self.seen.items())
 
 
 def context(software: str, origin: Path) -> str:

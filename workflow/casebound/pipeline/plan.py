@@ -1,145 +1,131 @@
-"""The steps of each study, what each depends on, and whether its receipt still holds."""
+"""A run's steps, as Snakemake and the jobs read them."""
 
-import math
-from collections.abc import Iterator
+import json
 from dataclasses import asdict, dataclass, field
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
-from casebound.core.files import digest, read_record, sha256, write_record
-from casebound.core.layout import Layout
-from casebound.pipeline.config import Config
+from casebound.core.files import read_record, write_text
+from casebound.core.layout import slug
 from casebound.pipeline.inspection import Inspection
 
-_THREADED_SECONDS = 10
-_MOST_SHARDS = 200
+
+@dataclass(frozen=True)
+class Shard:
+    """Share `number` of `count` of an analysis's replicates: the blocks from `first` up to `stop`."""
+
+    number: int
+    count: int
+    first: int
+    stop: int
 
 
 @dataclass(frozen=True)
 class Step:
-    name: str
+    """One job. Its paths start from the run's folder, and have forward slashes on every system."""
+
+    rule: str
     key: str
-    """A digest of all that the step's result depends on."""
+    """A digest of all that its result depends on."""
+    outputs: list[str]
+    """The files and folders that its rule declares."""
+    receipt: str
+    """The file beside them that holds the key and their digests."""
     needs: list[str] = field(default_factory=list)
+    """The names of the steps whose outputs it reads."""
+    analysis: str | None = None
+    shard: Shard | None = None
     threads: int = 1
     mem_mb: int = 1000
     minutes: int = 15
-    shard: dict[str, Any] | None = None
-    """For a shard: its `analysis`, its `number` of `count`, and its blocks from `first` up to `stop`."""
 
     @property
-    def rule(self) -> str:
-        return "shard" if self.shard else self.name
+    def name(self) -> str:
+        """As the history lists it: "figures", "fit risk" or "shard-2 causal"."""
+        return step_name(self.rule, self.analysis, self.shard.number if self.shard else None)
+
+    @property
+    def log_name(self) -> str:
+        """The name of its log, without the ending."""
+        own = step_name(self.rule, None, self.shard.number if self.shard else None)
+        return f"{slug(self.analysis)}.{own}" if self.analysis else own
+
+
+def step_name(rule: str, analysis: str | None = None, shard: int | str | None = None) -> str:
+    """See `Step.name`."""
+    name = f"{rule}-{shard}" if shard else rule
+    return f"{name} {analysis}" if analysis else name
 
 
 @dataclass(frozen=True)
 class StudyPlan:
+    """One study's part in a run."""
+
     inspection: Inspection
     steps: dict[str, Step]
-    """Each step comes after those that it needs."""
+    """By name. Each comes after those that it needs."""
+    stale: list[str]
+    """The steps that must run."""
 
     @property
     def name(self) -> str:
+        """The study's name."""
         return self.inspection.name
 
-    def shards(self, analysis: str) -> list[Step]:
-        return [step for step in self.steps.values() if step.shard and step.shard["analysis"] == analysis]
+    @property
+    def is_listed(self) -> bool:
+        """Whether Snakemake can be told the paths of the study's results, which hold its name."""
+        return slug(self.name) == self.name
 
-    def holds(self, layout: Layout, step: str) -> bool:
-        receipt = read_record(layout.receipt(self.name, step))
-        standing = map(layout.relative, layout.result_files(self.name) if step == "render" else ())
-        return set(standing) <= set(receipt.get("outputs", ())) and holds(layout, receipt, self.steps[step].key)
-
-    def stale(self, layout: Layout) -> list[str]:
-        """The steps that must run."""
-        stale: list[str] = []
-        for name, step in self.steps.items():
-            if any(need in stale for need in step.needs) or not self.holds(layout, name):
-                stale.append(name)
-        return stale
+    def step(self, rule: str, analysis: str | None = None, shard: str | None = None) -> Step:
+        """The step of a rule for these wildcards."""
+        names = {slug(each.name): each.name for each in self.inspection.analyses}
+        return self.steps[step_name(rule, names[analysis] if analysis else None, shard)]
 
 
 @dataclass(frozen=True)
 class Plan:
-    """One run, as its jobs read it."""
+    """One run."""
 
     token: str
     """Tells this run from the next, so that a job that outlives a killed run writes nothing."""
+    process: dict[str, Any]
+    """The process that schedules it."""
+    began: str
     origin: str
     """The folder where the run was started."""
     software: dict[str, Any]
     studies: dict[str, StudyPlan]
     kept: list[str]
     """Studies of earlier runs whose results still hold."""
-    index_key: str
+    outdated: dict[str, str]
+    """Studies of earlier runs whose results do not, each with the reason."""
+    index: Step
+    is_current: bool
+    """Whether every result and the index are up to date."""
+
+    def study(self, wildcard: str) -> StudyPlan:
+        """The study that a rule's wildcard stands for."""
+        return next(study for name, study in self.studies.items() if slug(name) == wildcard)
 
     @classmethod
-    def read(cls, layout: Layout) -> Self:
-        record = read_record(layout.plan)
+    def read(cls, file: Path) -> Self:
+        """The plan that `write` wrote."""
+        record = read_record(file)
         studies = {
             name: StudyPlan(
-                Inspection(**each["inspection"]), {key: Step(**step) for key, step in each["steps"].items()}
+                Inspection.from_record(study["inspection"]),
+                {key: _step(step) for key, step in study["steps"].items()},
+                study["stale"],
             )
-            for name, each in record["studies"].items()
+            for name, study in record["studies"].items()
         }
-        return cls(**{**record, "studies": studies})
+        return cls(**record | {"studies": studies, "index": _step(record["index"])})
 
-    def write(self, layout: Layout) -> None:
-        write_record(layout.plan, asdict(self))
-
-
-def holds(layout: Layout, receipt: dict[str, Any], key: str) -> bool:
-    """Whether a receipt is for this key, and all that its step wrote is as it was written."""
-    outputs = receipt.get("outputs", {})
-    return receipt.get("key") == key and all(sha256(layout.root / path) == outputs[path] for path in outputs)
+    def write(self, file: Path) -> None:
+        """Write it as JSON."""
+        write_text(file, json.dumps(asdict(self)))
 
 
-def plan_study(layout: Layout, inspection: Inspection, software: str, config: Config) -> StudyPlan:
-    analyses = inspection.analyses
-    # The libraries, and a dozen arrays as large as the largest sample.
-    mem_mb = 1000 + max((each["cells"] for each in analyses), default=0) * 8 * 12 // 10**6
-    inputs = [file["sha256"] for file in inspection.inputs]
-    prepare = Step("prepare", digest(software, inputs, inspection.samples), mem_mb=mem_mb)
-    fits = [[each["name"], each["fit"]] for each in analyses]
-    fit = Step("fit", digest(prepare.key, fits), ["prepare"], mem_mb=mem_mb, minutes=_minutes(mem_mb - 1000))
-    shards = [shard for each in analyses for shard in _shards(each, fit, config)]
-    sharded = {shard.shard["analysis"] for shard in shards if shard.shard}
-    seconds = sum(each["seconds"] for each in analyses if each["name"] not in sharded)
-    simulate = Step(
-        "simulate",
-        digest(fit.key, [each["simulate"] for each in analyses], [shard.key for shard in shards]),
-        ["prepare", "fit", *(shard.name for shard in shards)],
-        config.threads if seconds >= _THREADED_SECONDS else 1,
-        mem_mb,
-        _minutes(seconds + mem_mb - 1000),
-    )
-    key = digest(
-        simulate.key, layout.inside(Path(inspection.path)) or inspection.path, inspection.sha256, inspection.inputs
-    )
-    steps = [prepare, fit, *shards, simulate, Step("render", key, ["prepare", "simulate"])]
-    return StudyPlan(inspection, {step.name: step for step in steps})
-
-
-def _shards(analysis: dict[str, Any], fit: Step, config: Config) -> Iterator[Step]:
-    wanted = config.shards or min(math.ceil(analysis["seconds"] / config.shard_seconds), _MOST_SHARDS)
-    if (count := min(wanted, analysis["blocks"])) < 2:
-        return
-    seconds = analysis["seconds"] / count
-    edges = [analysis["blocks"] * number // count for number in range(count + 1)]
-    for number, (first, stop) in enumerate(pairwise(edges), 1):
-        shard = {"analysis": analysis["name"], "number": number, "count": count, "first": first, "stop": stop}
-        yield Step(
-            f"shard-{analysis['position']}-{number}",
-            digest(fit.key, analysis["simulate"], shard),
-            ["prepare", "fit"],
-            config.threads if seconds >= _THREADED_SECONDS else 1,
-            fit.mem_mb,
-            _minutes(seconds),
-            shard,
-        )
-
-
-def _minutes(seconds: float) -> int:
-    """A time limit for a scheduler, with room for a slow node and a rough estimate."""
-    return 15 + math.ceil(5 * seconds / 60)
+def _step(record: dict[str, Any]) -> Step:
+    return Step(**record | {"shard": Shard(**record["shard"]) if record["shard"] else None})

@@ -1,131 +1,140 @@
-"""Write a study's tables, figures, report and manifest out of sight, then move them into place, the manifest last."""
+"""The jobs of a whole study: from its analyses' findings to its estimates, figures, tables, report and manifest."""
 
 import os
-from dataclasses import asdict
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from casebound.audit import environment, manifest
-from casebound.audit.history import now
+from casebound.audit.assembly import StepRecord, describe_run, finish_manifest
+from casebound.audit.manifest import Manifest
 from casebound.audit.provenance import provenance
-from casebound.claims.verdicts import VERDICTS, unexplained
-from casebound.core.files import listing, move, read_record, sha256, write_record, write_text
-from casebound.core.home import bundled_studies
-from casebound.core.layout import Layout, slug
+from casebound.core.estimate import COLUMNS
+from casebound.core.files import write_record, write_text
+from casebound.core.layout import slug
 from casebound.data.flow import STATUS_NOTES, dropped_lines
-from casebound.pipeline.standing import withdraw
-from casebound.pipeline.steps import Job, Receipt
-from casebound.report.page.index import index_entry
-from casebound.report.render import render_study
+from casebound.pipeline import receipts, store
+from casebound.pipeline.compute import gather
+from casebound.pipeline.job import Job
+from casebound.pipeline.plan import Step
+from casebound.report import console as report_console
+from casebound.report import render
 from casebound.results import StudyResult, to_csv
 
-_STORES = {"prepare": "prepared samples", "fit": "fitted models", "simulate": "bounds and intervals"}
+
+def estimates(job: Job) -> None:
+    """Join the analyses' estimates, and write their coefficients, curves and diagnostics."""
+    table, details = job.outputs
+    write_text(table, _joined_estimates(job, "result"))
+    details.mkdir()
+    for name, analysis in _result(job).analyses.items():
+        if analysis.settings.purpose != "result":
+            continue
+        for title, detail in analysis.findings.tables.items():
+            file = details / slug(name) / f"{slug(title)}.csv"
+            write_text(file, to_csv(detail.assign(data_status=analysis.summary.status)))
 
 
-def publish(job: Job, result: StudyResult) -> Receipt:
-    layout, staged, name = job.layout, Layout(job.scratch), job.study_plan.name
-    record = _describe(job, result)
-    _write_tables(result, staged.folder(name))
-    staged.reports.mkdir()
-    render_study(result, provenance(record), staged.folder(name), staged.page(name))
-    outputs = listing(staged.root)
-    record["outputs"] = [
-        {"path": path, "sha256": checksum, "bytes": (staged.root / path).stat().st_size}
-        for path, checksum in outputs.items()
-    ]
-    record["summary"] = _summary(result)
-    record["created"] = now()
-    record["steps"] = _steps(job, record)
-    write_record(staged.manifest(name), manifest.sealed(record))
-    outputs[staged.relative(staged.manifest(name))] = sha256(staged.manifest(name))
-
-    job.stop_if_superseded()
-    withdraw(layout, name)
-    source = job.study_plan.inspection.path
-    write_record(layout.location(name), {"path": source, "from_here": os.path.relpath(source, layout.root)})
-    (layout.folder(name) / "figures").mkdir(parents=True, exist_ok=True)  # the rule declares it, even if empty
-    for path in outputs:
-        move(staged.root / path, layout.root / path)
-    return {"key": job.step.key, "outputs": outputs, "seconds": job.seconds(), "warnings": []}
+def explanations(job: Job) -> None:
+    """Join the estimates of the analyses that only recompute a paper's slip."""
+    write_text(job.outputs[0], _joined_estimates(job, "explanation"))
 
 
-def _write_tables(result: StudyResult, folder: Path) -> None:
-    write_text(folder / "estimates.csv", to_csv(result.estimates))
-    write_text(folder / "claims.csv", to_csv(result.claims))
-    if len(result.explanations):
-        write_text(folder / "explanations.csv", to_csv(result.explanations))
-    for name, analysis in result.analyses.items():
-        for title, table in analysis.findings.tables.items() if analysis.settings.purpose == "result" else ():
-            file = folder / "details" / slug(name) / f"{slug(title)}.csv"
-            write_text(file, to_csv(table.assign(data_status=analysis.summary.status)))
+def claims(job: Job) -> None:
+    """Judge each printed number."""
+    write_text(job.outputs[0], to_csv(_result(job).claims))
 
 
-def _describe(job: Job, result: StudyResult) -> dict[str, Any]:
-    """The part of the manifest that is known before anything is written."""
-    inspection = job.study_plan.inspection
-    path = Path(inspection.path)
-    bundled = bundled_studies().get(inspection.name) == path
+def figures(job: Job) -> None:
+    """Draw each figure as SVG, PDF and PNG."""
+    render.write_figures(_result(job), job.outputs[0].parent)
+
+
+def tables(job: Job) -> None:
+    """Write each table as CSV and LaTeX, and all of them as a workbook."""
+    render.write_tables(_result(job), job.outputs[0].parent)
+
+
+def report(job: Job) -> None:
+    """Write the page, the Word document and the catalogue of exhibits."""
+    result = _result(job)
+    page, document, _ = job.outputs
+    render.write_report(result, provenance(_describe(job, result)), document.parent, page, *job.inputs("figures"))
+
+
+def manifest(job: Job) -> dict[str, Any]:
+    """Record where every file came from. Returns what the console says of the study, which may quote its data."""
+    layout = job.layout
+    result = _result(job)
+    steps = [step for step in job.study_plan.steps.values() if step is not job.step]
+    published = receipts.files_in(layout, [output for step in steps if not step.analysis for output in step.outputs])
+    outputs = {layout.relative(path): path for path in sorted(published)}
+    records = [_step_record(job, step) for step in steps]
+    write_record(job.outputs[0], finish_manifest(_describe(job, result), result, outputs, records))
+    _record_location(job)
     return {
-        **manifest.HEADER,
-        "study": {
-            "name": inspection.name,
-            "title": result.study.title,
-            "file": path.name,
-            "path": job.layout.inside(path),
-            "bundled": bundled,
-            "sha256": inspection.sha256,
-            "git": None if bundled else environment.git_state(path),
-        },
-        "inputs": inspection.inputs,
-        "data": {
-            name: {key: getattr(each.summary, key) for key in ("status", "origin", "source", "licence", "rows_used")}
-            for name, each in result.analyses.items()
-        },
-        "skipped": result.skipped,
-        "settings": manifest.without_folders(result.study.resolved()),
-        "seeds": {name: settings.seed for name, settings in result.study.analyses.items()},
-        "environment": environment.describe(job.plan.software),
+        "summary": report_console.summary(result),
+        "notices": _private_notices(result),
+        "errors": [str(problem) for problem in result.problems],
     }
 
 
-def _summary(result: StudyResult) -> dict[str, Any]:
-    """What the console and the index say of the study."""
+def _result(job: Job) -> StudyResult:
+    """A skipped analysis has no findings: its sample's file says why."""
+    outcomes = {}
+    for file in job.inputs("prepare", "simulate"):
+        outcomes |= store.load(file)
+    return gather(job.study, outcomes)
+
+
+def _joined_estimates(job: Job, purpose: str) -> str:
+    lines = [",".join(COLUMNS) + "\n"]
+    for step in job.needs("simulate"):
+        assert step.analysis
+        member = job.study.declared[step.analysis][0]
+        if job.study.analyses[member].purpose == purpose:
+            _, estimates_file = step.outputs
+            lines.append((job.layout.root / estimates_file).read_bytes().decode().partition("\n")[2])
+    return "".join(lines)
+
+
+def _describe(job: Job, result: StudyResult) -> Manifest:
+    study = job.study_plan.inspection
+    return describe_run(result, job.layout, Path(study.path), study.sha256, study.inputs, job.plan.software)
+
+
+def _step_record(job: Job, step: Step) -> StepRecord:
+    inspection = job.study_plan.inspection
+    inputs = {Path(inspection.path).name: inspection.sha256}
+    if step.rule == "prepare":
+        analysis = next(each for each in inspection.analyses if each.name == step.analysis)
+        for file in map(Path, analysis.files):
+            name = f"{file.name} ({len(inputs)})" if file.name in inputs else file.name
+            inputs[name] = inspection.seen[str(file)]
+    for need in step.needs:
+        inputs |= receipts.read(job.layout, job.study_plan.steps[need])["outputs"]
+    receipt = receipts.read(job.layout, step)
+    shard = step.shard.number if step.shard else None
+    return StepRecord(
+        step.rule, inputs, receipt["outputs"], receipt["seconds"], receipt["finished"], step.analysis, shard
+    )
+
+
+def _record_location(job: Job) -> None:
+    """So that `verify` finds a study file that lies outside the folder."""
+    source = job.study_plan.inspection.path
+    from_here = source
+    with suppress(ValueError):  # on Windows, another drive
+        from_here = Path(os.path.relpath(source, job.layout.root)).as_posix()
+    write_record(job.layout.location(job.study_name), {"path": source, "from_here": from_here})
+
+
+def _private_notices(result: StudyResult) -> list[str]:
     summaries = {name: each.summary for name, each in result.analyses.items() if each.settings.purpose == "result"}
     statuses = {summary.status for summary in summaries.values() if not summary.notice}
     notices = [f"{note}." for status, note in STATUS_NOTES.items() if status in statuses]
     notices += [*result.study.warnings, *dropped_lines(summaries), *result.warnings]
-    return {
-        "verdicts": {verdict: int((result.claims["verdict"] == verdict).sum()) for verdict in VERDICTS},
-        "unexplained": list(unexplained(result.claims)["claim"]),
-        "notices": list(dict.fromkeys(notices)),
-        "index": asdict(index_entry(result)),
-    }
-
-
-def _steps(job: Job, record: dict[str, Any]) -> list[dict[str, Any]]:
-    study = {"name": record["study"]["file"], "sha256": record["study"]["sha256"]}
-    data = [{"name": file["name"], "sha256": file["sha256"]} for file in record["inputs"] if file["sha256"]]
-    made: dict[str, list[dict[str, Any]]] = {}
-    steps = []
-    for name, step in job.study_plan.steps.items():
-        if name == "render":
-            receipt: Receipt = {"seconds": job.seconds(), "finished": record["created"], "warnings": []}
-            made[name] = [{"name": file["path"], "sha256": file["sha256"]} for file in record["outputs"]]
-        else:
-            receipt = read_record(job.layout.receipt(job.study_plan.name, name))
-            label = (
-                "replicates of {analysis}, {number} of {count}".format(**step.shard) if step.shard else _STORES[name]
-            )
-            made[name] = [{"name": label, "sha256": receipt["sha256"]}]
-        inputs = [study, *(file for need in step.needs for file in made[need]), *([] if step.needs else data)]
-        steps.append(
-            {
-                "step": name,
-                "inputs": inputs,
-                "outputs": made[name],
-                "seconds": receipt["seconds"],
-                "finished": receipt["finished"],
-                "warnings": receipt["warnings"],
-            }
-        )
-    return steps
+    for name, failed in result.failed.items():
+        warnings = failed.summary.warnings if failed.summary else []
+        notices += [f"{name}: {text}" for text in warnings if not any(text in notice for notice in notices)]
+        notices += [str(problem) for problem in failed.problems if problem not in result.problems]
+    return list(dict.fromkeys(notices))

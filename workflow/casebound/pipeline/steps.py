@@ -1,163 +1,110 @@
-"""The stages of a study, each from the stores of the stages before it to its own."""
+"""The steps of a study: what each depends on, and what it asks of a scheduler. `workflow/rules/` has the same files."""
 
-import os
-import time
-from contextlib import chdir
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from casebound.audit.history import now
-from casebound.core.errors import InputError, Problem
-from casebound.core.files import digest, listing, read_record, remove
-from casebound.core.layout import Layout
-from casebound.pipeline.inspection import stored_study
-from casebound.pipeline.plan import Plan, Step, StudyPlan
+from casebound.core.files import digest
+from casebound.core.layout import Layout, slug
+from casebound.pipeline.config import Config
+from casebound.pipeline.inspection import CheckedAnalysis, Inspection
+from casebound.pipeline.plan import Shard, Step
 
-if TYPE_CHECKING:
-    from casebound.study.model import Study
-
-Receipt = dict[str, Any]
+_THREADED_SECONDS = 10
+_LARGE_CELLS = 10_000_000
+_MOST_SHARDS = 200
 
 
-@dataclass(frozen=True)
-class Job:
-    layout: Layout
-    plan: Plan
-    study_plan: StudyPlan
-    step: Step
-    threads: int
-    started: float
-
-    @property
-    def work(self) -> Path:
-        return self.layout.work(self.study_plan.name)
-
-    @property
-    def scratch(self) -> Path:
-        """Where the step writes until it has finished."""
-        return self.work / f"{self.step.name}.{os.getpid()}.partial"
-
-    @cached_property
-    def study(self) -> "Study":
-        """The study as it was when the run began."""
-        from casebound.pipeline import store
-
-        return store.load(stored_study(self.work))
-
-    @property
-    def positions(self) -> dict[str, int]:
-        """The analyses that run, each with the number that names its stores."""
-        return {each["name"]: each["position"] for each in self.study_plan.inspection.analyses}
-
-    def load(self, step: str, name: int | str) -> Any:
-        from casebound.pipeline import store
-
-        return store.load(self.work / step / f"{name}.json")
-
-    def save(self, value: Any, name: int | str) -> None:
-        from casebound.pipeline import store
-
-        store.save(value, self.scratch / f"{name}.json")
-
-    def seconds(self) -> float:
-        return round(time.perf_counter() - self.started, 3)
-
-    def stop_if_superseded(self) -> None:
-        if read_record(self.layout.plan).get("token") != self.plan.token:
-            raise SystemExit("A later run has taken over this folder.")
-
-    def finish(self, warnings: list[str], earlier_seconds: float = 0.0) -> Receipt:
-        """Put the step's store in place."""
-        self.scratch.mkdir(exist_ok=True)
-        files, store = listing(self.scratch), self.work / self.step.name
-        self.stop_if_superseded()
-        remove(store)
-        self.scratch.rename(store)
-        return {
-            "key": self.step.key,
-            "outputs": {self.layout.relative(store / name): checksum for name, checksum in files.items()},
-            "sha256": digest(files),
-            "seconds": round(self.seconds() + earlier_seconds, 3),
-            "finished": now(),
-            "warnings": warnings,
-        }
+def study_steps(layout: Layout, inspection: Inspection, software: str, config: Config) -> dict[str, Step]:
+    """Every step by its name, each after those that it needs."""
+    chains = [_analysis_steps(layout, inspection, each, software, config) for each in inspection.analyses]
+    steps = [step for chain in chains for step in chain]
+    steps += _publishing_steps(layout, inspection, [chain[-1] for chain in chains])
+    return {step.name: step for step in steps}
 
 
-def prepare(job: Job) -> Receipt:
-    """Take over the samples that checking the data made, or make them again."""
-    inspection, checked = job.study_plan.inspection, job.work / "checked"
-    if listing(checked) == inspection.samples:
-        checked.rename(job.scratch)
-        return job.finish(inspection.notices, inspection.seconds)
-    from casebound.pipeline.check import write_samples
-
-    with chdir(job.plan.origin):
-        write_samples(job.study, job.scratch)
-    if listing(job.scratch) != inspection.samples:
-        job.layout.inspection(inspection.name).unlink(missing_ok=True)
-        raise InputError(Problem("the data changed after the run began.", fix="Run again."))
-    return job.finish(inspection.notices)
+def index_step(layout: Layout, key: str) -> Step:
+    """The step that lists the studies."""
+    return Step("index", key, [layout.relative(layout.index)], layout.relative(layout.private / "index.digests.json"))
 
 
-def fit(job: Job) -> Receipt:
-    from casebound.pipeline import engine
+def _analysis_steps(
+    layout: Layout, inspection: Inspection, analysis: CheckedAnalysis, software: str, config: Config
+) -> list[Step]:
+    folder = layout.relative(layout.analyses(inspection.name) / slug(analysis.name))
+    sample_mb = analysis.cells * 8 * 12 // 10**6  # a dozen arrays as large as the sample
 
-    problems = []
-    for name, position in job.positions.items():
-        try:
-            job.save(engine.fit(name, job.study.analyses[name], job.load("prepare", position)), position)
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(problems)
-    return job.finish([])
+    def step(rule: str, depends_on: object, needs: Sequence[Step], files: Sequence[str], seconds: float = 0) -> Step:
+        # A job on a large sample takes several cores, so that a laptop holds one such sample at a time.
+        is_heavy = seconds >= _THREADED_SECONDS or analysis.cells >= _LARGE_CELLS
+        return Step(
+            rule,
+            digest(depends_on, [need.key for need in needs]),
+            [f"{folder}/{file}" for file in files],
+            f"{folder}/{Path(files[0]).stem}.digests.json",
+            [need.name for need in needs],
+            analysis.name,
+            threads=config.threads if is_heavy else 1,
+            mem_mb=1000 + sample_mb,
+            minutes=15 + math.ceil(5 * (seconds + sample_mb) / 60),  # with room for a slow node
+        )
 
-
-def shard(job: Job) -> Receipt:
-    from casebound.pipeline import engine
-
-    assert job.step.shard
-    name, blocks = job.step.shard["analysis"], range(job.step.shard["first"], job.step.shard["stop"])
-    sample, fitted = (job.load(step, job.positions[name]) for step in ("prepare", "fit"))
-    job.save(engine.replicate(name, job.study.analyses[name], sample, fitted, blocks, job.threads), "replicates")
-    return job.finish([])
-
-
-def simulate(job: Job) -> Receipt:
-    problems, warnings = [], []
-    for name in job.positions:
-        try:
-            warnings += [f"{name}: {warning}" for warning in _simulate(job, name)]
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(problems)
-    return job.finish(warnings)
-
-
-def _simulate(job: Job, name: str) -> list[str]:
-    import numpy as np
-
-    from casebound.pipeline import engine
-
-    sample, fitted = (job.load(step, job.positions[name]) for step in ("prepare", "fit"))
-    shards = job.study_plan.shards(name)
-    replicates = np.concatenate([job.load(step.name, "replicates") for step in shards]) if shards else None
-    findings = engine.simulate(name, job.study.analyses[name], sample, fitted, replicates, job.threads)
-    job.save(findings, job.positions[name])
-    return findings.warnings
+    data = [inspection.seen[file] for file in analysis.files]
+    prepare = step("prepare", [software, data, analysis.sample], [], ["sample.parquet"])
+    if analysis.is_skipped:
+        return [prepare]
+    fit = step("fit", analysis.fit, [prepare], ["fit.json"])
+    shards = _shards(analysis, config)
+    draws = []
+    for shard in shards:
+        depends_on = [analysis.simulate, asdict(shard)]
+        file = f"draws-{shard.number}.parquet"
+        draws.append(
+            replace(step("shard", depends_on, [prepare, fit], [file], analysis.seconds / shard.count), shard=shard)
+        )
+    if analysis.blocks and not shards:
+        draws.append(step("resample", analysis.simulate, [prepare, fit], ["draws.parquet"], analysis.seconds))
+    simulate = step("simulate", analysis.simulate, [prepare, fit, *draws], ["findings.json", "estimates.csv"])
+    return [prepare, fit, *draws, simulate]
 
 
-def render(job: Job) -> Receipt:
-    from casebound.inference.findings import AnalysisResult
-    from casebound.pipeline.publish import publish
-    from casebound.results import StudyResult
+def _shards(analysis: CheckedAnalysis, config: Config) -> list[Shard]:
+    """None for work that stays one job."""
+    wanted = config.shards or min(math.ceil(analysis.seconds / config.shard_seconds), _MOST_SHARDS)
+    count = min(wanted, analysis.blocks)
+    if count < 2:
+        return []
+    edges = [analysis.blocks * number // count for number in range(count + 1)]
+    return [Shard(number, count, first, stop) for number, (first, stop) in enumerate(pairwise(edges), 1)]
 
-    prepared = job.load("prepare", "summaries")
-    analyses = {
-        name: AnalysisResult(name, job.study.analyses[name], prepared["summaries"][name], job.load("simulate", number))
-        for name, number in job.positions.items()
-    }
-    return publish(job, StudyResult(job.study, analyses, prepared["skipped"]))
+
+def _publishing_steps(layout: Layout, inspection: Inspection, analyses: Sequence[Step]) -> list[Step]:
+    """`analyses` holds the last step of each analysis."""
+    name = inspection.name
+    folder = layout.folder(name)
+
+    def step(rule: str, depends_on: object, needs: Sequence[Step], *paths: Path) -> Step:
+        return Step(
+            rule,
+            digest(depends_on, [[need.name, need.key] for need in needs]),
+            [layout.relative(path) for path in paths],
+            layout.relative(layout.work(name) / f"{rule}.digests.json"),
+            [need.name for need in needs],
+        )
+
+    with_claims = [inspection.settings, inspection.claims]
+    whole_file = [layout.inside(Path(inspection.path)) or inspection.path, inspection.sha256, inspection.inputs]
+    figures = step("figures", inspection.settings, analyses, folder / "figures")
+    report = [layout.page(name), folder / "report.docx", folder / "catalogue.json"]
+    steps = [step("estimates", None, analyses, folder / "estimates.csv", folder / "details")]
+    if inspection.has_explanations:
+        steps.append(step("explanations", None, analyses, folder / "explanations.csv"))
+    steps += [
+        step("claims", with_claims, analyses, folder / "claims.csv"),
+        figures,
+        step("tables", with_claims, analyses, folder / "tables"),
+        step("report", whole_file, [*analyses, figures], *report),
+    ]
+    return [*steps, step("manifest", whole_file, [*analyses, *steps], layout.manifest(name))]
