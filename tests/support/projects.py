@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from click.testing import CliRunner
 
-from casebound.audit.manifest import sealed
+from casebound.audit.records import sealed
 from casebound.cli import main
 from casebound.core.files import write_record
 from casebound.core.home import ROOT

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -63,7 +63,7 @@ class Inspection:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:
         """The inverse of `asdict`."""
-        return cls(**record | {"analyses": [CheckedAnalysis(**each) for each in record["analyses"]]})
+        return replace(cls(**record), analyses=[CheckedAnalysis(**each) for each in record["analyses"]])
 
     @classmethod
     def read(cls, file: Path) -> Self | None:

@@ -1,7 +1,7 @@
 """A run's steps, as Snakemake and the jobs read them."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -120,7 +120,7 @@ class Plan:
             )
             for name, study in record["studies"].items()
         }
-        return cls(**record | {"studies": studies, "index": _step(record["index"])})
+        return replace(cls(**record), studies=studies, index=_step(record["index"]))
 
     def write(self, file: Path) -> None:
         """Write it as JSON."""
@@ -128,4 +128,4 @@ class Plan:
 
 
 def _step(record: dict[str, Any]) -> Step:
-    return Step(**record | {"shard": Shard(**record["shard"]) if record["shard"] else None})
+    return replace(Step(**record), shard=Shard(**record["shard"]) if record["shard"] else None)

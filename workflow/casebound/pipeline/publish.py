@@ -13,7 +13,7 @@ from casebound.core.files import write_record, write_text
 from casebound.core.layout import slug
 from casebound.data.flow import STATUS_NOTES, dropped_lines
 from casebound.pipeline import receipts, store
-from casebound.pipeline.compute import gather
+from casebound.pipeline.compute import Outcome, gather
 from casebound.pipeline.job import Job
 from casebound.pipeline.plan import Step
 from casebound.report import console as report_console
@@ -80,7 +80,7 @@ def manifest(job: Job) -> dict[str, Any]:
 
 def _result(job: Job) -> StudyResult:
     """A skipped analysis has no findings: its sample's file says why."""
-    outcomes = {}
+    outcomes: dict[str, Outcome] = {}
     for file in job.inputs("prepare", "simulate"):
         outcomes |= store.load(file)
     return gather(job.study, outcomes)
