@@ -20,6 +20,8 @@ from casebound.core.streams import stream
 from casebound.data.sample import Sample, Summary
 from casebound.inference.run import Run
 from casebound.methods import association, risk
+from casebound.methods.risk.analysis import RiskAnalysis
+from casebound.methods.risk.specification import Specification
 from casebound.study.analyses.association import Settings as AssociationSettings
 from casebound.study.analyses.risk import Settings as RiskSettings
 
@@ -193,7 +195,10 @@ def risk_coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
         sample = scenario.population.sample(scenario.cases, scenario.controls, both[0].design, random)
         try:
             fitted = risk.fit(sample, both[0])
-            results = [risk.RiskAnalysis(sample, fitted, one, Run("risk", repetition)).estimates() for one in both]
+            results = [
+                RiskAnalysis(Specification(sample, one), fitted, one, Run("risk", repetition)).estimates()
+                for one in both
+            ]
         except EstimationError:
             failed += 1
             continue

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.stats import binomtest
 
 from casebound import EstimationError, InputError, analyse
-from support.classic import PEOPLE, SMOKING, R, association, bounds, counted, risk, study, table
+from support.classic import PEOPLE, SMOKING, R, association, bounds, counted, risk, table
 
 both = pytest.mark.parametrize("method", [association, risk])
 
@@ -63,7 +63,7 @@ def test_a_stratum_without_cases_leaves_the_adjusted_ratio_alone_but_has_no_risk
     found = association(empty, covariates=["age"], strata="region")
     assert math.log(found.get("odds_ratio").estimate) == approx(R["large_strata"]["coefficients"][1])
     assert "1 of 4 strata had no case or no control" in found.warnings[0]
-    with pytest.raises(EstimationError, match="separation by region: west"):
+    with pytest.raises(EstimationError, match="stratum 'west' has no cases"):
         risk(empty, strata="region")
     with pytest.raises(EstimationError, match="stratum 'west' has no cases"):
         risk(empty, strata="region", bias="firth", prevalence="unknown")
@@ -169,54 +169,6 @@ def test_no_association_is_exactly_no_effect_and_still_has_limits(cells):
     tested = association(table(*cells))
     assert (tested.get("chi_square").estimate, tested.get("p_value").estimate) == (0, 1)
     assert tested.get("odds_ratio").conf_low < 1 < tested.get("odds_ratio").conf_high
-
-
-MATCHED = PEOPLE[:120].assign(set=np.repeat(range(40), 3), case=[1, 0, 0] * 40, sex=np.repeat(["f", "m"], 60))
-
-
-@pytest.mark.parametrize(
-    ("data", "keys"),
-    [
-        (MATCHED, {"sets": "set"}),
-        (MATCHED, {"strata": "set"}),
-        (MATCHED, {"strata": "sex"}),
-        (MATCHED, {"covariates": [{"factor": "set"}]}),
-        (PEOPLE, {"strata": "set"}),
-    ],
-)
-def test_risk_refuses_matched_controls_however_they_are_given(data, keys):
-    with pytest.raises(InputError, match=r"prior correction (is )?invalid"):
-        risk(data, **keys)
-
-
-def test_a_covariate_that_looks_frequency_matched_draws_a_warning():
-    assert "Each level of sex has the same number of controls" in risk(MATCHED, covariates=["age", "sex"]).warnings[0]
-    assert not risk(covariates=["age", "sex"]).warnings
-
-
-@pytest.mark.parametrize("method", ["risk", "causal"])
-def test_matching_shows_through_a_few_missing_values(method):
-    random = np.random.default_rng(1)
-    band = np.tile(np.repeat(list("abcd"), [40, 80, 120, 160]), 2)
-    data = pd.DataFrame({"case": np.repeat([1, 0], 400), "exposed": random.integers(2, size=800), "band": band})
-    data["exposed"] = data["exposed"].mask(data.index.isin([3, 100, 101, 700]))
-    warnings = study(method, data, covariates="band").analyses["main"].findings.warnings
-    assert any("Each level of band has nearly the same number" in warning for warning in warnings)
-
-
-def test_a_random_sample_warns_when_its_incomplete_rows_move_the_prevalence():
-    data = counted((20, 20, 200, 760), (20, 20, 0, 0)).assign(
-        exposed=lambda rows: rows["exposed"].mask(rows["group"] == "b")
-    )
-    (warning,) = study("risk", data, design="random", count="n").analyses["main"].summary.warnings
-    assert "Cases are 4.0% of the complete rows, but 7.7% with" in warning
-
-
-def test_the_prevalence_that_this_warning_proposes_counts_a_third_exposure_group():
-    data = counted((20, 20, 200, 760), (20, 20, 0, 0), (120, 0, 40, 0))
-    data["exposed"] = data["exposed"].mask(data["group"] == "b").mask(data["group"] == "c", 2)
-    keys = {"design": "random", "count": "n", "exposure": {"column": "exposed", "exposed": 1, "unexposed": 0}}
-    assert f"`prevalence: {200 / 1200:.3g}`" in study("risk", data, **keys).analyses["main"].summary.warnings[-1]
 
 
 def test_other_data_cannot_replace_a_reported_odds_ratio():

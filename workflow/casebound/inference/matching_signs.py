@@ -67,7 +67,10 @@ def matching_sign(sample: Sample, settings: Matchable, sampling: Sampling, colum
     for one in exact:
         if set(one.columns) == set(settings.strata):
             return one.caution(LooksMatched)  # matching would make every stratum's risk the same, however few they are
-    return exact[0].caution(MayBeMatched) if exact else None
+    if exact:
+        return exact[0].caution(MayBeMatched)
+    is_close = closest.width is None and chance_of_balance(closest.cases, closest.controls) < FALSE_ALARMS
+    return closest.caution(MayBeMatched) if is_close else None
 
 
 def chance_of_balance(cases: Array, controls: Array) -> float:

@@ -15,9 +15,6 @@ from casebound.core.intervals import Interval
 from casebound.data.sample import Sample
 from casebound.inference.people import Status
 from casebound.inference.sampling import Sampling, sums_by
-from casebound.models.design import Comparison as Comparison
-from casebound.models.design import Design as Design
-from casebound.models.design import comparisons as comparisons
 from casebound.models.fit import Fit
 from casebound.models.logit import fit_logit, king_zeng_bias
 from casebound.study.analyses.logistic import Logistic
@@ -132,35 +129,6 @@ def _reciprocal(counts: Array) -> Array:
     return np.divide(1, counts, out=np.zeros(len(counts)), where=counts > 0)
 
 
-@dataclass(frozen=True)
-class Corrected:
-    """A logit after the correction that `bias` asks for."""
-
-    coefficients: Array
-    uncorrected: Array
-    """The coefficients that solve the score equations, at which a sandwich is evaluated."""
-    inverse_information: Array
-    shrinkage: float
-    """King & Zeng's (2001) factor (n / (n + k))^2 on the covariance of their corrected estimator, or else 1."""
-    log_likelihood: float
-
-    @property
-    def covariance(self) -> Array:
-        return self.shrinkage * self.inverse_information
-
-
-def fit_corrected(
-    matrix: Array, case: Array, weight: Array, names: Sequence[str], bias: str, case_weight: float = 1.0
-) -> Corrected:
-    """Fit a logit and correct its bias. `weight` sums to the number of people."""
-    fitted = fit_logit(matrix, case, weight, names, firth=bias == "firth")
-    coefficients, shrinkage = fitted.coefficients, 1.0
-    if bias == "king-zeng":
-        coefficients = coefficients - king_zeng_bias(matrix, weight, fitted, case_weight)
-        shrinkage = float(weight.sum() / (weight.sum() + len(names))) ** 2
-    return Corrected(coefficients, fitted.coefficients, fitted.covariance, shrinkage, fitted.log_likelihood)
-
-
 def check_groups(sample: Sample) -> None:
     """Refuse a sample that lacks cases, controls or a level of the exposure."""
     for group, name in ((sample.case, "cases"), (~sample.case, "controls")):
@@ -177,7 +145,3 @@ def sparse_data_cautions(sample: Sample, settings: Logistic, coefficients: int) 
     if settings.bias != "none" or coefficients < 2 or fewest >= _PEOPLE_PER_COEFFICIENT * coefficients:
         return []
     return [SparseModel(coefficients, fewest)]
-
-
-def sparse_data_warnings(sample: Sample, settings: Logistic, coefficients: int) -> list[str]:
-    return [one.text() for one in sparse_data_cautions(sample, settings, coefficients)]

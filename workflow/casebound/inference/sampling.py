@@ -44,6 +44,8 @@ class Sampling:
     clustered: bool = False
     person: Index | None = None
     """With a subcohort: the first row of each analysed row's people."""
+    drawn_within: Index | None = None
+    """For each of `people`, where weights undo a matching: their group, which is still a stratum of the design."""
 
     @classmethod
     def of(
@@ -63,7 +65,7 @@ class Sampling:
     def unmatched(self) -> "Sampling":
         """The same people as one group, for weights that undo the matching."""
         people = replace(self.people, group=np.zeros_like(self.people.group))
-        return replace(self, people=people, groups=[""])
+        return replace(self, people=people, groups=[""], drawn_within=self.people.group)
 
     @property
     def design_based(self) -> bool:
@@ -194,9 +196,14 @@ class Sampling:
         """Each sampling unit's total influence, how many such units there are, and the design's stratum of each."""
         people = self.people
         if not self.clustered:
-            return influence, people.count, self.stratum * self.scheme.outcome_based
+            return influence, people.count, self.design_stratum * self.scheme.outcome_based
         totals = sums_by(self.cluster, influence * people.count[:, None], len(self.cluster_stratum))
         return totals, np.ones(len(totals)), self.cluster_stratum
+
+    @property
+    def design_stratum(self) -> Index:
+        """For each of `people`: the group, and the outcome, within which they were drawn."""
+        return self.stratum if self.drawn_within is None else 2 * self.drawn_within + self.people.case
 
     @cached_property
     def cluster(self) -> Index:
@@ -207,7 +214,7 @@ class Sampling:
     @cached_property
     def cluster_stratum(self) -> Index:
         """For each cluster: the finest of the design's strata that hold whole clusters, and at least two each."""
-        by_design = (self.stratum, self.people.group, self.people.case.astype(np.intp))
+        by_design = (self.design_stratum, self.design_stratum // 2, self.design_stratum % 2)
         for stratum in by_design if self.scheme.outcome_based else ():
             own = np.zeros(self.cluster.max() + 1, np.intp)
             own[self.cluster] = stratum

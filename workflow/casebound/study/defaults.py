@@ -34,9 +34,7 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     analyses: dict[str, Mapping] = {}
     if shared.get("population"):
         analyses["incidence"] = {"method": "incidence"}
-    elif (
-        design in ("case-control", "random") and not matched and (shared.get("prevalence") or not shared.get("strata"))
-    ):
+    elif design in ("case-control", "random") and _suits_risk(shared, matched):
         analyses["risk"] = {"method": "risk"}
     if causal:
         analyses["causal"] = {"method": "causal"}
@@ -49,6 +47,19 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
         if not matched:
             analyses["crude"]["strata"] = []
     return analyses
+
+
+def _suits_risk(shared: Mapping, in_sets: bool) -> bool:
+    """Whether `risk` runs unasked. With matched sets it needs a prevalence, and no key that its bounds refuse."""
+    prevalence = shared.get("prevalence")
+    if in_sets:
+        refused = ("threshold", "correction", "modifier", "weights", "cluster")
+        has_profile = isinstance(shared.get("at"), dict) and shared["at"]
+        return bool(prevalence and not has_profile and not any(shared.get(key) for key in refused))
+    by_group = isinstance(prevalence, dict) and "data" in map(fold, prevalence)
+    if shared.get("matched_on") and shared.get("modifier") and not (by_group or shared.get("weights")):
+        return False
+    return bool(prevalence or not (shared.get("strata") or shared.get("modifier")))
 
 
 def inherit(shared: Mapping, own: Mapping, model: type[Analysis]) -> Mapping:

@@ -93,12 +93,12 @@ class LooksMatched(Balance):
 
 @dataclass(frozen=True)
 class MayBeMatched(Balance):
-    """The balance is exact, but over so few groups that chance often gives it."""
+    """The balance is close, but too many unmatched samples would show the like for it to stop the risks."""
 
     def text(self) -> str:
         return (
-            f"The risks take the controls to be unmatched, though {self.description}. With so few groups that is often "
-            "chance. Settle it with `matched_on`: the matching columns, or `[]` if there were none."
+            f"The risks take the controls to be unmatched, though {self.description}. That may be chance. "
+            "Settle it with `matched_on`: the matching columns, or `[]` if there were none."
         )
 
 

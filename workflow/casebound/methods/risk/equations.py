@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from casebound.core.arrays import Array
+from casebound.study.designs import Scheme
 
 LogOdds = float | Array
 Measure = Callable[[Array, LogOdds], dict[str, Array]]
@@ -63,9 +64,33 @@ def remaining_share(pair: Array, log_odds: LogOdds) -> dict[str, Array]:
     return {"ratio": _at_one(risk_over_prevalence(pair[0], log_odds))}
 
 
-def at_edge(value: float) -> float:
-    """0 or infinity, for a value that misses it only because `EDGE` is finite."""
-    return float("inf") if value > 1e40 else 0.0 if abs(value) < 1e-40 else float(value)
+def measure_for(scheme: Scheme) -> Measure:
+    """The equations of risk that suit a design."""
+    return risks_against_population if scheme.controls_include_cases else risks
+
+
+def interaction(measure: Measure, lowest: int, pairs: Array, log_odds: LogOdds) -> dict[str, Array]:
+    """Additive interaction, from the pair of the modifier's reference level and then that of another level.
+
+    With R00 and R10 the risks without and with exposure at the reference level, and R01 and R11 those at the other,
+    the difference of risk differences is D = (R11 - R01) - (R10 - R00), and
+
+        RERI = D / R00,    AP = D / R11,    S = (R11 - R00) / (R10 + R01 - 2 R00).
+
+    For those three, the joint group at position `lowest`, which has the lowest risk, is R00 (Knol et al. 2011). They
+    take their limits as the prevalence goes to zero.
+    """
+    levels = [measure(pair, np.clip(log_odds, -EDGE / 4, EDGE / 8)) for pair in (pairs[:2], pairs[2:])]
+    risks = [level[name] for level in levels for name in ("risk_unexposed", "risk_exposed")]
+    neither, first, second, both = (risks[position ^ lowest] for position in range(4))
+    excess = both - first - second + neither
+    return {
+        "risk_difference_interaction": (levels[1]["risk_difference"] - levels[0]["risk_difference"])
+        * np.isfinite(log_odds),
+        "reri": excess / neither,
+        "attributable_proportion": excess / both,
+        "synergy_index": np.maximum(both - neither, 0) / np.maximum(first + second - 2 * neither, 1e-100),
+    }
 
 
 def _at_one(ratio: Array) -> Array:
@@ -74,7 +99,8 @@ def _at_one(ratio: Array) -> Array:
 
 
 def _compared(unexposed: Array, exposed: Array, prevalence: LogOdds) -> dict[str, Array]:
-    with_exposure, without = np.minimum(prevalence * exposed, 1), np.minimum(prevalence * unexposed, 1)
+    with_exposure = np.minimum(prevalence * exposed, 1)
+    without = np.minimum(prevalence * unexposed, 1)
     risk_ratio = _at_one(exposed / unexposed)
     return {
         "risk_exposed": with_exposure,

@@ -1,8 +1,23 @@
 """What the report needs to know about a `risk` analysis, beside its estimates."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from casebound.data.coding.terms import Profile
+
+
+class Matching(StrEnum):
+    """What the matching of the controls, if any, leaves of the absolute risks."""
+
+    NONE = "none"
+    BY_GROUP = "by group"
+    """Each matching group has its own prevalence, and so its own risks."""
+    WEIGHTED = "weighted"
+    """Sampling weights undo the matching."""
+    BOUNDED = "bounded"
+    """One overall prevalence gives bounds on the population's risks."""
+    SUSPECTED = "suspected"
+    """The study is silent and the sample shows matching, so there is only the odds ratio."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +31,15 @@ class Facts:
     examined: tuple[float, float]
     """The prevalences over which curves run and thresholds are sought."""
     profile: Profile = field(default_factory=dict)
-    """The covariate values at which the risks hold. Empty where they are standardised, or there are no covariates."""
+    """The covariate values at which the risks hold. Where they are `standardised`, the others are averaged over."""
     strata: list[str] = field(default_factory=list)
-    """The strata that have risks of their own."""
+    """The strata, matching groups or levels of the modifier that have risks of their own."""
+    matching: Matching = Matching.NONE
+    modelled: bool = False
+    """Whether a logit was fitted."""
+    conditional: bool = False
+    """Whether that was the conditional logit."""
+    standardised: bool = False
+    """Whether the risks are those if everyone, and if no one, were exposed."""
+    varies_with: str | None = None
+    """The column in whose levels the exposure has its own odds ratio: the modifier, or one that the data demands."""

@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
+from scipy.special import logit
 
 from casebound.core.errors import InputError
 from casebound.core.estimate import COLUMNS
+from casebound.core.intervals import Interval
 from casebound.core.streams import stream
+from casebound.inference.unknowns import Unknown
 from casebound.methods.risk import equations
-from casebound.methods.risk.assumption import assumed
-from casebound.methods.risk.bounds import bounded
 from casebound.methods.risk.derived import effect_rows
-from casebound.methods.risk.paths import Fixed
+from casebound.methods.risk.effects import Derived
+from casebound.methods.risk.likelihood_ratios import Constant
 from casebound.study.prevalence import Prevalence
 
 _FEWEST_IN_THE_TAILS = 5
@@ -45,7 +47,9 @@ def risks_from_log_odds(
         raise InputError("`cases` and `controls` are the positive numbers of each to which the model was fitted.")
     if not 0.5 <= level < 1:
         raise InputError(f"`level` is {level:g}. Give a fraction from 0.5 up to 1, such as 0.95.")
-    if (given := draws.shape[1]) != 1 and given < (fewest := round(_FEWEST_IN_THE_TAILS / (1 - level))):
+    given = draws.shape[1]
+    fewest = round(_FEWEST_IN_THE_TAILS / (1 - level))
+    if given != 1 and given < fewest:
         raise InputError(f"{given} draws are too few for this `level`. Give at least {fewest:,}, or one for no limits.")
     point = np.median(draws, axis=1) if estimate is None else np.asarray(estimate, float)
     if point.shape != (2,) or not np.isfinite(point).all():
@@ -56,20 +60,24 @@ def risks_from_log_odds(
         raise InputError(f"`prevalence` is {prevalence!r}: {error.errors()[0]['msg']}") from None
     if draws.shape[1] == 1:
         draws = draws[:, :0]
-    path = Fixed(
-        *(np.clip(value - np.log(cases / controls), -equations.EDGE, equations.EDGE) for value in (point, draws))
+    ratios = Constant(
+        np.clip(point - np.log(cases / controls), -equations.EDGE, equations.EDGE),
+        np.clip(draws - np.log(cases / controls), -equations.EDGE, equations.EDGE),
     )
-    assumption = assumed(belief, draws.shape[1], stream(seed, "prevalence"))
-    rows = bounded(path, equations.risks, assumption, level, "simulation")
+    assumed = Unknown(0.0, 0.0) if belief.rare else Unknown.of(belief, draws.shape[1], stream(seed, "prevalence"))
+    rows = Derived(ratios, equations.risks, Interval.SIMULATION).rows(assumed.transformed(logit), level)
     rows = {"risk_ratio": rows["risk_ratio"]} if belief.rare else rows
-    columns = [name for name in COLUMNS if name not in ("analysis", "stratum", "time", "prevalence", "data_status")]
+    columns = [
+        name for name in COLUMNS if name not in ("analysis", "stratum", "time", "prevalence", "data_status", "exposure")
+    ]
     table = pd.DataFrame(map(vars, effect_rows(rows)), columns=columns)
     text = dict.fromkeys(["quantity", "interval", "std_error_scale", "note"], "str")
     return table.astype(dict.fromkeys(columns, "float64") | text | {"draws": "Int64"})
 
 
 def _checked_draws(unexposed: ArrayLike, exposed: ArrayLike) -> np.ndarray:
-    first, second = (np.atleast_1d(np.asarray(side, float)) for side in (unexposed, exposed))
+    first = np.atleast_1d(np.asarray(unexposed, float))
+    second = np.atleast_1d(np.asarray(exposed, float))
     if first.ndim != 1 or first.shape != second.shape:
         raise InputError(
             f"`unexposed` and `exposed` have shapes {first.shape} and {second.shape}. Give one log odds for each draw "

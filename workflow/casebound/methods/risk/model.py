@@ -1,55 +1,62 @@
-"""The logit under prior correction or weighting, and the pairs that it gives at a profile or over the population."""
+"""The fitted logit under prior correction or weighting, and the covariance of anything that is computed from it."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import expit
 
 from casebound.core.arrays import Array
-from casebound.core.estimate import Estimate
-from casebound.data.sample import Sample
-from casebound.inference.odds_ratio import profile_row
-from casebound.inference.regression import Comparison, Corrected, Design, fit_corrected
-from casebound.methods.risk.equations import EDGE
-from casebound.methods.risk.paths import Moments
-from casebound.models.logit import cross_product
-from casebound.study.analyses.risk import Settings
-from casebound.study.terms import Term
+from casebound.core.intervals import Interval
+from casebound.inference.ratios.contrasts import Contrasts
+from casebound.inference.regression import Logit, LogitFit
+from casebound.inference.sampling import sums_by
+from casebound.methods.risk.fitting import prior_corrected
+from casebound.methods.risk.likelihood_ratios import Moments
+from casebound.methods.risk.population import Linearised, Population
+from casebound.methods.risk.specification import Specification
+from casebound.models.design import Design
 
-Rows = NDArray[np.intp] | slice
+Estimator = Callable[[Array, Population], Linearised]
+"""From the coefficients and a population to some log likelihood ratios."""
 
-
-def design_of(sample: Sample, settings: Settings) -> Design:
-    return Design(sample, settings, [*settings.covariates, *(Term(factor=name) for name in settings.strata)])
+_STEP = 1e-4
 
 
 @dataclass(frozen=True)
-class Coefficients:
-    values: Array
-    """Their intercept makes a row's product with them its log likelihood ratio."""
-    published: Array
-    """The covariance as if the sample were random: the inverse information, or under weighting the sandwich."""
+class Corrected:
+    """A fit whose linear predictor is a row's log likelihood ratio."""
+
+    logit: Logit
+    fit: LogitFit
+    total_effects: Array
+    """The change in β when the log of a group's number of controls, or of cases, rises by 1."""
     recommended: Array
-    """The covariance given that the numbers of cases and controls were fixed by design."""
-    fit: Corrected
-    weights: tuple[float, float]
-    """Those of a control and of a case in the fit."""
-    scores: Array
-    """The sums of the scores of controls and of cases."""
+    """The covariance, given that the design fixed the numbers of cases and controls."""
+    published: Array
+    """King & Zeng's covariance, as if the sample were random: the inverse information, or the sandwich."""
+
+    def influence(self, gradients: Array) -> Array:
+        """The influence values of `gradients @ β`."""
+        through_totals = self.logit.sampling.log_total_influence(self.total_effects @ gradients.T)
+        return self.logit.influence(self.fit, gradients) + through_totals
 
 
 class Model:
-    def __init__(self, sample: Sample, settings: Settings, unweighted: Corrected) -> None:
-        self.design, self._sample, self._settings = design_of(sample, settings), sample, settings
-        self._groups = np.array([~sample.case, sample.case])
-        self._sizes = self._groups @ sample.count
-        self._prior_corrected = self._correct_intercept(unweighted)
-        self._weighted: dict[float, Coefficients] = {}
-        # In a random sample the intercept's extra variance is real, and arrives with the drawn prevalence.
-        self.as_published = settings.inference == "published" and not settings.prevalence_is_sampled
+    """One design matrix with its fit. Weighting refits it at each prevalence."""
 
-    def coefficients(self, log_odds: float) -> Coefficients:
+    def __init__(self, specification: Specification, design: Design, fit: LogitFit) -> None:
+        self.design = design
+        self.sampling = specification.sampling
+        self._settings = specification.settings
+        self._prior_corrected = self._correct_intercept(prior_corrected(specification, design), fit)
+        self._weighted: dict[float, Corrected] = {}
+        # In a random sample the intercept's extra variance is real, and arrives with the drawn prevalence.
+        self.as_published = self._settings.inference == "published" and not (
+            self._settings.prevalence_is_sampled or self.sampling.design_based
+        )
+
+    def corrected(self, log_odds: float) -> Corrected:
+        """The fit at this prevalence."""
         if self._settings.correction == "prior":
             return self._prior_corrected
         if log_odds not in self._weighted:
@@ -57,122 +64,88 @@ class Model:
         return self._weighted[log_odds]
 
     def covariance(self, log_odds: float) -> Array:
-        fitted = self.coefficients(log_odds)
-        return fitted.published if self.as_published else fitted.recommended
+        """That of the coefficients, under the study's `inference`."""
+        corrected = self.corrected(log_odds)
+        return corrected.published if self.as_published else corrected.recommended
 
-    def profiled(self, wald: Estimate, change: Array) -> Estimate:
-        """The odds ratio for this change of exposure, with the limits of Firth's profile likelihood."""
-        sample, contrast = self._sample, np.pad(change, (1, len(self.design.basis.names)))
-        coefficients = self._prior_corrected.fit.coefficients
-        return profile_row(wald, self.design.matrix, sample.case, sample.count, coefficients, contrast)
+    def contrasts(self, log_odds: float) -> Contrasts:
+        """What gives this model's odds ratios, with Wald limits or those of Firth's profile likelihood."""
+        settings = self._settings
+        corrected = self.corrected(log_odds)
+        fit = replace(corrected.fit, covariance=self.covariance(log_odds))
+        if settings.profiles_likelihood:
+            return Contrasts(replace(fit, coefficients=fit.uncorrected), settings.level, profiled=corrected.logit)
+        reweighted = settings.correction == "weighting" and fit.interval == Interval.WALD
+        return Contrasts(fit, settings.level, Interval.SANDWICH if reweighted else fit.interval)
 
-    def at_profile(self, rows: Array, log_odds: float) -> Moments:
-        """The pair for two rows of the design."""
-        return rows @ self.coefficients(log_odds).values, rows @ self.covariance(log_odds) @ rows.T
+    def estimate(self, estimator: Estimator, population: Population) -> Linearised:
+        """The estimator at the fitted coefficients."""
+        return estimator(self.corrected(population.log_odds).fit.coefficients, population)
 
-    def standardised(self, comparison: Comparison, rows: Rows, log_odds: float) -> Moments:
-        """The pair whose risks are those of these rows' part of the population, if none were exposed and if all were.
+    def moments(self, estimator: Estimator, population: Population, *, recommended: bool = False) -> Moments:
+        """The estimates and their covariance, by the delta method.
 
-        Cases stand for a share `prevalence` of the population, and controls for the rest.
+        They move with the coefficients, and with who happened to be sampled. The first part is J V J'. The second, and
+        its covariance with the first, come from influence values. King & Zeng's recipe has the first part alone.
         """
-        fitted, matrix, shares = self.coefficients(log_odds), self.design.matrix[rows], expit([-log_odds, log_odds])
-        weight = self._sample.count[rows] * (shares / self._sizes @ self._groups[:, rows])
-        observed = matrix @ fitted.values
-        pair, gradients, terms = [], [], []
-        for exposure in (comparison.unexposed, comparison.exposed):
-            ratio, columns = self._if_exposure_were(exposure, matrix, observed, fitted)
-            healthy = 1 / (shares[1] * ratio + shares[0])  # (1 - risk) / (1 - prevalence)
-            ill = ratio * healthy  # risk / prevalence
-            all_ill, all_healthy = weight @ ill, weight @ healthy
-            slope = weight * ill * healthy * (shares[0] / all_ill + shares[1] / all_healthy)
-            gradient = slope @ matrix
-            gradient[self.design.exposure] = slope.sum() * columns
-            pair.append(np.log(all_ill / all_healthy))
-            gradients.append(gradient)
-            terms.append(ill / all_ill - healthy / all_healthy)
-        jacobian = np.array(gradients)
-        if self.as_published:
-            return np.array(pair), jacobian @ fitted.published @ jacobian.T
-        return np.array(pair), self._delta_method(fitted, jacobian, np.array(terms), shares, rows, matrix)
+        corrected = self.corrected(population.log_odds)
+        found = self.estimate(estimator, population)
+        jacobian = found.gradient
+        if self.as_published and not recommended:
+            return Moments(found.value, jacobian @ corrected.published @ jacobian.T)
+        covariance = jacobian @ corrected.recommended @ jacobian.T
+        parts = [] if found.terms is None else [self.sampling.mean_influence(found.terms)]
+        if self._settings.prevalence_is_sampled and self.sampling.design_based:
+            parts.append(self._through_prevalence(estimator, population, found))
+        if not parts:
+            return Moments(found.value, covariance)
+        size = len(jacobian)
+        joint = self.sampling.covariance(np.hstack([np.sum(parts, axis=0), corrected.influence(jacobian)]))
+        if len(self.sampling.groups) > 1 and self._settings.bias == "none":
+            covariance = joint[size:, size:]  # with matching groups the first part is empirical too
+        shared = joint[:size, size:]
+        return Moments(found.value, covariance + joint[:size, :size] + shared + shared.T)
 
-    def remaining_share(self, log_odds: float) -> Moments:
-        """A pair whose ratio is the share of cases that would occur if no one were exposed.
+    def _through_prevalence(self, estimator: Estimator, population: Population, found: Linearised) -> Array:
+        """With weights or clusters a random sample's prevalence is not independent of the rest, so it joins them."""
+        moved = self.estimate(estimator, Population.at(population.log_odds + _STEP, False))
+        return self.sampling.case_share()[1] * (1 + (moved.value - found.value) / _STEP)
 
-        It is the mean over cases of one over each one's risk ratio: Miettinen's etiologic fraction, case by case.
-        """
-        rows = np.flatnonzero(self._sample.case)
-        fitted, matrix, shares = self.coefficients(log_odds), self.design.matrix[rows], expit([-log_odds, log_odds])
-        observed = matrix @ fitted.values
-        own = self.design.exposure
-        without, columns = self._if_exposure_were(np.zeros(own.stop - 1), matrix, observed, fitted)
-        actual = np.exp(np.clip(observed, -EDGE, EDGE))
-        spared, spared_without = (shares[0] / (shares[1] * ratio + shares[0]) for ratio in (actual, without))
-        inverse_ratio = without / (shares[1] * without + shares[0]) * (shares[1] + shares[0] / actual)
-        weight = self._sample.count[rows] * inverse_ratio
-        share = weight.sum() / self._sizes[1]
-        weight /= weight.sum()
-        gradient = (weight * (spared_without - spared)) @ matrix
-        gradient[own] = weight @ spared_without * columns - (weight * spared) @ matrix[:, own]
-        terms = (inverse_ratio / share)[None]
-        variance = self._delta_method(fitted, gradient[None], terms, np.array([0.0, 1.0]), rows, matrix)
-        return np.array([0, np.log(share)]), np.diag([0, variance.item()])
+    def _correct_intercept(self, logit: Logit, fit: LogitFit) -> Corrected:
+        """Prior correction (Eq. 10).
 
-    def _if_exposure_were(
-        self, exposure: Array, matrix: Array, observed: Array, fitted: Coefficients
-    ) -> tuple[Array, Array]:
-        """Each row's likelihood ratio at this exposure, and the exposure's centred columns."""
-        own = self.design.exposure
-        columns = exposure - self.design.centre[own]
-        return np.exp(np.clip(observed + (columns - matrix[:, own]) @ fitted.values[own], -EDGE, EDGE)), columns
-
-    def _delta_method(
-        self, fitted: Coefficients, jacobian: Array, terms: Array, shares: Array, rows: Rows, matrix: Array
-    ) -> Array:
-        """The covariance of estimates that move with the coefficients and with who happened to be sampled.
-
-        To first order each is a mean of `terms` over controls and over cases, mixed in `shares`. `terms` are zero
-        outside `rows`.
-        """
-        groups, count, each = self._groups[:, rows], self._sample.count[rows], shares / self._sizes
-        sums = (terms * count) @ groups.T
-        weighted = terms * (count * (each @ groups))
-        own = (weighted * (each @ groups)) @ terms.T - (sums * each**2 / self._sizes) @ sums.T
-        residual = self._residual(fitted.fit, fitted.weights, rows, matrix)
-        with_scores = (weighted * residual) @ matrix - (sums * each / self._sizes) @ fitted.scores
-        shared = jacobian @ fitted.fit.inverse_information @ with_scores.T
-        return jacobian @ fitted.recommended @ jacobian.T + own + shared + shared.T
-
-    def _residual(self, fit: Corrected, weights: tuple[float, float], rows: Rows, matrix: Array) -> Array:
-        case = self._sample.case[rows]
-        return np.where(case, weights[1], weights[0]) * (case - expit(matrix @ fit.uncorrected))
-
-    def _scores(self, residual: Array) -> Array:
-        return (self._groups * (self._sample.count * residual)) @ self.design.matrix
-
-    def _correct_intercept(self, fit: Corrected) -> Coefficients:
-        """Eq. 10, less its term in prevalence.
-
-        The logit's covariance lets the share of cases vary from sample to sample. Where the design fixed it, the
+        The logit's covariance lets the share of cases vary from sample to sample. Where the design fixed it, each
         intercept's variance is smaller by 1/n1 + 1/n0 and the rest is unchanged (Prentice & Pyke 1979).
         """
-        values, recommended = fit.coefficients.copy(), fit.covariance
-        values[0] -= np.log(self._sizes[1] / self._sizes[0])
-        recommended[0, 0] -= fit.shrinkage * (1 / self._sizes).sum()
-        scores = self._scores(self._residual(fit, (1.0, 1.0), slice(None), self.design.matrix))
-        return Coefficients(values, fit.covariance, recommended, fit, (1.0, 1.0), scores)
+        sampling = self.sampling
+        intercepts = logit.offset_effects(fit, sampling.analysed.group, len(sampling.groups))
+        total_effects = np.stack([intercepts, -intercepts], axis=1).reshape(-1, len(fit.names))
+        if sampling.design_based:
+            corrected = Corrected(logit, fit, total_effects, fit.covariance, fit.covariance)
+            covariance = sampling.covariance(corrected.influence(np.eye(len(fit.names))))
+            return Corrected(logit, fit, total_effects, covariance, covariance)
 
-    def _reweight(self, log_odds: float) -> Coefficients:
-        """Weight cases and controls to their shares of the population, with a sandwich covariance."""
-        sample, matrix, people = self._sample, self.design.matrix, self._sizes.sum()
-        control, case = expit([-log_odds, log_odds]) * people / self._sizes
-        weight = sample.count * np.where(sample.case, case, control)
-        fit = fit_corrected(matrix, sample.case.astype(float), weight, self.design.names, self._settings.bias, case)
-        residual = self._residual(fit, (control, case), slice(None), matrix)
-        scores, filling = self._scores(residual), cross_product(matrix, sample.count * residual**2)
-        published, recommended = (
-            fit.covariance @ middle @ fit.inverse_information * people / (people - 1)
-            for middle in (filling, filling - (scores.T / self._sizes) @ scores)
-        )
-        values = fit.coefficients.copy()
-        values[0] -= log_odds
-        return Coefficients(values, published, recommended, fit, (control, case), scores)
+        def fixed_by_design(people: Array) -> Array:
+            return fit.shrinkage * (total_effects.T / people.ravel()) @ total_effects
+
+        recommended = fit.covariance - fixed_by_design(sampling.totals)
+        published = recommended + fixed_by_design(sampling.totals - sampling.third_group)
+        return Corrected(logit, fit, total_effects, recommended, published)
+
+    def _reweight(self, log_odds: float) -> Corrected:
+        """Weight cases by τ / ȳ and controls by (1 - τ) / (1 - ȳ), with a sandwich covariance (King & Zeng 2001)."""
+        sampling = self.sampling
+        population = Population.at(log_odds, False)
+        people = sampling.totals.sum()
+        control, case = np.concatenate([population.well, population.ill]) * people / sampling.totals[0]
+        multiplier = np.where(sampling.analysed.case, case, control)
+        logit = Logit(self.design.matrix, self.design.names, sampling, self._settings.bias, multiplier, log_odds)
+        fit = logit.fit(case)
+        residual = logit.weight * (sampling.analysed.case - logit.chance(fit.uncorrected))
+        scores = sums_by(sampling.stratum[: sampling.rows], self.design.matrix * residual[:, None], 2)
+        total_effects = -scores @ fit.inverse_information
+        corrected = Corrected(logit, fit, total_effects, fit.covariance, fit.covariance)
+        recommended = sampling.covariance(corrected.influence(np.eye(len(fit.names))))
+        between_outcomes = (total_effects.T / (sampling.totals - sampling.third_group).ravel()) @ total_effects
+        factor = 1.0 if sampling.design_based else fit.shrinkage * people / (people - 1)
+        return Corrected(logit, fit, total_effects, factor * recommended, factor * (recommended + between_outcomes))

@@ -1,12 +1,12 @@
 """The keys of the `risk` method."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from casebound.core.errors import nearest
 from casebound.study.analyses.logistic import Logistic
-from casebound.study.prevalence import Prevalence
+from casebound.study.analyses.matchable import Matchable
 from casebound.study.terms import columns_of
 from casebound.study.values import Fraction, Keys, Number, Text, Whole
 
@@ -30,13 +30,14 @@ class Threshold(Keys):
         return 1 / self.nnt if self.nnt else self.risk_difference or 0.0
 
 
-class Settings(Logistic):
+class Settings(Logistic, Matchable):
     """Risks, their ratio and difference, from a classic case-control sample (King & Zeng 2002)."""
+
+    fit_keys: ClassVar[frozenset[str]] = Logistic.fit_keys
+    honours: ClassVar[frozenset[str]] = frozenset({"weights", "cluster", "subcohort", "modifier", "order", "spline"})
 
     method: Literal["risk"] = "risk"
     """Which method to run."""
-    prevalence: Prevalence = Prevalence()
-    """What is known about the share of the population that has the outcome."""
     at: dict[Text, Text] | Literal["population"] = {}
     """Covariate values, or `population` to average over everyone. Default: the controls' means and commonest levels."""
     correction: Literal["prior", "weighting"] = "prior"
@@ -49,12 +50,22 @@ class Settings(Logistic):
     @property
     def standardised(self) -> bool:
         """Whether risks are averaged over the population's covariates."""
-        return bool(self.strata or (self.covariates and self.at == "population"))
+        by_level = self.strata or self.modifier or self.is_matched
+        return bool(by_level or (self.covariates and self.at == "population"))
+
+    @property
+    def profile(self) -> dict[str, str]:
+        """The covariate values that `at` gives."""
+        return {} if self.at == "population" else self.at
 
     @property
     def prevalence_is_sampled(self) -> bool:
         """Whether the sample's own share of cases estimates the prevalence."""
-        return self.design == "random" and self.prevalence.kind == "unknown"
+        return not self.scheme.outcome_based and self.prevalence.kind == "unknown"
+
+    def fit_slice(self) -> dict[str, Any]:
+        """A rare outcome has no risks, so nothing is withheld and no stratum needs an odds ratio of its own."""
+        return super().fit_slice() | {"rare": self.prevalence.rare}
 
     @field_validator("at", mode="before")
     @classmethod
@@ -65,13 +76,8 @@ class Settings(Logistic):
 
     @model_validator(mode="after")
     def _suits_the_design(self) -> Self:
-        if self.design == "nested":
+        if self.scheme.risk_sets:
             raise ValueError("`risk` does not hold for controls drawn from risk sets. Use `method: density`")
-        if self.sets:
-            raise ValueError(
-                "`risk` cannot use matched `sets`: matched controls are no random sample of the non-cases, so prior "
-                "correction is invalid. Use `method: association` for the odds ratio, or `density` for risk sets"
-            )
         if self.prevalence_is_sampled and self.data and self.data.kind in ("shares", "reported"):
             raise ValueError(f"`{self.data.kind}` data does not say how many are cases. Give `prevalence`")
         if self.draws * (1 - self.level) < 10 - 1e-9:
@@ -87,7 +93,8 @@ class Settings(Logistic):
                 "with `strata`, risks are averaged over each stratum's people, which leaves no place for `at`. "
                 "Remove `at`, or move the strata to `covariates`"
             )
-        known = columns_of(self.covariates)
+        known = [*columns_of(self.covariates), *self.matching_columns]
+        known += [self.modifier.column] if self.modifier else []
         for name in self.at:
             if name.casefold() not in map(str.casefold, known):
                 fix = nearest(name, known) if known else "This analysis has none: give it `at: {}`."
@@ -95,10 +102,28 @@ class Settings(Logistic):
         return self
 
     @model_validator(mode="after")
+    def _suits_matched_controls(self) -> Self:
+        if not self.is_matched:
+            return self
+        if self.threshold:
+            raise ValueError("`threshold` searches over one prevalence, which a matched study lacks. Remove it")
+        if self.correction == "weighting":
+            raise ValueError("`correction: weighting` cannot undo a matching. Use `correction: prior`")
+        if self.sets:
+            for key in ("weights", "cluster", "subcohort"):
+                if getattr(self, key):
+                    raise ValueError(f"`risk` cannot honour `{key}` with matched `sets`. Use `method: association`")
+            if self.bias != "none":
+                raise ValueError(
+                    "`bias` corrects the ordinary logit, and `sets` needs the conditional one. Remove `bias`"
+                )
+        return self
+
+    @model_validator(mode="after")
     def _can_weight(self) -> Self:
         if self.correction != "weighting":
             return self
-        if self.design == "case-population":
+        if self.scheme.controls_include_cases:
             raise ValueError("`weighting` needs controls who are known not to be cases. Use `correction: prior`")
         if self.bias == "firth":
             raise ValueError("sandwich errors fail where Firth's penalty matters. Use `correction: prior` with it")
