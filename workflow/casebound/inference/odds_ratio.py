@@ -1,11 +1,9 @@
-"""Rows for an odds ratio: from a coefficient, from 2x2 tables, or as a paper reported it."""
+"""Rows for an odds ratio: from 2x2 tables, or as a paper reported it."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
+from numpy.typing import ArrayLike
 
 from casebound.core.arrays import Array
 from casebound.core.cautions import Caution
@@ -13,42 +11,10 @@ from casebound.core.cautions.association import ReportedOffCentre, ZeroCell
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.core.intervals import Interval
-from casebound.models.contingency import Ratio, Tables, mantel_haenszel
+from casebound.inference.intervals import LOG, critical_value, with_wald_limits
+from casebound.models.contingency import Tables, mantel_haenszel
 from casebound.models.exact import ExactDistribution
-from casebound.models.firth import firth_limits
 from casebound.study.sources import Reported
-
-
-def wald_row(ratio: Ratio, stratum: str | None, level: float, interval: Interval = Interval.WALD) -> Estimate:
-    """An odds ratio with normal limits on the log scale."""
-    low, high = ratio.limits(level)
-    return Estimate(
-        "odds_ratio",
-        stratum,
-        estimate=ratio.estimate,
-        std_error=ratio.std_error,
-        std_error_scale="log",
-        conf_low=low,
-        conf_high=high,
-        level=level,
-        interval=interval,
-    )
-
-
-def contrast_ratio(change: Array, coefficients: Array, covariance: Array) -> Ratio:
-    """The odds ratio for a change in some of a model's columns, given their coefficients."""
-    if abs(log_ratio := float(change @ coefficients)) > 100:
-        raise EstimationError(f"The odds ratio is about e^{log_ratio:.0f}. Check the units of the `contrast`.")
-    return Ratio(math.exp(log_ratio), math.sqrt(change @ covariance @ change))
-
-
-def profile_row(
-    wald: Estimate, matrix: Array, case: NDArray[np.bool_], count: Array, coefficients: Array, contrast: Array
-) -> Estimate:
-    """A Firth fit's Wald row, with the limits of the profile penalised likelihood in place of its own."""
-    deviate = ndtri((1 + (wald.level or 0)) / 2)
-    low, high = np.exp(firth_limits(matrix, case.astype(float), count, coefficients, contrast, deviate))
-    return replace(wald, conf_low=low, conf_high=high, interval=Interval.PROFILE)
 
 
 def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
@@ -61,7 +27,8 @@ def table_row(tables: Tables, stratum: str | None, level: float) -> Estimate:
     ratio = mantel_haenszel(tables)
     if ratio.std_error is not None:
         interval = Interval.WALD if len(tables.labels) == 1 else Interval.ROBINS_BRESLOW_GREENLAND
-        return wald_row(ratio, stratum, level, interval)
+        point = Estimate("odds_ratio", stratum, estimate=ratio.estimate)
+        return with_wald_limits(point, ratio.std_error, LOG, level, interval)
     low, high = ExactDistribution(tables).limits(level)
     return Estimate(
         "odds_ratio",
@@ -90,7 +57,7 @@ def reported_ratio(reported: Reported) -> float:
 def log_errors(estimate: float, limits: ArrayLike, level: float, deviates: Array) -> Array:
     """Errors of a log odds ratio at standard normal deviates. Each side has its own scale, so the limits come back."""
     below, above = np.log(np.divide(limits, estimate))
-    return deviates * np.where(deviates < 0, -below, above) / ndtri((1 + level) / 2)
+    return deviates * np.where(deviates < 0, -below, above) / critical_value(level)
 
 
 def reported_log_ratio(reported: Reported, deviates: Array) -> Array:
@@ -101,12 +68,12 @@ def reported_log_ratio(reported: Reported, deviates: Array) -> Array:
 
 def reported_std_error(reported: Reported) -> float:
     """ln(high / low) / 2z: the standard error of the log odds ratio that the published limits imply."""
-    return math.log(reported.interval[1] / reported.interval[0]) / (2 * ndtri((1 + reported.level) / 2))
+    return math.log(reported.interval[1] / reported.interval[0]) / (2 * critical_value(reported.level))
 
 
 def reported_row(reported: Reported, level: float) -> Estimate:
     """A published odds ratio, with its limits rescaled to `level`."""
-    low, high = np.exp(reported_log_ratio(reported, ndtri((1 + level) / 2) * np.array([-1, 1])))
+    low, high = np.exp(reported_log_ratio(reported, critical_value(level) * np.array([-1, 1])))
     return Estimate(
         "odds_ratio",
         estimate=reported_ratio(reported),
@@ -125,7 +92,3 @@ def reported_cautions(reported: Reported) -> list[Caution]:
     if abs(math.log(reported_ratio(reported) / middle)) <= max(0.5 * reported_std_error(reported), 0.01):
         return []
     return [ReportedOffCentre(reported_ratio(reported), middle)]
-
-
-zero_cell_warning = zero_cell_caution
-reported_warnings = reported_cautions

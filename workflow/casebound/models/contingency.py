@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, fdtrc, ndtri
+from scipy.special import chdtrc, fdtrc
 
 from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import EstimationError
@@ -92,14 +92,6 @@ class Ratio:
     """0 or `inf` where zero cells make it so."""
     std_error: float | None
     """None where the estimate is 0 or `inf`."""
-
-    def limits(self, level: float) -> tuple[float, float]:
-        """Wald limits on the log scale."""
-        if self.std_error is None:
-            return 0.0, math.inf
-        with np.errstate(over="ignore"):
-            factor = float(np.exp(ndtri((1 + level) / 2) * self.std_error))
-        return self.estimate / factor, self.estimate * factor
 
 
 @dataclass(frozen=True)

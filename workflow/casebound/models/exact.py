@@ -4,7 +4,7 @@ Given its margins, a table's number of exposed cases a has the noncentral hyperg
 
     P(a) proportional to OR^a / (a! b! c! d!)
 
-and the total over the tables has their convolution (Breslow & Day 1980, sections 4.2 and 4.4).
+and the total over the tables has their convolution (Breslow & Day 1980).
 """
 
 import math

@@ -1,10 +1,10 @@
-"""The restricted cubic spline of a continuous exposure (Harrell 2015, section 2.4.5)."""
+"""The restricted cubic spline of a continuous exposure (Harrell 2015). It spans what R's `ns` does."""
 
 import numpy as np
 
 from casebound.core.arrays import Array
 from casebound.core.errors import EstimationError
-from casebound.data.coding.terms import quantiles
+from casebound.data.quantiles import quantiles
 
 _OUTER_QUANTILE = {3: 0.1, 4: 0.05, 5: 0.05, 6: 0.05, 7: 0.025}
 """For each number of knots, the quantile of the first. The last mirrors it, and the rest are evenly spaced between."""

@@ -51,6 +51,7 @@ class Term(Keys):
 
     @property
     def kind(self) -> str:
+        """The key that names this term's kind, such as `spline`."""
         return next(kind for kind in _KINDS if getattr(self, kind) is not None)
 
     def columns(self) -> dict[str, ColumnKind]:

@@ -6,20 +6,22 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from casebound.core.arrays import Array, Mask
 from casebound.core.errors import EstimationError, InputError, nearest
 from casebound.core.spelling import find_label, fold
+from casebound.data.quantiles import quantiles
 from casebound.study import limits
 from casebound.study.terms import Term, columns_of
-from casebound.study.values import as_number
+from casebound.study.values import as_number, as_point, is_date
 
-Array = NDArray[np.float64]
 Profile = dict[str, float | str]
 
 
 @dataclass(frozen=True)
 class _Block:
+    """The columns of one term: their names, and their values for any rows."""
+
     names: list[str]
     evaluate: Callable[[pd.DataFrame], Array]
 
@@ -31,7 +33,8 @@ class Basis:
     """
 
     def __init__(self, terms: Sequence[Term], frame: pd.DataFrame, count: Array) -> None:
-        self._frame, self._count = frame, count
+        self._frame = frame
+        self._count = count
         self.variables = list(columns_of(list(terms)))
         blocks = [block for term in terms for block in self._blocks(term)]
         self._parts = list({tuple(block.names): block for block in blocks}.values())
@@ -57,7 +60,7 @@ class Basis:
         """The columns at one profile, evaluated with the sample's own knots and levels."""
         return self.matrix(pd.DataFrame([profile], index=[0]))[0]
 
-    def profile(self, at: Mapping[str, float | str], among: NDArray[np.bool_]) -> Profile:
+    def profile(self, at: Mapping[str, float | str], among: Mask) -> Profile:
         """Check the values in `at`, and fill in the rest from the rows `among`.
 
         A number defaults to its mean; a factor or a 0/1 column to its commonest value.
@@ -77,8 +80,9 @@ class Basis:
             profile[variable] = self._checked(variable, value)
         return profile
 
-    def _typical(self, name: str, among: NDArray[np.bool_]) -> float | str:
-        column, count = self._frame[name][among], self._count[among]
+    def _typical(self, name: str, among: Mask) -> float | str:
+        column = self._frame[name][among]
+        count = self._count[among]
         if self._is_factor(name):
             return str(column.cat.categories[np.bincount(column.cat.codes, count).argmax()])
         mean = float(np.average(column, weights=count))
@@ -87,12 +91,15 @@ class Basis:
     def _checked(self, name: str, value: float | str) -> float | str:
         if self._is_factor(name):
             return self._level(name, str(value), "`at`")
+        if isinstance(value, str) and is_date(value):
+            value = _days(value, name)
         number = as_number(value) if isinstance(value, str) else float(value)
         if isinstance(number, str) and self._frame[name].isin([0, 1]).all():
             number = as_number(find_label(number, ["0", "1"]) or number)
         if isinstance(number, str):
             raise InputError(f"`at` gives '{value}' for {name}, which holds numbers. Give a number.")
-        low, high = self._frame[name].min(), self._frame[name].max()
+        low = self._frame[name].min()
+        high = self._frame[name].max()
         if not low <= number <= high:
             raise InputError(
                 f"`at` gives {number:g} for {name}, outside the data's range of {low:g} to {high:g}. "
@@ -111,7 +118,8 @@ class Basis:
 
     def _level(self, name: str, value: str, key: str) -> str:
         levels = self._levels(name)
-        if (level := find_label(value, levels)) is not None:
+        level = find_label(value, levels)
+        if level is not None:
             return level
         raise InputError(f"{key} gives '{value}' for {name}, a level that the data lacks. {nearest(value, levels)}")
 
@@ -153,7 +161,8 @@ class Basis:
         return _Block([f"{name} (centred)^{power}"], lambda frame: (frame[[name]].to_numpy(float) - centre) ** power)
 
     def _log(self, name: str) -> _Block:
-        if (lowest := self._frame[name].min()) <= 0:
+        lowest = self._frame[name].min()
+        if lowest <= 0:
             raise InputError(f"`log: {name}` needs positive values, and the data has {lowest:g}. Use a spline instead.")
         return _Block([f"log {name}"], lambda frame: np.log(frame[[name]].to_numpy(float)))
 
@@ -170,19 +179,17 @@ class Basis:
         )
 
 
+def _days(date: str, name: str) -> float:
+    try:
+        return as_point(date)
+    except ValueError:
+        raise InputError(f"`at` gives '{date}' for {name}, which is no date. Write one such as 2024-01-31.") from None
+
+
 def _cubic_b_splines(values: Array, knots: Array) -> Array:
     from scipy.interpolate import BSpline
 
     return BSpline.design_matrix(values, knots, 3).toarray()
-
-
-def quantiles(values: Array, count: Array, probabilities: Array) -> Array:
-    """R's default (type 7) quantiles of the values, each repeated `count` times."""
-    order = np.argsort(values, kind="stable")
-    ends = np.cumsum(count[order])
-    position = probabilities * (ends[-1] - 1)
-    below, above = (values[order[np.searchsorted(ends, f(position), side="right")]] for f in (np.floor, np.ceil))
-    return below + (position - np.floor(position)) * (above - below)
 
 
 def _product(left: _Block, right: _Block) -> _Block:

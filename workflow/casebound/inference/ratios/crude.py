@@ -42,4 +42,4 @@ def _crude_model(groups: Stratification) -> OddsModel:
 
 
 def _tables_apply(groups: Stratification) -> bool:
-    return bool(groups.sample.levels) and not groups.settings.design_based_key
+    return bool(groups.sample.levels) and not groups.design_based_key

@@ -48,7 +48,7 @@ class OddsModel:
         try:
             return self.logit.fit()
         except SeparationError as error:
-            key = self.groups.settings.design_based_key
+            key = self.groups.design_based_key
             if key is None:
                 raise
             message = (
@@ -70,7 +70,7 @@ class OddsModel:
         """
         settings = self.groups.settings
         contrasts = Contrasts(fit, settings.level).aligned(np.pad(hypothesis, ((0, 0), (1, 0))))
-        if settings.design_based_key:
+        if self.groups.design_based_key:
             return wald_test(fit, contrasts)
         if settings.bias == "firth":
             return penalised_test(self.logit, fit, contrasts)

@@ -41,6 +41,12 @@ class Stratification:
         """Whether controls were drawn within sets or matching groups."""
         return bool(self.matched_on or self.settings.sets)
 
+    @property
+    def design_based_key(self) -> str | None:
+        """The key that makes rows other than independent people of equal weight. `id` does if it finds a case twice."""
+        listed_twice = "id" if self.sample.person is not None else None
+        return self.settings.design_based_key or listed_twice
+
     @cached_property
     def _groups(self) -> tuple[Index, list[str]]:
         return stratum_codes(self.sample.columns, self.columns)
@@ -79,10 +85,15 @@ class Stratification:
         if not self.usable.any():
             raise EstimationError("No stratum or set holds both a case and a control. Check `strata` and `sets`.")
         many = self.usable.sum() > MOST_STRATA
-        if self.settings.design_based_key:
+        if self.design_based_key:
+            if self.settings.sets or self.settings.bias != "none":
+                raise EstimationError(
+                    f"By `{self.design_based_key}`, some cases are also in the population sample, which neither `sets` "
+                    "nor `bias` can honour. Remove that one."
+                )
             if many or (self.columns and self._rarer[self.usable].mean() < _FEWEST_FOR_INTERCEPTS):
                 raise EstimationError(
-                    f"`{self.settings.design_based_key}` needs an intercept for each stratum or matching group, and "
+                    f"`{self.design_based_key}` needs an intercept for each stratum or matching group, and "
                     f"these {self.usable.sum():,} are too many or too small for that. Merge groups, or remove the key."
                 )
             return False
@@ -114,7 +125,7 @@ class Stratification:
         found: list[Caution] = []
         if not self.usable.all():
             found.append(OneSidedGroups(int((~self.usable).sum()), len(self.labels), bool(self.settings.sets)))
-        if self.settings.design_based_key:
+        if self.design_based_key:
             found += self.sampling.cautions()
             if self.usable.sum() > 1 and are_small(self.codes, self.sample):
                 rarer = self._rarer[self.usable]

@@ -35,7 +35,7 @@ def fit_trend(model: OddsModel) -> Trend | None:
         return None
     scored = _scored(model)
     mantel = None
-    if not (model.terms or model.by or groups.settings.design_based_key):
+    if not (model.terms or model.by or groups.design_based_key):
         sample = scored.groups.sample
         statistic = mantel_test(sample.exposure[:, None], sample.case, sample.count, groups.codes)
         mantel = Test(TestName.MANTEL_TREND, statistic) if statistic else None

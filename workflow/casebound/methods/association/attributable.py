@@ -89,8 +89,7 @@ def _remaining(
 
     With g = dK/db, and the `influence` values of g'b, the variance is that of the sum of u_i = y_i (k_i - K) / n1 +
     g'V x_i (y_i - p_i), after Greenland & Drescher (1993). Without them it is var(mean k) + g'Vg + 2 g'(k - 1) / n1,
-    as each log ratio has a covariance of 1 with its own count of exposed cases, and of 0 with the others (Greenland
-    1987).
+    as each log ratio has a covariance of 1 with its own count of exposed cases, and of 0 with the others.
     """
     sample = groups.sample
     sampling = Sampling.of(sample, groups.settings, groups.matched_on).unmatched()

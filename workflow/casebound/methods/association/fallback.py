@@ -17,7 +17,7 @@ from casebound.study.terms import columns_of
 def is_possible(groups: Stratification) -> bool:
     """Whether some level of the exposure has tables that say something, and are of equally weighted people."""
     levels = range(1, len(groups.sample.levels))
-    return not groups.settings.design_based_key and any(groups.tables(level).informative.any() for level in levels)
+    return not groups.design_based_key and any(groups.tables(level).informative.any() for level in levels)
 
 
 def findings(groups: Stratification, failure: FailedFit) -> Findings:

@@ -41,7 +41,7 @@ def findings(models: Models, fitted: Fitted) -> Findings:
 def _from_tables(models: Models, modifier: Levels) -> list[Estimate]:
     """Where one level has a zero cell: each level's own ratio, if tables can make every adjustment asked for."""
     settings = models.settings
-    if settings.covariates or settings.design_based_key or not models.sample.levels:
+    if settings.covariates or models.groups.design_based_key or not models.sample.levels:
         return []
     rows = []
     for comparison in comparisons(models.sample, settings):

@@ -30,7 +30,7 @@ _CELLS = ("exposed_cases", "unexposed_cases", "exposed_controls", "unexposed_con
 def apply(groups: Stratification) -> bool:
     """Whether tables of counts hold everything that the analysis asks about."""
     settings = groups.settings
-    needs_model = settings.covariates or settings.modifier or settings.bias != "none" or settings.design_based_key
+    needs_model = settings.covariates or settings.modifier or settings.bias != "none" or groups.design_based_key
     return bool(groups.sample.levels) and not needs_model
 
 

@@ -23,12 +23,11 @@ def addition(result: AnalysisResult, study: StudyResult) -> Addition | None:
         return None
     words = vocabulary(result)
     knots = listed(numbers.number(knot) for knot in findings.tables["spline_knots"]["knot"])
-    method = f"{capital(words.exposure)} entered as a restricted cubic spline (Harrell 2015), with knots at {knots}."
+    method = f"{capital(words.exposure)} entered as a restricted cubic spline, with knots at {knots}."
     figure = _figure(result, words, exposure.contrast[0])
     added = Addition(
         assumptions=[f"The curve is taken to be smooth in {words.exposure}, and straight beyond its outer knots."],
         methods=method,
-        references=["harrell-2015"],
         figures=[figure],
         main=figure.name,
         strobe={"11": method},

@@ -1,5 +1,6 @@
 """What an exposure's `order` adds to a section: the test for trend."""
 
+from casebound.core.intervals import Interval
 from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Addition, Measure
 from casebound.report.sections.comparisons import p_equals, ratio_name
@@ -39,7 +40,8 @@ def addition(result: AnalysisResult, study: StudyResult) -> Addition | None:
             estimates_table(by_level, words, caption, name="trend", labels=_BY_LEVEL, stratum=capital(modifier))
         )
 
-    by_slope = settings.covariates or settings.modifier or getattr(settings, "design_based_key", None)
+    design_based = slope is not None and slope.interval in (Interval.SURVEY, Interval.SANDWICH)
+    by_slope = settings.covariates or settings.modifier or design_based
     method = "Trend was tested by the slope of the score in the model." if by_slope else _MANTEL
     statistic = numbers.number(findings.get("chi_square_trend").estimate)
     return Addition(

@@ -59,9 +59,9 @@ def paragraph(result: AnalysisResult, words: Vocabulary) -> Cited:
     if findings.find("etiologic_fraction") or findings.find("preventive_fraction"):
         text = (
             "The attributable fraction was estimated from the cases' exposures and the odds ratios (Bruzzi et al. "
-            "1985), with limits by the delta method (Greenland 1987; Greenland and Drescher 1993)."
+            "1985), with limits by the delta method (Greenland and Drescher 1993)."
         )
-        parts.append((text, ["bruzzi-1985", "greenland-1987", "greenland-drescher-1993"]))
+        parts.append((text, ["bruzzi-1985", "greenland-drescher-1993"]))
     if findings.rows("e_value"):
         parts.append(("E-values follow VanderWeele and Ding (2017).", ["vanderweele-ding-2017"]))
     return " ".join(text for text, _ in parts if text), [key for _, keys in parts for key in keys]
