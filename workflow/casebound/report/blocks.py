@@ -148,6 +148,8 @@ class Control:
     readings: Sequence[Reading]
     sentence: Sequence[str | Reading]
     """Text, and readings that become "between A and B", or "A" where both ends print alike."""
+    level: str | None = None
+    """The level that it follows, where the exposure has several."""
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,14 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from casebound.report.blocks import Table
 from casebound.report.document import Document, compose
 from casebound.report.exhibits import Exhibit, Place
 from casebound.report.exports.columns import groups, numeric
-from casebound.report.wording import status
+from casebound.report.wording import quantities, status
 from casebound.report.wording.text import printable
 from casebound.results import StudyResult
 
@@ -31,9 +32,14 @@ def summary(result: StudyResult) -> str:
 def estimates(result: StudyResult) -> str:
     """The same, with the rest of the finding, and the tables of every analysis but for those of detail."""
     document = compose(result)
-    shown = [one for one in document.exhibits if one.place is not Place.STUDY and one.parts and not one.is_figure]
-    shown = [one for one in shown if not one.block.folded or (one.block.name == "estimates" and len(one.parts) == 1)]
-    blocks = [*_opening(document), *map(_paragraph, document.opening.detail), *map(_exhibit, shown)]
+    tables = [one for one in document.exhibits if one.parts and not one.is_figure]
+    shown = [one for one in tables if not one.block.folded or (one.block.name == "estimates" and len(one.parts) == 1)]
+    said: set[str] = set()
+    blocks = [*_opening(document), *map(_paragraph, document.opening.detail)]
+    for exhibit in shown:
+        notes = [note for note in exhibit.block.notes if note not in said]
+        blocks.append(_exhibit(replace(exhibit, block=replace(exhibit.block, notes=notes))))
+        said.update(note for note in notes if note in quantities.GENERAL_NOTES)
     return _joined([*blocks, *_without_results(document)])
 
 

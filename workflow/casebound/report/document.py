@@ -17,6 +17,8 @@ from casebound.report.parts import Failure, Part, Topic, failures_of, parts_of, 
 from casebound.report.sharing import Shared
 from casebound.results import StudyResult
 
+_MOST_COLUMNS_AT_A_GLANCE = 7
+
 
 @dataclass(frozen=True)
 class Document:
@@ -70,7 +72,8 @@ def compose(result: StudyResult) -> Document:
 
     found = _main_first(_shared_exhibits(tabulated, variants, topics), exhibits_of(topics, result), topics)
     counted = participants.counted(topics)
-    table_1 = [_about_the_study(characteristics(counted), counted)] if counted else []
+    described = characteristics(counted) if counted else None
+    table_1 = [_about_the_study(described, counted)] if described else []
     rest = [Exhibit(one.table, one.statuses, Place.PAPER) for one in rebuilt_tables(result.study, claims)]
     if claims:
         statuses = [claim.status for claim in claims if claim.status not in ("", "stand-in")]
@@ -120,13 +123,20 @@ def _shared_exhibits(
 
 
 def _main_first(shared: list[Exhibit], own: list[Exhibit], topics: Sequence[Topic]) -> list[Exhibit]:
-    """In the order of the page. The main exhibit is the one that the lead's section names, or else the first."""
+    """In the order of the page. The main exhibit is the one that the lead's section names, or else the first.
+
+    The table of exposures gives way to its forest plot where it is too wide to take in at a glance.
+    """
     exhibits = sorted([*shared, *own], key=lambda one: (one.place.value, one.folded))
     candidates = [one for one in exhibits if one.place is Place.RESULTS]
     if not candidates:
         return exhibits
     name = "" if topics[0].parallel else topics[0].first.section.main
-    main = next((one for one in own if one in candidates and one.block.name == name), candidates[0])
+    named = [one for one in own if one in candidates and one.block.name == name]
+    first = candidates[0]
+    if first in shared and len(first.block.header) > _MOST_COLUMNS_AT_A_GLANCE:
+        named += [one for one in shared if one in candidates and one.is_figure and one.parts == first.parts]
+    main = named[0] if named else first
     return [replace(main, place=Place.MAIN), *(one for one in exhibits if one is not main)]
 
 

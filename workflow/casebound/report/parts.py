@@ -53,7 +53,7 @@ class Failure:
     @property
     def cause(self) -> str:
         """Why, and what to do, without the place, which may be a file's path."""
-        return " ".join(f"{problem.message} {problem.fix}".strip() for problem in self.failed.problems)
+        return " ".join(capital(f"{problem.message} {problem.fix}".strip()) for problem in self.failed.problems)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,9 @@ from itertools import groupby
 from casebound.report.blocks import Table
 from casebound.report.wording.numbers import EMPTY
 
-_NUMBERS = re.compile(r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±*†‡<>≤≥()\[\]/:;-]|to|NN[TH]|at (?:most|least))*")
+_NUMBERS = re.compile(
+    r"(?:[\d\s.,%∞×⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–+±*†‡<>≤≥()\[\]/:;-]|to|NN[TH]|one (?:more|fewer) in|Not estimated|at (?:most|least))*"
+)
 _SELF_EXPLAINED = {"Analysis", "Exposure", "Quantity", "Source", "Stratum", "Measure", "Model", "Assumption", ""}
 
 

@@ -5,6 +5,7 @@ A table's rows are written as XML, since python-docx takes about a millisecond f
 
 import io
 from collections.abc import Sequence
+from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 from docx.document import Document as WordFile
@@ -17,6 +18,7 @@ from docx.shared import Cm, Length, Pt, RGBColor
 from casebound.report.blocks import Table
 from casebound.report.exports.archive import UNDATED
 from casebound.report.exports.columns import groups, numeric
+from casebound.report.figures.lettering import width_of
 from casebound.report.wording.text import printable
 
 CAUTION = "Data Caution"
@@ -43,6 +45,8 @@ _STYLES = {
     _CELL: (9.5, False, 1.5, 1.5),
     _SMALL_CELL: (8, False, 1.5, 1.5),
 }
+_PADDING = 12
+"""In points: a cell's margins, with room for an indent or a bracket."""
 _MOST_ROOMY_COLUMNS = 5
 _MOST_ROWS_KEPT_TOGETHER = 25
 
@@ -98,35 +102,25 @@ def add_table(file: WordFile, table: Table) -> None:
     skipped = 1 if runs else 0
     header = table.header[skipped:]
     right = [is_number and column > 0 for column, is_number in enumerate(numeric(table)[skipped:])]
-    style = (_CELL if len(header) <= _MOST_ROOMY_COLUMNS else _SMALL_CELL).replace(" ", "")
-    widths = _widths(header, [row[skipped:] for row in table.rows], right)
-    together = len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER
+    broad = len(header) > _MOST_ROOMY_COLUMNS
+    style = _SMALL_CELL if broad else _CELL
+    widths = _widths(header, [row[skipped:] for row in table.rows], right, _STYLES[style][0])
+    body = _Cells(style, keep_with_next=len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER)
+    head = _Cells(style, keep_with_next=True, bold=True)
 
-    def cell(text: str, width: int, options: str = "", paragraph: str = "", run: str = "", keep: bool = False) -> str:
-        return (
-            f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{options}</w:tcPr><w:p><w:pPr>'
-            f'<w:pStyle w:val="{style}"/>{"<w:keepNext/>" * (keep or together)}{paragraph}</w:pPr>'
-            f'<w:r><w:rPr>{run}</w:rPr><w:t xml:space="preserve">{escape(text)}</w:t></w:r></w:p></w:tc>'
-        )
-
-    def row(cells: Sequence[str], options: str = "") -> str:
-        return f"<w:tr><w:trPr><w:cantSplit/>{options}</w:trPr>{''.join(cells)}</w:tr>"
-
-    sides = ['<w:jc w:val="right"/>' * is_right for is_right in right]
-    under = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
-    heads = [
-        cell(*column, "<w:b/>", keep=True) for column in zip(header, widths, [under] * len(header), sides, strict=True)
-    ]
-    rows = [row(heads, "<w:tblHeader/>")]
+    sides = ['<w:jc w:val="right"/>' if is_right else "" for is_right in right]
+    ruled = f'<w:tcBorders>{_rule("bottom", 4)}</w:tcBorders><w:vAlign w:val="bottom"/>'
+    heads = [head.cell(text, width, side, ruled) for text, width, side in zip(header, widths, sides, strict=True)]
+    rows = [_row(heads, "<w:tblHeader/>")]
     if runs:
-        sides[0] = '<w:ind w:left="140"/>'
+        sides[0] = '<w:ind w:left="120"/>'
     for title, members in runs or [("", list(table.rows))]:
         if title:
-            rows.append(row([cell(title, sum(widths), f'<w:gridSpan w:val="{len(header)}"/>', "", "<w:b/>", True)]))
+            rows.append(_row([head.cell(title, sum(widths), options=f'<w:gridSpan w:val="{len(header)}"/>')]))
         for texts in members:
-            rows.append(
-                row([cell(text, width, "", side) for text, width, side in zip(texts, widths, sides, strict=True)])
-            )
+            columns = zip(texts, widths, sides, right, strict=True)
+            cells = [body.cell(text, width, side, stacked=broad and number) for text, width, side, number in columns]
+            rows.append(_row(cells))
 
     margins = "".join(f'<w:{side} w:w="55" w:type="dxa"/>' for side in ("left", "right"))
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
@@ -136,6 +130,32 @@ def add_table(file: WordFile, table: Table) -> None:
         f"<w:tblCellMar>{margins}</w:tblCellMar></w:tblPr><w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>"
     )
     file.element.body.sectPr.addprevious(parse_xml(xml))
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """How the cells of a table's head, or of its body, are set."""
+
+    style: str
+    keep_with_next: bool
+    bold: bool = False
+
+    def cell(self, text: str, width: int, side: str = "", options: str = "", stacked: bool = False) -> str:
+        """`stacked` puts what is in brackets on a line of its own."""
+        content = escape(text)
+        if stacked:
+            content = content.replace(" (", ' </w:t><w:br/><w:t xml:space="preserve">(', 1)
+        keep = "<w:keepNext/>" if self.keep_with_next else ""
+        bold = "<w:rPr><w:b/></w:rPr>" if self.bold else ""
+        return (
+            f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{options}</w:tcPr>'
+            f'<w:p><w:pPr><w:pStyle w:val="{self.style.replace(" ", "")}"/>{keep}{side}</w:pPr>'
+            f'<w:r>{bold}<w:t xml:space="preserve">{content}</w:t></w:r></w:p></w:tc>'
+        )
+
+
+def _row(cells: Sequence[str], options: str = "") -> str:
+    return f"<w:tr><w:trPr><w:cantSplit/>{options}</w:trPr>{''.join(cells)}</w:tr>"
 
 
 def _set_styles(file: WordFile) -> None:
@@ -166,16 +186,20 @@ def _rule(side: str, eighths: int) -> str:
     return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="0" w:color="000000"/>'
 
 
-def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool]) -> list[int]:
-    """In twentieths of a point. Each column holds its longest piece, and shares the rest by what would still wrap."""
+def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], size: float) -> list[int]:
+    """In twentieths of a point. Each column holds its longest piece, and shares the rest by what would still wrap.
+
+    Text is measured in a font that is wider than Times, so it fits too where Word must use another.
+    """
     least = []
     wanted = []
     for (head, *cells), is_right in zip(zip(header, *rows, strict=True), right, strict=True):
-        pieces = [piece for cell in cells for piece in cell.split(" (" if is_right else " ")]
-        longest = min(max(map(len, [*head.split(), *pieces, ""])), 18) + 3
-        least.append(longest)
-        wanted.append(max(min(max(map(len, cells), default=0), 60) + 3 - longest, 0.1))
-    capacity = 108 if len(header) <= _MOST_ROOMY_COLUMNS else 128  # characters in a line
-    spare = max(capacity - sum(least), 0)
-    characters = [low + spare * more / sum(wanted) for low, more in zip(least, wanted, strict=True)]
-    return [round(_LINE.twips * count / sum(characters)) for count in characters]
+        texts = set(cells)
+        pieces = {piece for text in texts for piece in (text.split(" (") if is_right else text.split())}
+        needs = [*(width_of(word, size, bold=True) for word in head.split()), *(width_of(one, size) for one in pieces)]
+        least.append(min(max(needs, default=0), _LINE.pt / 4) + _PADDING)
+        whole = max((width_of(text, size) for text in texts), default=0) + _PADDING
+        wanted.append(max(min(whole, _LINE.pt / 2) - least[-1], 1))
+    spare = max(_LINE.pt - sum(least), 0)
+    points = [low + spare * more / sum(wanted) for low, more in zip(least, wanted, strict=True)]
+    return [round(_LINE.twips * width / sum(points)) for width in points]

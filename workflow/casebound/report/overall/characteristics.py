@@ -15,10 +15,13 @@ _IMPLIED = [("0", {"0", "1"}), ("no", {"no", "yes"})]
 """The level of a yes/no column that needs no line, since the other implies it."""
 
 
-def characteristics(topics: Sequence[Topic]) -> Table:
-    """The columns under `describe`, for everyone. Without that key: the exposure and covariates of those analysed."""
+def characteristics(topics: Sequence[Topic]) -> Table | None:
+    """The columns under `describe`, for everyone. Without that key: the exposure and covariates of those analysed.
+
+    None where there is nothing to give but the numbers of people, which the flow has.
+    """
     parts = parts_of(topics)
-    chosen = any(getattr(part.result.summary, "described", 0) for part in parts)
+    chosen = any(part.result.summary.described for part in parts)
     if chosen:
         topics = [topic for topic in topics if topic.first.result.summary.described]
     # Parallel analyses have their exposures in their own table, so the largest sample of a source stands for the rest.
@@ -31,7 +34,8 @@ def characteristics(topics: Sequence[Topic]) -> Table:
     controls = controls_heading(part.result.settings for part in parts)
     caption = f"Characteristics of the cases and the {controls.lower()}{'' if chosen else ' analysed'}."
     table = Table("characteristics", caption, ["Characteristic", "Cases", controls], [], _notes(parts, chosen))
-    return for_each_sample(table, topics, sample_of, lambda same: _rows(same, chosen, parallel))
+    table = for_each_sample(table, topics, sample_of, lambda same: _rows(same, chosen, parallel))
+    return table if any(row[-3] != "Number" for row in table.rows) else None
 
 
 def count_cell(line: Characteristic) -> str:
@@ -42,9 +46,9 @@ def count_cell(line: Characteristic) -> str:
 
 def _notes(parts: Sequence[Part], chosen: bool) -> list[str]:
     notes = ["Number of people (per cent of those with a value), unless the row says otherwise."]
-    if chosen and any(part.result.summary.dropped for part in parts):
+    if chosen and any(part.result.summary.losses for part in parts):
         notes.append("This counts people whom an analysis left out for a missing value.")
-    if any(part.result.settings.weights for part in parts):
+    if any(part.result.summary.weighted for part in parts):
         notes.append("Counts are of people; per cents, means and medians are weighted.")
     return notes
 
@@ -76,9 +80,7 @@ def _described(lines: list[Characteristic], words: Vocabulary, chosen: bool) -> 
     name = capital(words.exposure if is_exposure else words.column(lines[0].variable))
     levels = {line.value for line in lines}
     groups = {"exposed": words.exposed, "unexposed": words.unexposed} if is_exposure else {}
-    statistic = (
-        "median (quartiles)" if any(getattr(line, "median", None) is not None for line in lines) else "mean (SD)"
-    )
+    statistic = "median (quartiles)" if any(line.median is not None for line in lines) else "mean (SD)"
     made = []
     for line in sorted(lines, key=lambda line: line.value != "exposed") if is_exposure else lines:
         if line.value is None:
@@ -87,13 +89,13 @@ def _described(lines: list[Characteristic], words: Vocabulary, chosen: bool) -> 
             made.append((capital(groups[line.value]), line.group, count_cell(line)))
         elif is_exposure or (line.value.casefold(), {str(level).casefold() for level in levels}) not in _IMPLIED:
             made.append((f"{name}: {line.value}", line.group, count_cell(line)))
-    if any(getattr(line, "missing", 0) for line in lines):
+    if any(line.missing for line in lines):
         made += [(f"{name}: missing", line.group, numbers.count(line.missing or 0)) for line in lines]
     return made
 
 
 def _centre(line: Characteristic) -> str:
-    if getattr(line, "median", None) is not None:
+    if line.median is not None:
         quartiles = (numbers.number(quartile) for quartile in (line.lower_quartile, line.upper_quartile))
         return f"{numbers.number(line.median)} ({' to '.join(quartiles)})"
     return numbers.number(line.mean) + ("" if line.sd is None else f" ({numbers.number(line.sd)})")

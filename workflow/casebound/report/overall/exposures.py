@@ -23,6 +23,7 @@ _JOINED = ("association", "risk")
 _SAME_PEOPLE = {"data", "outcome", "exposure", "design", "where", "derive", "weights"}
 """Analyses that agree in these keys are of one exposure in one sample."""
 _MOST_ROWS_IN_TWO_PANELS = 12
+_MOST_NAMED = 8
 
 
 @dataclass
@@ -202,7 +203,7 @@ def _rows(exposure: _Exposure, headings: list[str], counted: bool, causes: list[
 
 
 def _footnotes(exposures: Sequence[_Exposure]) -> list[str]:
-    """Each note once, after the columns that it is about, and the exposures too unless it holds for all."""
+    """Each note once, after the columns that it is about, and the exposures too unless it holds for most."""
     concerns: dict[str, tuple[dict[str, None], dict[str, None]]] = {}
     for exposure in exposures:
         for measure, _ in exposure.cells.values():
@@ -210,11 +211,14 @@ def _footnotes(exposures: Sequence[_Exposure]) -> list[str]:
                 headings, titles = concerns.setdefault(measure.note, ({}, {}))
                 headings[measures.name_of(measure)] = None
                 titles[exposure.title] = None
+    estimated = sum(bool(exposure.cells) for exposure in exposures)
     notes = []
     for note, (headings, titles) in concerns.items():
-        contested = any(other != note and headings.keys() & theirs.keys() for other, (theirs, _) in concerns.items())
-        whose = f" ({', '.join(titles)})" if contested else ""
-        notes.append(f"{capital(listed(headings))}{whose}: {note}")
+        is_the_rule = len(titles) == estimated or 2 * len(titles) > max(estimated, _MOST_NAMED)
+        whose = "" if is_the_rule else f" ({', '.join(titles)})"
+        notes.append(
+            f"{capital(listed(headings))}{whose}: {note[0].lower() if note[1:2].islower() else note[0]}{note[1:]}"
+        )
     return notes
 
 

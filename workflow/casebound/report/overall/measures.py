@@ -1,5 +1,6 @@
 """Sections' key results as the cells of a shared table, and as the rows of a forest plot."""
 
+import re
 from collections.abc import Sequence
 
 from casebound.core.estimate import Estimate
@@ -8,7 +9,7 @@ from casebound.report.wording import numbers
 from casebound.report.wording.quantities import format_of
 from casebound.report.wording.words import capital, listed, spaced
 
-_UNIT = ", percentage points"
+_UNIT = re.compile(", (?:percentage points|%)$")
 
 
 def is_ratio(measure: Measure) -> bool:
@@ -23,8 +24,14 @@ def is_test(measure: Measure) -> bool:
 
 def name_of(measure: Measure) -> str:
     """Its heading, without the unit, to stand inside a sentence."""
-    name = measure.heading.removesuffix(_UNIT)
+    name = _UNIT.sub("", measure.heading)
     return name if name[1:2].isupper() or name[1:2] in " -" else name[0].lower() + name[1:]
+
+
+def qualified(measure: Measure, group: str) -> str:
+    """Its heading for one group: "Risk, exposed, %"."""
+    name = _UNIT.sub("", measure.heading)
+    return f"{name}, {group}{measure.heading.removeprefix(name)}"
 
 
 def cell(measure: Measure, row: Estimate | None = None) -> str:
@@ -67,7 +74,7 @@ def forest(
         if len(chosen) < 2:
             continue
         rows = [(label, measure.row) for label, measure in chosen]
-        headings = dict.fromkeys(measure.heading.removesuffix(_UNIT) for _, measure in chosen)
+        headings = dict.fromkeys(_UNIT.sub("", measure.heading) for _, measure in chosen)
         axis = next(iter(headings))
         if len(headings) > 1:
             rows = _marked_by_heading(chosen)

@@ -71,6 +71,7 @@ def _told(topic: Topic, result: StudyResult) -> tuple[Section, str]:
     if not topic.parallel:
         return topic.first.section, ""
     ratios = [(part, one) for part in topic.parts for one in part.section.measures if _is_plotted_ratio(one)]
+    ratios = [(part, one) for part, one in ratios if one.heading == ratios[0][1].heading]
     total = len(topic.parts) + len(topic.failures)
     part = topic.first
     introduction = _spread(ratios, total) or f"This is the first of {total:,} exposures."
@@ -78,7 +79,7 @@ def _told(topic: Topic, result: StudyResult) -> tuple[Section, str]:
         farthest, ratio = max(ratios, key=lambda pair: _distance_from_1(pair[1]))
         if (ratio.row.bound_low, ratio.row.bound_high) != (1, 1):
             part = farthest
-            introduction = f"Of {total:,} exposures, {_name(part)} stands out most."
+            introduction = f"Of {total:,} exposures, the one that stands out most is {_name(part)}."
     return sections.section_of(part.result, result), introduction
 
 

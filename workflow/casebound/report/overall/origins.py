@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from casebound.data.flow import step_sentences
 from casebound.report.parts import Part, Topic, parts_of
 from casebound.report.sharing import Shared, scope_of, shared
-from casebound.report.wording.words import capital
+from casebound.report.wording.text import without_numbers
+from casebound.report.wording.words import capital, vocabulary
 
 _HEADS = ("Source", "Terms of use", "Contents", "Read as", "Prepared", "Outcome", "Exposure")
 
@@ -37,7 +39,11 @@ def _told(own: Sequence[Part], topics: Sequence[Topic]) -> dict[str, list[Shared
     using = [topic for topic in narrowed if topic.parts]
 
     def under(head: str) -> list[Shared]:
-        return shared(using, lambda part: [facts[part].get(head, "")])
+        groups = shared(using, lambda part: [facts[part].get(head, "")])
+        alike = len({without_numbers(group.texts[0]) for group in groups}) == 1
+        if alike and len(groups) > 1 and head in ("Contents", "Read as"):
+            return [Shared(groups[0].scope, [f"{groups[0].texts[0]} The others differ only in their numbers."])]
+        return groups
 
     told = {head: under(head) for head in _HEADS}
     return {head: groups for head, groups in told.items() if groups}
@@ -53,6 +59,7 @@ def _facts(part: Part) -> dict[str, str]:
     settings = part.result.settings
     facts = {"Source": summary.source, "Terms of use": summary.licence}
     facts["Read as" if _from_a_file(part) else "Contents"] = capital(summary.description)
+    facts["Prepared"] = " ".join(map(capital, step_sentences(summary, vocabulary(part.result).column)))
     if settings.data is None or _from_a_file(part):
         others = "the population sample" if settings.scheme.controls_include_cases else "controls"
         if settings.outcome:

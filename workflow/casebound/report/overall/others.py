@@ -1,12 +1,10 @@
 """The analyses after the first, which fold away. None says again, with other numbers, what has been said."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from casebound.report.parts import Part, Topic
-
-_NUMBERS = re.compile(r"(?:between )?[−>]?[\d∞][\d,.]*%?(?: (?:and|to) [−>]?[\d∞][\d,.]*%?)?")
+from casebound.report.wording.text import without_numbers
 
 
 @dataclass(frozen=True)
@@ -39,13 +37,9 @@ def others_of(topics: Sequence[Topic], in_a_table: set[Part]) -> list[Other]:
             paragraphs = []
         elif topic.method in methods and topic.first in in_a_table:
             paragraphs = paragraphs[1:]
-        paragraphs = [text for text in paragraphs if _without_numbers(text) not in said]
+        paragraphs = [text for text in paragraphs if without_numbers(text) not in said]
         others.append(Other(topic, paragraphs, "" if section.premise in premises else section.premise))
         methods.add(topic.method)
-        said.update(map(_without_numbers, paragraphs))
+        said.update(map(without_numbers, paragraphs))
         premises.add(section.premise)
     return others[1:]
-
-
-def _without_numbers(text: str) -> str:
-    return _NUMBERS.sub("#", text)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from casebound.data.sample import Summary
+from casebound.data.flow import subgroup
+from casebound.data.sample import Dropped, Reason, Summary
 from casebound.report.blocks import Table
 from casebound.report.parts import Part, Topic, parts_of
 from casebound.report.sharing import scope_of
@@ -42,21 +43,21 @@ def who_was_analysed(topic: Topic) -> str:
     cases = _extent(summary.cases for summary in summaries)
     controls = _extent(summary.controls for summary in summaries)
     text = f"Analysed: {cases} case{'s' * (cases != '1')} and {controls} {others}"
-    chosen = ""
+    chosen = subgroup(summaries[0], words.column)
     if chosen:
         text += f", among {words.people} whose {chosen}"
     if len({(summary.cases, summary.controls) for summary in summaries}) > 1:
         text += ", depending on the exposure"
     text += "."
 
-    lost = [sum(loss.cases + loss.controls + loss.unknown for loss in summary.dropped) for summary in summaries]
+    lost = [sum(loss.people for loss in _left_out(summary)) for summary in summaries]
     if any(lost):
-        reasons = list(
-            dict.fromkeys(
-                f"{loss.reason} {words.column(loss.column)}" for summary in summaries for loss in summary.dropped
-            )
+        reasons = list(dict.fromkeys(loss.why(words.column) for summary in summaries for loss in _left_out(summary)))
+        why = (
+            f"with {listed(reasons, 'or')}"
+            if len(reasons) <= _MOST_REASONS
+            else "for the reasons in the table of the flow"
         )
-        why = f"with {listed(reasons, 'or')}" if len(reasons) <= _MOST_REASONS else "mostly for missing values"
         text += f" Left out: {_extent(lost)} more, {why}."
     if topic.failures:
         text += f" Not estimated: {listed(failure.title for failure in topic.failures)}; the table says why."
@@ -67,7 +68,7 @@ def flow(topics: Sequence[Topic]) -> Table:
     """How many people the data held, how many were left out and why, and how many were analysed."""
     parts = parts_of(topics)
     dropped = [loss for part in parts for loss in part.result.summary.dropped]
-    groups = [group for group in _GROUPS if any(getattr(loss, group, 0) for loss in dropped)]
+    groups = [group for group in _GROUPS if any(getattr(loss, group) for loss in dropped)]
     controls = controls_heading(part.result.settings for part in parts)
     header = ["Step", "Cases", controls, *(_GROUPS[group] for group in groups), "All"]
     note = "Each person who was left out is counted once, under the first reason that applies."
@@ -109,6 +110,11 @@ def _counts(summary: Summary) -> bool:
     return bool(summary.cases) and not summary.exact
 
 
+def _left_out(summary: Summary) -> list[Dropped]:
+    """Everyone who was dropped, but for those whom the study's `where` does not ask about."""
+    return [one for one in summary.dropped if one.reason is not Reason.NOT_SELECTED]
+
+
 def _uncounted(part: Part) -> str:
     data = part.result.settings.data
     if part.result.summary.exact:
@@ -134,7 +140,7 @@ def _flow_rows(part: Part, groups: list[str]) -> Rows:
     analysed = [summary.cases, summary.controls, *[0.0] * len(groups)]
     steps = [
         (
-            f"Left out: {loss.reason} {words.column(loss.column)}",
+            f"Left out: {loss.why(words.column)}",
             [getattr(loss, group) for group in ("cases", "controls", *groups)],
         )
         for loss in summary.dropped

@@ -120,13 +120,13 @@ def _people(parts: Sequence[Part]) -> dict[str, _Answer]:
         return {}
     flow = "See the table of the flow of people. Stages before the data file are the author’s."
     table_1 = "See the table of characteristics."
-    if any(part.result.summary.dropped for part in parts):
+    if any(part.result.summary.losses for part in parts):
         missing = "Each analysis fitted its model to the people with every value that it needs."
         by_variable = _Answer(SHARED, "The flow of people counts each under the first value that they lack.")
     else:
         missing = "No row of the data lacked a value that was needed."
         by_variable = _Answer(REPORT, missing)
-    if any(getattr(part.result.summary, "described", 0) for part in parts):
+    if any(part.result.summary.described for part in parts):
         by_variable = _Answer(REPORT, table_1)
     return {
         "12c": _Answer(REPORT, missing),

@@ -84,6 +84,6 @@ def _cells(own: Sequence[Measure]) -> dict[str, str]:
         if measure.reference is None:
             cells[measure.heading] = measures.cell(measure)
         else:
-            cells[f"{measure.heading}, exposed"] = measures.cell(measure)
-            cells[f"{measure.heading}, unexposed"] = measures.cell(measure, measure.reference)
+            cells[measures.qualified(measure, "exposed")] = measures.cell(measure)
+            cells[measures.qualified(measure, "unexposed")] = measures.cell(measure, measure.reference)
     return cells

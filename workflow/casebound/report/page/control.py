@@ -113,9 +113,13 @@ def _slider(topic: Topic, lines: Sequence[tuple[Part, Control]]) -> Slider:
             for piece in sentence
         ),
         labels=[reading.label for reading in first.readings],
-        lines=[(part.title, texts[row * width : (row + 1) * width]) for row, (part, _) in enumerate(lines)],
+        lines=[(_title(*line), texts[row * width : (row + 1) * width]) for row, line in enumerate(lines)],
         values={"grid": labels, "readings": readings, "sentence": sentence},
     )
+
+
+def _title(part: Part, control: Control) -> str:
+    return part.title if control.level is None else f"{part.title}: {control.level}"
 
 
 def _values(reading: Reading, control: Control, stops: Array) -> dict[str, Any]:

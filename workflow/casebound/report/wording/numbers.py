@@ -32,6 +32,11 @@ def percent(value: float | None, error: float | None = None, digits: int | None 
     return text if text == EMPTY or "∞" in text else f"{text}%"
 
 
+def per_hundred(value: float | None, error: float | None = None) -> str:
+    """The same without the sign, for a column whose head has it."""
+    return percent(value, error).removesuffix("%")
+
+
 def points(value: float | None, error: float | None = None, digits: int | None = None) -> str:
     """A difference of two fractions in percentage points, without the unit."""
     return _rounded(value and 100 * value, error and 100 * error, digits or _digits_in_per_cent(value), landmark=None)

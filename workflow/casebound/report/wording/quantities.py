@@ -24,6 +24,9 @@ _LABELS = {
     "odds_ratio_crude": "crude odds ratio",
     "odds_ratio_exact": "odds ratio, with exact limits",
     "odds_ratio_mid_p": "odds ratio, with mid-P limits",
+    "threshold_prevalence_low": "lowest prevalence at which the difference reaches the threshold",
+    "threshold_prevalence_high": "highest prevalence at which the difference reaches the threshold",
+    "risk_difference_interaction": "difference between the two differences, percentage points",
     "e_value": "E-value",
     "e_value_common": "E-value, if the outcome is common",
     "chi_square": "χ²",
@@ -57,9 +60,12 @@ _NEEDED_NOTES = {
     "NNT": "NNT, the number needed to treat, is how many must be exposed for one case fewer.",
 }
 _SET_NOTE = (
-    "An identified range holds every value that fits the data and the assumptions: no larger sample would narrow it. "
-    "Its confidence limits add sampling error to it."
+    "An identified range holds every value that fits the data and the assumptions: no larger sample would narrow it."
 )
+_SAMPLED_SET_NOTE = f"{_SET_NOTE} Its confidence limits add sampling error to it."
+_INFINITE_NOTE = "A number needed of infinity (∞) is no difference in risk."
+GENERAL_NOTES = {_SET_NOTE, _SAMPLED_SET_NOTE, _INFINITE_NOTE, *_NEEDED_NOTES.values()}
+"""The notes that explain a term, and so need saying only once."""
 
 
 def label(quantity: str, words: Vocabulary) -> str:
@@ -76,12 +82,17 @@ def format_of(quantity: str) -> Format:
     """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
     if "p_value" in quantity:
         return numbers.p_value
-    if quantity in _PERCENT or quantity.endswith(("_fraction", "_fraction_exposed")):
+    if quantity in _PERCENT or quantity.endswith(("_fraction", "_fraction_exposed")) or "_prevalence_" in quantity:
         return numbers.percent
-    return numbers.points if quantity.endswith("risk_difference") else numbers.number
+    return numbers.points if "risk_difference" in quantity else numbers.number
 
 
-def needed(low: float | None, high: float | None, errors: Sequence[float | None] = (None, None)) -> str:
+def needed(
+    low: float | None,
+    high: float | None,
+    errors: Sequence[float | None] = (None, None),
+    names: tuple[str, str] = ("NNH", "NNT"),
+) -> str:
     """The numbers needed to harm (NNH) or treat (NNT) that go with a range of risk differences.
 
     A range that holds zero gives two rays that meet at infinity, written in the order of the differences.
@@ -89,11 +100,12 @@ def needed(low: float | None, high: float | None, errors: Sequence[float | None]
     if low is None or high is None:
         return EMPTY
     first, last = (_reciprocal(end, error) for end, error in zip((low, high), errors, strict=True))
+    more, fewer = names
     if low == high == 0:
         return "∞"
     if low >= 0:
-        return f"NNH {numbers.span(last, first)}"
-    return f"NNT {numbers.span(first, last)}" if high <= 0 else f"NNT {first} to ∞ to NNH {last}"
+        return f"{more} {numbers.span(last, first)}"
+    return f"{fewer} {numbers.span(first, last)}" if high <= 0 else f"{fewer} {first} to ∞ to {more} {last}"
 
 
 def estimates_table(
@@ -113,10 +125,11 @@ def estimates_table(
     `labels` and `formats` override those of a quantity, and `stratum` heads that column. An `nnt` row is worded from
     the `risk_difference` row with the same key, where that is among `rows`.
     """
-    labels, formats = labels or {}, formats or {}
+    labels = labels or {}
+    formats = formats or {}
     differences = {row.key[1:]: row for row in rows if row.quantity == "risk_difference"}
     cells = [
-        _needed_cells(differences[row.key[1:]])
+        _needed_cells(differences[row.key[1:]], words)
         if row.quantity == "nnt" and row.key[1:] in differences
         else _cells(row, formats.get(row.quantity) or format_of(row.quantity))
         for row in rows
@@ -135,7 +148,9 @@ def estimates_table(
         if set(column) - {EMPTY}
     ]
     columns.append(("Quantity", [labels.get(row.quantity) or label(row.quantity, words) for row in rows]))
-    head = "Estimate" if not any(sets) else "Identified range" if all(sets) else "Estimate or identified range"
+    head = "Estimate"
+    if any(sets):
+        head = "Identified range" if all(sets) else "Estimate or identified range"
     columns.append((head, [value for value, _ in cells]))
     if any(limits != EMPTY for _, limits in cells):
         columns.append((level, [limits for _, limits in cells]))
@@ -153,10 +168,10 @@ def _notes(rows: Sequence[Estimate], sets: bool, cells: Sequence[str]) -> list[s
     notes = []
     if sets:
         sampled = any(row.conf_low is not None or row.conf_high is not None for row in rows)
-        notes.append(_SET_NOTE if sampled else _SET_NOTE.partition(" Its")[0])
+        notes.append(_SAMPLED_SET_NOTE if sampled else _SET_NOTE)
     notes += [text for key, text in _NEEDED_NOTES.items() if any(key in cell for cell in cells)]
     if any("∞" in cell and "NN" in cell for cell in cells):
-        notes.append("A number needed of infinity (∞) is no difference in risk.")
+        notes.append(_INFINITE_NOTE)
     return notes
 
 
@@ -164,11 +179,11 @@ def _cells(row: Estimate, show: Format) -> tuple[str, str]:
     return numbers.bounds(row, show), numbers.limits(row, show)
 
 
-def _needed_cells(difference: Estimate) -> tuple[str, str]:
-    return (
-        needed(difference.bound_low, difference.bound_high, (difference.mc_error,) * 2),
-        needed(difference.conf_low, difference.conf_high, (difference.mc_error_low, difference.mc_error_high)),
-    )
+def _needed_cells(difference: Estimate, words: Vocabulary) -> tuple[str, str]:
+    bounds = (difference.bound_low, difference.bound_high, (difference.mc_error,) * 2)
+    limits = (difference.conf_low, difference.conf_high, (difference.mc_error_low, difference.mc_error_high))
+    names = ("NNH", "NNT") if words.risk == "risk" else ("one more in", "one fewer in")
+    return needed(*bounds, names), needed(*limits, names)
 
 
 def _reciprocal(difference: float, error: float | None) -> str:

@@ -46,11 +46,6 @@ REFERENCES = {
         "Reporting of Observational Studies in Epidemiology (STROBE) statement: guidelines for reporting "
         "observational studies. Lancet 370: 1453–1457."
     ),
-    "harrell-2015": "Harrell FE (2015). Regression Modeling Strategies, 2nd edition. Springer.",
-    "greenland-1987": (
-        "Greenland S (1987). Variance estimators for attributable fraction estimates consistent in both large strata "
-        "and sparse data. Statistics in Medicine 6: 701–708."
-    ),
     "firth-1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38.",
     "vanderweele-ding-2017": (
         "VanderWeele TJ, Ding P (2017). Sensitivity analysis in observational research: introducing the E-value. "

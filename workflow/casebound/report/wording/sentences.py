@@ -5,6 +5,7 @@ confidence limits. None changes its wording when a confidence limit crosses the 
 """
 
 from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from functools import partial
 from typing import Literal
 
@@ -81,8 +82,9 @@ def risks(exposed: Estimate, unexposed: Estimate, words: Vocabulary, when: str =
     if exposed.level and exposed.level == unexposed.level:
         second = second.replace(f"{share(exposed.level)} confidence limits ", "")
     if words.standardised:
+        held = f" and had {words.profile}," if words.profile else ""
         return (
-            f"{capital(words.when_exposed)}, like {words.exposed}, {risk} would be {first}; "
+            f"{capital(words.when_exposed)}, like {words.exposed},{held} {risk} would be {first}; "
             f"{words.when_unexposed}, like {words.unexposed}, it would be {second}."
         )
     if words.profile:
@@ -129,6 +131,8 @@ def difference(row: Estimate, words: Vocabulary, among: int | None = None) -> st
         size = f"up to {most}" if 0 in (low, high) else between(least, most)
         cases = "case" if size == "1" else "cases"
         text = f"The difference is {size} {'more' if high > 0 else 'fewer'} {cases} {every}"
+    if words.profile:
+        text = f"For {words.people} with {words.profile}, t{text[1:]}"
     if row.conf_low is None or row.conf_high is None:
         return f"{text}."
     limits = _change(row.conf_low, row.conf_high, among, "to", (row.mc_error_low, row.mc_error_high))
@@ -184,10 +188,7 @@ def covariates(terms: Sequence[Term], words: Vocabulary) -> str:
 
 def profile(at: Mapping[str, float | str], words: Vocabulary) -> str:
     """ "sex “female” and age 50", to follow "people with"."""
-    return listed(
-        f"{words.column(name)} {f'“{level}”' if isinstance(level, str) else _covariate(level)}"
-        for name, level in at.items()
-    )
+    return listed(f"{words.column(name)} {_covariate(level, name in words.dates)}" for name, level in at.items())
 
 
 def _level(row: Estimate) -> str:
@@ -198,7 +199,7 @@ def _counted(words: Vocabulary) -> str:
     """Among whom a difference counts its cases."""
     if words.standardised:
         return f"{words.people}, if all were exposed rather than none"
-    return f"such {words.exposed}" if words.profile else words.exposed
+    return words.exposed
 
 
 def _term(term: Term, words: Vocabulary) -> str:
@@ -216,8 +217,12 @@ def _term(term: Term, words: Vocabulary) -> str:
     return forms.get(term.kind, label)
 
 
-def _covariate(value: float) -> str:
-    """A short value as it was given, such as the year 1985, and a mean in three digits."""
+def _covariate(value: float | str, is_date: bool) -> str:
+    """A level in quotes, a date, a short value as it was given, such as the year 1985, or a mean in three digits."""
+    if isinstance(value, str):
+        return f"“{value}”"
+    if is_date:
+        return (date(1970, 1, 1) + timedelta(days=round(value))).isoformat()
     return f"{value:g}".replace("-", "−") if abs(value) < 1e4 and value == round(value, 2) else number(value)
 
 

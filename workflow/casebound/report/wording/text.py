@@ -4,6 +4,7 @@ import re
 
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_NUMBERS = re.compile(r"(?:between )?[−>]?[\d∞][\d,.]*%?(?: (?:and|to) [−>]?[\d∞][\d,.]*%?)?")
 _SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z])")
 
 
@@ -13,7 +14,13 @@ def printable(text: str) -> str:
 
 
 def sentences_of(text: str) -> list[str]:
+    """A paragraph's sentences."""
     return _SENTENCE_END.split(text)
+
+
+def without_numbers(text: str) -> str:
+    """What is left of a sentence when its numbers and ranges are taken out, to tell whether it has been said."""
+    return _NUMBERS.sub("#", text)
 
 
 def slug(text: str) -> str:

@@ -26,6 +26,7 @@ _CONTRASTS = {
     "probability": ("probabilities", "probability ratio", "difference in probability"),
 }
 """For each word for a risk: its plural, and the names of its ratio and its difference."""
+_LONGEST_GROUP_NAME = 20
 _PARTICIPLE = re.compile(r"\w{3,}[^e]ed", re.IGNORECASE)
 
 
@@ -49,6 +50,9 @@ class Vocabulary:
     """Whether the risks are those of everyone under each exposure, and so no facts about the exposed themselves."""
     profile: str = ""
     """The covariate values at which the risks hold, to follow "people with"."""
+
+    dates: tuple[str, ...] = ()
+    """The columns whose numbers are days since 1970."""
 
     @property
     def risks(self) -> str:
@@ -124,13 +128,15 @@ def words_of(settings: Analysis, summary: Summary | None) -> Vocabulary:
         unexposed=given.unexposed or unexposed,
         two_groups_only=summary is not None and summary.has_others,
         risk=given.risk,
+        dates=tuple(summary.dates) if summary else (),
     )
 
 
 def group_names(settings: Analysis, summary: Summary | None) -> tuple[str, str]:
     """What a table calls the exposed and the unexposed, under the name of their exposure."""
-    if settings.words.exposed and settings.words.unexposed:
-        return capital(settings.words.exposed), capital(settings.words.unexposed)
+    given = (settings.words.exposed, settings.words.unexposed)
+    if given[0] and given[1] and max(len(given[0]), len(given[1])) <= _LONGEST_GROUP_NAME:
+        return capital(given[0]), capital(given[1])
     if settings.exposure and settings.exposure.contrast:
         unexposed, exposed = settings.exposure.contrast
         return f"At {plain(exposed)}", f"At {plain(unexposed)}"

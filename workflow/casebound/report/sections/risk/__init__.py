@@ -1,29 +1,40 @@
 """The report's section for risks from a classic case-control sample."""
 
-from typing import cast
-
 from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Section
 from casebound.report.sections.comparisons import title
-from casebound.report.sections.risk import figures, tables, text
-from casebound.report.wording.words import vocabulary
+from casebound.report.sections.risk import figures, finding, methods, tables
+from casebound.report.sections.risk.view import View
+from casebound.report.wording.words import capital
 from casebound.results import StudyResult
-from casebound.study.analyses.risk import Settings
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
-    settings, words = cast(Settings, result.settings), vocabulary(result)
-    methods, references = text.methods(result, settings, words)
-    kind = "Risk ratio and difference" if text.is_ignorant(settings) else "Absolute risks"
+    """What a `risk` analysis shows."""
+    view = View(result)
+    paragraph, references = methods.paragraph(view)
+    screened = study.study.family(result.name) != result.name
     return Section(
-        title("Risk ratio" if settings.prevalence.rare else kind, result, study, words),
-        text.finding(result, settings, words),
-        text.assumptions(result, settings, words),
-        methods,
-        references,
-        figures.figures(result, settings, words),
-        tables.tables(result, settings, words),
-        control=figures.control(result, settings, words),
-        absolute=not settings.prevalence.rare,
-        premise=text.premise(result, settings, words),
+        title=title(_kind(view), result, study, view.words),
+        finding=finding.paragraphs(view),
+        premise=finding.premise(view),
+        assumptions=methods.assumptions(view),
+        methods=paragraph,
+        references=references,
+        figures=figures.figures(view),
+        tables=tables.tables(view),
+        control=figures.control(view),
+        absolute=view.absolute,
+        main="people",
+        measures=tables.measures(view, screened),
+        paper=["prevalence"],
+        strobe=methods.strobe(view),
     )
+
+
+def _kind(view: View) -> str:
+    if view.absolute:
+        return f"Absolute {view.words.risks}"
+    if view.has_risks:
+        return f"{capital(view.words.risk_ratio)} and difference"
+    return capital(view.words.risk_ratio) if view.findings.rows("risk_ratio") else "Odds ratio"

@@ -1,62 +1,116 @@
-"""The estimates, and how far a reconstruction's choice of table moves them."""
+"""The measures for the shared table, the estimates in full, and how far a reconstruction's choice moves them."""
 
 import pandas as pd
 
-from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Table
-from casebound.report.sections.comparisons import coefficient_tables
-from casebound.report.sections.risk.text import whom
+from casebound.core.estimate import Estimate
+from casebound.methods.risk.facts import Matching
+from casebound.report.blocks import Measure, Table
+from casebound.report.sections.comparisons import coefficient_tables, odds_ratio_measures
+from casebound.report.sections.risk.finding import whom
+from casebound.report.sections.risk.view import View
 from casebound.report.wording import numbers
 from casebound.report.wording.quantities import estimates_table, format_of, label
 from casebound.report.wording.words import Vocabulary, capital
-from casebound.study.analyses.risk import Settings
 
 _EFFECTS = ("risk_exposed", "risk_unexposed", "risk_difference", "nnt", "risk_ratio", "odds_ratio")
+_FRACTIONS = (
+    "attributable_fraction_exposed",
+    "prevented_fraction_exposed",
+    "etiologic_fraction",
+    "preventive_fraction",
+)
+_THRESHOLDS = ("threshold_prevalence_low", "threshold_prevalence_high")
+_BY_STRATUM = ("risk_exposed", "risk_unexposed", "risk_difference", "risk_ratio", "odds_ratio")
+_MOST_OPEN_STRATA = 12
 
 
-def tables(result: AnalysisResult, settings: Settings, words: Vocabulary) -> list[Table]:
-    findings, pooled = result.findings, result.findings.facts.comparisons
-    fractions = {
-        "attributable_fraction_exposed": f"Attributable fraction among {words.exposed}",
-        "prevented_fraction_exposed": f"Prevented fraction among {words.exposed}",
-        "etiologic_fraction": "Attributable (etiologic) fraction in the population",
-        "preventive_fraction": "Prevented fraction in the population",
-    }
-    keys = [(quantity, level) for level in dict.fromkeys([*pooled, None]) for quantity in (*_EFFECTS, *fractions)]
-    rows = [row for key in keys if (row := findings.find(*key))]
-    notes = [whom(result, settings, words), "The fractions count cases due to the exposure only if it is the cause."]
-    if findings.facts.profile and findings.facts.levels:
+def measures(view: View, screened: bool) -> list[Measure]:
+    """The odds ratios, then the risks. A list of `exposures` with no prevalence has the odds ratios alone."""
+    ratios = odds_ratio_measures(view.result, view.words)
+    if not view.findings.rows("risk_ratio") or (screened and view.ignorant):
+        return ratios
+    words = view.words
+    note = f"{capital(_assuming(view))}. {whom(view)}".strip()
+    shown = {measure.row.key for measure in ratios}
+    made = []
+    for level, _ in view.comparisons:
+        if view.absolute:
+            exposed = view.findings.get("risk_exposed", level)
+            unexposed = view.findings.get("risk_unexposed", level)
+            made.append(
+                Measure(
+                    f"{capital(words.risk)}, %", exposed, level, numbers.per_hundred, reference=unexposed, note=note
+                )
+            )
+        for quantity in ("risk_difference", "risk_ratio"):
+            row = view.findings.find(quantity, level)
+            if row is not None and row.key not in shown:
+                made.append(Measure(label(quantity, words), row, level, plotted=True, note=note))
+    return [*made, *ratios]
+
+
+def tables(view: View) -> list[Table]:
+    """The shared table has the main results, so these are detail, but for the strata."""
+    made = [_estimates(view)] if view.settings.modifier else [_estimates(view), _strata(view)]
+    fitting = view.findings.tables.get("fitting_tables")
+    if fitting is not None:
+        made.append(_across_tables(fitting, view.words))
+    return [*made, *coefficient_tables(view.result, view.words)]
+
+
+def _estimates(view: View) -> Table:
+    words = view.words
+    levels = dict.fromkeys([*view.facts.comparisons, None])
+    found = (view.findings.find(name, level) for level in levels for name in (*_EFFECTS, *_FRACTIONS, *_THRESHOLDS))
+    rows = [row for row in found if row is not None and row.bound_low is not None]
+    notes = [whom(view)]
+    if any(row.quantity in _FRACTIONS for row in rows):
+        notes.append("The fractions count cases due to the exposure only if it is the cause.")
+    if view.facts.profile and view.facts.levels:
         notes.append("The fraction in the population is for everyone, whatever their covariates.")
-    if settings.prevalence.beta:
+    if view.settings.prevalence.beta:
         notes.append("Estimates are at the prior's median prevalence. The limits cover the whole prior.")
-    made = [
-        estimates_table(
-            rows,
-            words,
-            f"{capital(words.exposure)} and the risk of {words.outcome}, {_assuming(result, settings)}.",
-            labels=fractions,
-            formats=dict.fromkeys(fractions, numbers.percent),
-            stratum=capital(words.exposure),
-            notes=list(filter(None, notes)),
-        )
-    ]
-    strata = dict.fromkeys(row.stratum for row in findings.rows("risk_exposed") if row.stratum not in pooled)
-    if rows := [row for stratum in strata for quantity in _EFFECTS if (row := findings.find(quantity, stratum))]:
-        caption = f"{capital(words.exposure)} and the risk of {words.outcome}, within each stratum."
-        made.append(estimates_table(rows, words, caption, name="strata", folded=len(strata) > 3))
-    if (fitting := findings.tables.get("fitting_tables")) is not None:
-        made.append(_across_tables(fitting, words))
-    return made + coefficient_tables(result, words)
+    # Under standardisation these are shares of the cases that there would be, and no facts about the exposed.
+    labels = {name: f"{name.partition('_')[0].capitalize()} fraction {words.when_exposed}" for name in _FRACTIONS[:2]}
+    caption = f"{capital(words.exposure)} and the {words.risk} of {words.outcome} in full, {_assuming(view)}."
+    heading = "Level" if len(levels) > 1 else ""
+    notes = list(filter(None, notes))
+    return estimates_table(rows, words, caption, labels=labels, stratum=heading, notes=notes, folded=True)
 
 
-def _assuming(result: AnalysisResult, settings: Settings) -> str:
-    if settings.prevalence.rare:
+def _strata(view: View) -> Table:
+    """One line for each stratum or matching group."""
+    words = view.words
+    own = [row.stratum for row in view.findings.rows("risk_ratio") if row.stratum not in view.facts.comparisons]
+    quantities = [name for name in _BY_STRATUM if any(view.findings.find(name, stratum) for stratum in own)]
+    rows = [[str(stratum), *(_cell(view.findings.find(name, stratum)) for name in quantities)] for stratum in own]
+    settings = view.settings
+    columns = [*settings.matching_columns, *settings.strata]
+    within = ", ".join(map(words.column, dict.fromkeys(columns)))
+    heading = f"Level; {within}" if len(view.comparisons) > 1 else capital(within)
+    caption = f"{capital(words.exposure)} and the {words.risk} of {words.outcome}, by {within}, {_assuming(view)}."
+    notes = [f"In brackets: {numbers.share(settings.level)} confidence limits. “Everyone” is everyone in that row."]
+    header = [heading, *(label(name, words) for name in quantities)]
+    return Table("strata", caption, header, rows, notes, folded=len(rows) > _MOST_OPEN_STRATA)
+
+
+def _cell(row: Estimate | None) -> str:
+    return numbers.EMPTY if row is None else numbers.with_limits(row, format_of(row.quantity))
+
+
+def _assuming(view: View) -> str:
+    prevalence = view.settings.prevalence
+    if view.facts.matching is Matching.SUSPECTED:
+        return "from controls who look matched"
+    if view.facts.matching is Matching.BY_GROUP:
+        return "at each matching group’s own prevalence"
+    if prevalence.rare:
         return "if the outcome is rare"
-    if settings.prevalence.beta:
+    if prevalence.beta:
         return "under the prior for prevalence"
-    if settings.prevalence.kind == "unknown" and not settings.prevalence_is_sampled:
+    if prevalence.kind == "unknown" and not view.settings.prevalence_is_sampled:
         return "at any prevalence"
-    return f"at a prevalence of {numbers.span(*map(numbers.share, result.findings.facts.range))}"
+    return f"at a prevalence of {view.prevalence}"
 
 
 def _across_tables(fitting: pd.DataFrame, words: Vocabulary) -> Table:
@@ -74,14 +128,13 @@ def _across_tables(fitting: pd.DataFrame, words: Vocabulary) -> Table:
         if f"{quantity}_bound_low" in fitting
     ]
     cases = fitting["exposed_cases"] + fitting["unexposed_cases"]
+    sizes = numbers.span(numbers.count(cases.min()), numbers.count(cases.max()))
+    rows.append([f"From {len(fitting):,} tables of {sizes} cases", "", "", "", ""])
     return Table(
         "fitting-tables",
-        f"How far the results for {words.exposure} move across the {len(fitting):,} tables that fit.",
+        f"How far the results for {words.exposure} move across the tables that fit.",
         ["Quantity", "Lower confidence limit", "Lower bound", "Upper bound", "Upper confidence limit"],
         rows,
-        [
-            f"Each cell runs from the least to the greatest value over those tables, which hold "
-            f"{numbers.span(numbers.count(cases.min()), numbers.count(cases.max()))} cases. They are reconstructed: "
-            "none need be the study's own."
-        ],
+        ["Each cell runs from the least to the greatest value over those tables. None need be the study's own."],
+        folded=True,
     )
