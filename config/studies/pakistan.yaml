@@ -26,6 +26,7 @@ replicates: 10000
 inference: published
 seed: 1
 words:
+  risk: chance
   outcome: entering the very selective university
   exposure: attending private school
   exposed: students from private schools

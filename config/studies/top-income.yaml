@@ -9,6 +9,7 @@ reference: Jun & Lee (2020), Causal Inference in Case-Control Studies, section 2
 assume: monotone
 seed: 1
 words:
+  risk: chance
   outcome: earning a top income
   exposure: a postgraduate degree
   exposed: men with a postgraduate degree

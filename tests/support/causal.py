@@ -5,6 +5,9 @@ import pandas as pd
 from scipy.special import expit
 
 import casebound
+from casebound.data.prepare import prepare
+from casebound.pipeline import engine
+from casebound.study.load import load_study
 
 PAKISTAN = {"table": {"cases": {"exposed": 155, "unexposed": 51}, "controls": {"exposed": 332, "unexposed": 151}}}
 
@@ -22,6 +25,15 @@ def study(frame=None, **keys):
 
 def findings(frame=None, **keys):
     return study(frame, **keys).analyses["causal"].findings
+
+
+def staged(frame, **keys):
+    """The settings, the sample and the fit."""
+    causal = {"method": "causal", "data": "people.csv", "outcome": "y", "exposure": "t", **keys}
+    loaded = load_study({"analyses": {"causal": causal}})
+    settings = loaded.analyses["causal"]
+    sample = prepare(loaded, frame)["causal"]
+    return settings, sample, engine.fit("causal", settings, sample)
 
 
 def people(size=600, effect=0.8, seed=1):

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import casebound
 from casebound.core.errors import EstimationError, InputError
 from casebound.report.sections.causal import section
 from support.causal import PAKISTAN, findings, people, study, table
@@ -26,8 +25,9 @@ def text(result):
         ({"prevalence": {"beta": [2, 20]}}, "use no prior"),
         ({"prevalence": {"range": [0.1, 0.2], "outside": 0.01}}, "use no prior"),
         ({"design": "random", "prevalence": 0.1}, "gives its own prevalence"),
-        ({"design": "nested"}, "not matched"),
-        ({"sets": "g"}, "not matched"),
+        ({"design": "nested"}, "method: density"),
+        ({"sets": "g", "weights": "x"}, "cannot honour `weights` together with `sets`"),
+        ({"modifier": "g"}, "cannot honour `modifier`"),
         ({"strata": "g"}, "no strata"),
         ({"exposure": {"column": "x", "contrast": [0, 1]}}, "two groups"),
         ({"exposure": {"column": "g", "reference": "a"}}, "3 levels"),
@@ -70,12 +70,15 @@ def test_a_bound_below_no_effect_is_a_finding_and_not_an_inverted_interval(cells
     found = result.analyses["causal"].findings
     ratio = found.get("causal_risk_ratio")
     assert (ratio.estimate, ratio.bound_low, ratio.bound_high, ratio.conf_low) == (None, 1, 1, 1)
-    assert (ratio.conf_high == 1) == found.facts["monotone"]["rejected"] == rejected
+    assert (ratio.conf_high == 1) == found.facts.monotone.rejected == rejected
     assert "against the monotone assumptions" in ratio.note
     assert "against the monotone assumptions" in found.get("causal_risk_difference").note
     assert "monotone-protective" in found.warnings[0]
     assert "goes against the monotone assumptions" in text(result)[0].finding[0]
-    assert ("Assumptions refuted" in text(result)[1]) == rejected
+    assert "Against the assumptions" in text(result)[1] and not text(result)[0].measures
+    odds_ratio = cells[0] / cells[1]
+    limit = odds_ratio * np.exp(1.644854 * np.sqrt(sum(1 / cell for cell in cells)))
+    assert found.facts.monotone.contrary_ratio == pytest.approx((odds_ratio, limit))
 
 
 def test_the_protective_assumptions_mirror_the_harmful_ones():
@@ -100,7 +103,7 @@ def test_an_unknown_prevalence_stops_where_a_case_population_risk_would_pass_one
     assert row.conf_high >= found.tables["bands"]["causal_risk_difference_conf_high"].iloc[-1]
     assert found.tables["bands"]["causal_risk_difference_conf_high"].iloc[-1] == pytest.approx(limit, abs=0.008)
     assert max(row.prevalence or 0 for row in found.estimates) == 0.65
-    assert found.facts["range"] == pytest.approx([0, highest])
+    assert found.facts.range == pytest.approx([0, highest])
     assert "above 68%" in found.warnings[0]
 
 
@@ -144,8 +147,8 @@ def test_poor_overlap_and_extreme_fits_are_measured_and_shown():
     result = study(frame, covariates=["x"])
     facts = result.analyses["causal"].findings.facts
     cases, controls = (frame.loc[frame["y"] == y, "x"] for y in (1, 0))
-    assert facts["overlap"]["cases"] == pytest.approx((cases > controls.max()).mean())
-    assert facts["extreme"]["share"] > 0.5
+    assert facts.overlap.cases == pytest.approx((cases > controls.max()).mean())
+    assert facts.extreme.share > 0.5
     assert "overlap poorly" in " ".join(result.warnings) and "rest heavily" in " ".join(result.warnings)
     shown, words = text(result)
     assert "Without them" in words and "overlap" in [figure.name for figure in shown.figures]
@@ -167,18 +170,20 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":
-            assert "multiplies the risk" in words and re.search(r"by between 0\.\d+ and 1\b", words)
+            assert re.search(r"multiplies th\w+ risk by between 0\.\d+ and 1\b", words)
             assert ("1, as a geometric mean (" in words) == (at == "population")
 
 
-def test_a_study_explains_its_bounds_once_under_the_analysis_that_leads():
-    analyses = {"crude": {"method": "causal"}, "adjusted": {"method": "causal", "covariates": ["x"]}}
-    keys = {"data": "people.csv", "outcome": "y", "exposure": "t", "replicates": 0, "analyses": analyses}
-    result = casebound.analyse(keys, people())
-    said = {
-        name: "not a large effect" in " ".join(section(one, result).finding) for name, one in result.analyses.items()
-    }
-    assert said == {"crude": False, "adjusted": True}
+@pytest.mark.parametrize("assume", ["monotone", "ignorable"])
+@pytest.mark.parametrize("prevalence", ["unknown", "rare", 0.1])
+def test_the_word_for_a_risk_is_the_studys_own_and_the_headline_names_both_groups(assume, prevalence):
+    words = {"risk": "chance", "exposed": "graduates", "unexposed": "school leavers"}
+    shown, said = text(
+        study(people(), covariates=["x"], assume=assume, prevalence=prevalence, words=words, replicates=50)
+    )
+    assert "risk" not in said.lower() and "chance" in shown.finding[0]
+    assert "graduates" in shown.finding[0] and "school leavers" in shown.finding[0]
+    assert len(shown.finding[0].split()) <= 70
 
 
 @pytest.mark.parametrize("assume", ["monotone", "ignorable"])

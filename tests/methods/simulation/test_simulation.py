@@ -4,7 +4,9 @@ import pytest
 
 import casebound
 from casebound.core.errors import InputError
-from casebound.methods import simulation
+from casebound.methods.simulation.estimators import sieve_estimates
+from casebound.methods.simulation.performance import performance
+from casebound.methods.simulation.process import draw
 from casebound.pipeline import engine
 from casebound.report.sections.simulation import section
 from casebound.study.analyses.simulation import Group, Settings
@@ -21,7 +23,7 @@ def run(**keys):
 
 def test_samples_follow_the_process():
     group = Group(size=100_000, mean=[1, 2, 3], correlation=0.5, intercept=-1, slopes=[1, 0, 0])
-    (covariates,), (exposed,) = simulation.draw(group, np.random.default_rng(1), 1)
+    (covariates,), (exposed,) = draw(group, np.random.default_rng(1), 1)
     assert covariates.mean(axis=0) == pytest.approx([1, 2, 3], abs=0.02)
     assert np.cov(covariates.T)[0] == pytest.approx([1, 0.5, 0.25], abs=0.02)
     assert exposed.mean() == pytest.approx(0.5, abs=0.01)
@@ -29,14 +31,14 @@ def test_samples_follow_the_process():
 
 def test_the_simulated_estimator_is_the_causal_methods():
     rng = np.random.default_rng(2)
-    drawn = [simulation.draw(Group(**group), rng, 1) for group in (CONTROLS, CASES)]
+    drawn = [draw(Group(**group), rng, 1) for group in (CONTROLS, CASES)]
     covariates, exposed = (np.concatenate(parts, axis=1) for parts in zip(*drawn, strict=True))
-    (ours,) = simulation.estimate(np.concatenate([np.ones((1, 700, 1)), covariates], axis=2), exposed, 400)
+    (ours,) = sieve_estimates(np.concatenate([np.ones((1, 700, 1)), covariates], axis=2), exposed, 400)
     frame = pd.DataFrame(covariates[0], columns=["a", "b"]).assign(y=np.arange(700) >= 400, t=exposed[0])
-    for inference, std_errors in (("published", ours[2:4]), ("recommended", ours[4:])):
+    for inference, std_errors in (("published", ours[1]), ("recommended", ours[2])):
         found = findings(frame, covariates=["a", "b"], inference=inference)
         rows = [found.get("mean_log_odds_ratio", group) for group in ("controls", "cases")]
-        assert [row.estimate for row in rows] == pytest.approx(ours[:2], abs=1e-8)
+        assert [row.estimate for row in rows] == pytest.approx(ours[0], abs=1e-8)
         assert [row.std_error for row in rows] == pytest.approx(std_errors, abs=1e-8)
 
 
@@ -52,7 +54,7 @@ def test_the_right_terms_find_the_truth_and_omitting_one_shows_as_bias():
 
 def test_summaries_of_normal_errors_have_their_known_values_and_errors():
     draws = 40_000
-    found = simulation.summaries(np.random.default_rng(3).standard_normal(draws), np.ones(draws), 0.95)
+    found = performance(np.random.default_rng(3).standard_normal(draws), np.ones(draws), 0.95)
     known = {
         "mean_bias": (0, 1),
         "median_bias": (0, 1.2533),
@@ -70,7 +72,7 @@ def test_summaries_of_normal_errors_have_their_known_values_and_errors():
 
 def test_samples_without_a_finite_fit_are_counted():
     found = run(process={"cases": CASES | {"size": 15}, "controls": CONTROLS}).analyses["study"].findings
-    failed = found.facts["failed"]["linear"]
+    failed = found.facts.failed["linear"]
     assert failed > 0 and f"no finite fit in {failed} of 200" in found.warnings[0]
     assert found.get("mean_bias", "linear; cases").draws == 200 - failed
 

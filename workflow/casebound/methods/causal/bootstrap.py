@@ -1,106 +1,137 @@
-"""Step 3 of Algorithm 2: resample the people, refit both models, and evaluate the risks at each prevalence."""
+"""Step 3 of Algorithm 2: resample the people, refit both models, and evaluate the risks at each prevalence.
+
+A replicate is one row: the worst status of its fits, then a part for each of `populations`. A part holds
+`Tallies.compared` for controls and for cases, and then each of `Curves.of_replicates`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from casebound.core.arrays import Array
+from casebound.core.arrays import Array, Index
 from casebound.data.sample import Sample
-from casebound.inference.run import Fit, Run
-from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves
-from casebound.methods.causal.identification import CACHE, Risks
-from casebound.methods.causal.regressions import Coefficients, regressions
+from casebound.inference.bands import Band
+from casebound.inference.percentiles import bootstrap_band
+from casebound.inference.resampling import Tallies, batches
+from casebound.inference.run import Run
+from casebound.methods.causal.curves import Curve, Curves, populations
+from casebound.methods.causal.facts import Matching, ReplicateCounts
+from casebound.methods.causal.fitting import Fitted
+from casebound.methods.causal.identification import CACHE
+from casebound.methods.causal.model import Model
+from casebound.methods.causal.regressions import Coefficients
 from casebound.models.blocks import run_blocks
 from casebound.models.refits import FAILED, SEPARATED, Refitter
-from casebound.models.resampling import Resampler, batches
 from casebound.study.analyses.causal import Settings
+
+_STORED = (Curve.UNEXPOSED, Curve.EXPOSED, Curve.LOG_RATIO)
 
 
 class Bootstrap:
-    """Turns resampled tables into rows: the worst status of the fits, then each curve at each point of the grid."""
+    """Turns resampled tables into rows."""
 
-    def __init__(self, sample: Sample, fitted: Fit, settings: Settings) -> None:
-        self.curves = Curves(sample, fitted, settings)
-        self._grid = self.curves.grid
-        self._regressions = regressions(self.curves.patterns, settings.interaction)
-        counts = self.curves.patterns.counts[None]
-        self._refitters = [
-            Refitter(regression.design, regression.split(counts)[1][0], np.asarray(coefficients, float))
-            for regression, coefficients in zip(self._regressions, fitted["coefficients"], strict=True)
-        ]
+    def __init__(self, model: Model) -> None:
+        assert model.fitted.outcome is not None
+        self._model = model
+        self._populations = populations(model)
+        self._regressions = [model.outcome, *model.exposure]
+        self._refitters = []
+        for regression, fit in zip(self._regressions, [model.fitted.outcome, *model.fitted.exposure], strict=True):
+            _, (trials,) = regression.split(model.patterns.table[None])
+            self._refitters.append(Refitter(regression.design, trials, fit.coefficients))
 
-    def rows(self, tables: Array, shift: Array | None = None) -> Array:
-        settings = self.curves.settings
+    def rows(self, tallies: Tallies) -> Array:
+        """One row for each replicate. One that failed has NaN for its values."""
+        tables = self._model.patterns.tables(tallies.cells)
         fits = [
             refitter.fit(*regression.split(tables))
             for regression, refitter in zip(self._regressions, self._refitters, strict=True)
         ]
         status = np.max([fit.status for fit in fits], axis=0)
-        coefficients = Coefficients.of([fit.coefficients for fit in fits])
+        outcome, *exposure = [fit.coefficients for fit in fits]
+        coefficients = Coefficients.of(self._model.exposure, outcome, exposure)
+        columns = [status]
         with np.errstate(invalid="ignore", divide="ignore"):  # a resample may lack a whole group
-            risks = Risks(self.curves.target, coefficients, tables, settings.design, shift)
-            prevalence = risks.case_share if settings.design == "random" else self._grid.points[None]
-            if self._grid.ceiling is not None:
-                prevalence = np.repeat(prevalence, len(tables), axis=0)
-                prevalence[:, self._grid.ceiling] = risks.highest_prevalence[:, 0]
-            by_exposure = risks.by_exposure(prevalence)
-            ratio = [risks.log_ratio(prevalence)] if resamples_ratio(settings) else []
-        rows = np.column_stack([status, by_exposure[:, :, 0], by_exposure[:, :, 1], *ratio])
-        failed = (status == FAILED) | ~np.isfinite(rows).all(axis=1)
-        if ratio and (status == SEPARATED).any():
-            sign = risks.divergence(prevalence) * (status == SEPARATED)[:, None]
-            rows[:, -sign.shape[1] :] = np.where(sign == 0, ratio[0], np.copysign(np.inf, sign))
-        rows[failed, 0], rows[failed, 1:] = FAILED, np.nan
+            for curves in self._populations:
+                columns.append(tallies.compared[:, curves.target.group])
+                columns += curves.of_replicates(coefficients, tallies, status == SEPARATED)
+        rows = np.column_stack(columns)
+        failed = (status == FAILED) | np.isnan(rows).any(axis=1)
+        rows[failed, 0] = FAILED
+        rows[failed, 1:] = np.nan
         return rows
 
 
-def resamples_ratio(settings: Settings) -> bool:
-    """Whether the causal risk ratio is Gamma(x, p) at p > 0, and not the odds ratio, whose variance is known."""
-    if settings.design == "case-control":
-        return settings.assume == "ignorable" and not settings.prevalence.rare
-    return settings.design == "random"
-
-
-def replicate(sample: Sample, fitted: Fit, settings: Settings, run: Run, blocks: range) -> Array:
-    bootstrap = Bootstrap(sample, fitted, settings)
-    counts = bootstrap.curves.patterns.counts
-    resampler = Resampler(counts)
-    draw = resampler.draw_twice if settings.resampling == "twice" else resampler.draw
-
-    def batch(rng: np.random.Generator, size: int) -> Array:
-        subgroup, shift = bootstrap.curves.subgroup, bootstrap.curves.shift
-        if subgroup and shift is not None:
-            shift = shift + subgroup.errors(rng, size)[:, None]
-        return bootstrap.rows(draw(rng, size), shift)
+def replicate(sample: Sample, fitted: Fitted, settings: Settings, run: Run, blocks: range) -> Array:
+    """The rows of some blocks of replicates."""
+    model = Model(sample, fitted, settings)
+    if model.matching in (Matching.SUSPECTED, Matching.BOUNDED):
+        return np.full((len(blocks), 1), float(FAILED))  # nothing will read these
+    bootstrap = Bootstrap(model)
+    draw, numbers = model.resampler.drawing(twice=settings.resampling == "twice")
 
     def block(number: int) -> Array:
         rng = run.stream("bootstrap", number)
-        sizes = batches(min(settings.block, settings.replicates - number * settings.block), CACHE // counts.shape[2])
-        return np.concatenate([batch(rng, size) for size in sizes])
+        replicates = min(settings.block, settings.replicates - number * settings.block)
+        sizes = batches(replicates, 4 * CACHE // numbers)
+        return np.concatenate([bootstrap.rows(draw(rng, size)) for size in sizes])
 
     return run_blocks(block, blocks, run.threads, run.advance)
 
 
 @dataclass(frozen=True)
 class Replicates:
-    """The rows of every block, read back as curves."""
+    """One population's part of the rows. Those that failed are left out, and separated ones keep their limits."""
 
     rows: Array
+    usable: slice | Index
+    start: int
     points: int
 
-    def count(self, status: int) -> int:
-        return int((self.rows[:, 0] == status).sum())
+    @classmethod
+    def of(cls, rows: Array, parts: list[Curves]) -> list["Replicates"]:
+        """The part of each of `populations`."""
+        has_fit = rows[:, 0] != FAILED
+        usable = slice(None) if has_fit.all() else np.flatnonzero(has_fit)
+        found = []
+        start = 1
+        for curves in parts:
+            points = len(curves.grid.points)
+            found.append(cls(rows, usable, start, points))
+            start += 2 + points * (2 + curves.settings.resamples_ratio)
+        return found
 
-    def curve(self, which: int) -> Callable[[int], Array]:
-        """The replicates of one of `Curves.at` at each point. Separation leaves each at its limit, finite or not."""
-        usable = self.rows[:, 0] != FAILED
-        kept = slice(None) if usable.all() else np.flatnonzero(usable)
+    @property
+    def counts(self) -> ReplicateCounts:
+        """How the fits ended."""
+        status = self.rows[:, 0]
+        return ReplicateCounts(len(status), int((status == SEPARATED).sum()), int((status == FAILED).sum()))
 
-        def column(position: int, point: int) -> Array:
-            return np.ascontiguousarray(self.rows[kept, 1 + position * self.points + point])
+    @property
+    def compared(self) -> Array:
+        """`Tallies.compared`, by replicate and y."""
+        return self.rows[self.usable, self.start : self.start + 2]
 
-        if which == DIFFERENCE:
-            return lambda point: column(1, point) - column(0, point)
-        return partial(column, (UNEXPOSED, EXPOSED, LOG_RATIO).index(which))
+    def at(self, curve: Curve, point: int) -> Array:
+        """The replicates of one curve at one point of the grid."""
+        if curve is Curve.DIFFERENCE:
+            return self.at(Curve.EXPOSED, point) - self.at(Curve.UNEXPOSED, point)
+        column = self.start + 2 + _STORED.index(curve) * self.points + point
+        return np.ascontiguousarray(self.rows[self.usable, column])
+
+
+def percentile_band(
+    model: Model, value: Array, replicates_at: Callable[[int], Array], counts: ReplicateCounts, side: int, uniform: bool
+) -> Band:
+    """Algorithm 2's limits. The recommended ones count failed replicates against the band, and may be `uniform`."""
+    settings = model.settings
+    return bootstrap_band(
+        value,
+        replicates_at,
+        settings.level,
+        side,
+        uniform=uniform and not settings.published,
+        failed=0 if settings.published else counts.failed,
+        degrees_of_freedom=model.bootstrap_degrees_of_freedom,
+    )

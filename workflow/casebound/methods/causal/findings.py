@@ -1,159 +1,155 @@
-"""The estimates of one analysis: bounds at each prevalence and over the whole range, with their limits."""
+"""The estimates of one analysis. What they are depends on what the study knows of its prevalence and its matching."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from casebound.core.arrays import Array
+from casebound.core.cautions import Caution
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
 from casebound.inference.findings import Findings
-from casebound.inference.matching import matching_warnings
-from casebound.inference.run import Fit, Run
+from casebound.inference.run import Run
 from casebound.methods.causal import diagnostics
-from casebound.methods.causal.bands import Band
-from casebound.methods.causal.bootstrap import Replicates, resamples_ratio
-from casebound.methods.causal.curves import DIFFERENCE, EXPOSED, LOG_RATIO, UNEXPOSED, Curves, Grid, tidy_grid
-from casebound.methods.causal.odds_ratios import Means, mean_odds_ratios, mixture_band, wald_band
-from casebound.methods.causal.percentiles import bootstrap_band
-from casebound.methods.causal.regressions import GROUPS
-from casebound.methods.causal.rows import CONTRADICTED, bounded, curve_rows, point_row
+from casebound.methods.causal.bootstrap import Replicates
+from casebound.methods.causal.cautions import cautions
+from casebound.methods.causal.curves import Curves, populations
+from casebound.methods.causal.effects import Effects
+from casebound.methods.causal.facts import Facts, Matching, MatchingGroup
+from casebound.methods.causal.fitting import Fitted
+from casebound.methods.causal.matched_bounds import CaseBounds
+from casebound.methods.causal.model import Model
+from casebound.methods.causal.odds_ratios import OddsRatios
+from casebound.methods.causal.rows import Rows
+from casebound.methods.causal.standardised import Standardised
 from casebound.study.analyses.causal import Settings
 
-_NULLS = {"causal_risk_difference": 0.0, "causal_risk_ratio": 1.0, "sharp_causal_risk_ratio": 1.0}
+
+@dataclass(frozen=True)
+class _Found:
+    """What each way of finding the effects gives, beside its rows."""
+
+    facts: Facts
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    cautions: list[Caution] = field(default_factory=list)
+    whole: Curves | None = None
+    """The population's curves, where it has one prevalence."""
 
 
-def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findings:
-    curves = Curves(sample, fitted, settings)
+def simulate(sample: Sample, fitted: Fitted, settings: Settings, run: Run) -> Findings:
+    """Bounds, limits and diagnostics. `run.replicates` holds the bootstrap's rows."""
+    model = Model(sample, fitted, settings)
+    odds_ratios = OddsRatios(model)
+    rows = Rows(settings)
+    if model.matching is Matching.BOUNDED:
+        found = _from_cases_alone(model, odds_ratios, rows, run)
+    elif model.matching is Matching.SUSPECTED or settings.prevalence.rare:
+        found = _ratios_alone(model, odds_ratios, rows)
+    else:
+        effects = _effects(model, odds_ratios, run.replicates)
+        if model.matching is Matching.BY_GROUP and not model.target.profile:
+            found = _by_group(model, odds_ratios, rows, effects)
+        else:
+            found = _over_prevalence(model, odds_ratios, rows, effects[0])
+
+    facts = replace(
+        found.facts,
+        profile=model.target.profile,
+        conditional=model.form.conditional,
+        odds_ratio_by_group=model.form.odds_ratio_by_group,
+    )
+    tables = dict(found.tables)
+    if settings.side:
+        means = odds_ratios.band(odds_ratios.by_outcome(log=True))
+        facts = replace(facts, monotone=diagnostics.monotone(model, means, rows))
+    if settings.adjusted and fitted.outcome:
+        facts = replace(facts, extreme=diagnostics.extreme(model, found.whole))
+    if settings.outcome_terms and fitted.outcome:
+        facts = replace(facts, overlap=diagnostics.overlap(model))
+        tables["overlap"] = diagnostics.overlap_table(model)
+    return Findings(rows.estimates, tables, facts, [*found.cautions, *cautions(model, facts)], fitted.software)
+
+
+def _effects(model: Model, odds_ratios: OddsRatios, replicates: Array | None) -> list[Effects]:
+    parts = populations(model)
+    if replicates is None:
+        return [Effects(curves, odds_ratios, None) for curves in parts]
+    by_part = zip(parts, Replicates.of(replicates, parts), strict=True)
+    return [Effects(curves, odds_ratios, own) for curves, own in by_part]
+
+
+def _over_prevalence(model: Model, odds_ratios: OddsRatios, rows: Rows, effects: Effects) -> _Found:
+    """The paper's own case: one population, with one prevalence."""
+    settings = model.settings
+    curves = effects.curves
     grid = curves.grid
-    replicates = None if run.replicates is None else Replicates(run.replicates, len(grid.points))
-    odds = OddsRatios(curves, np.asarray(fitted["covariance"], float), sample.exact)
-    bands = _bands(curves, odds, grid.points, replicates)
-    estimates = [
-        row
-        for quantity, band in bands.items()
-        for row in curve_rows(quantity, band, grid, settings.level, *_side_and_null(quantity, settings))
-    ]
-    estimates += odds.rows(grid)
-    if settings.design == "random":
-        own = grid.points[0]
-        estimates.append(
-            Estimate("prevalence", estimate=curves.subgroup.among_everyone(own) if curves.subgroup else own)
-        )
-    contradicted = any(CONTRADICTED in (row.note or "") for row in estimates)
-    facts, warnings = diagnostics.examine(curves, odds.of_groups(), bands, replicates, contradicted)
-    if settings.design == "case-control" and len(grid.points) > 1:
-        estimates.append(Estimate("peak_prevalence", estimate=facts["peak"]))
-    tables = {"bands": _band_table(bands, grid), **diagnostics.overlap_table(curves)}
-    if settings.design != "random" and not settings.prevalence.rare:
-        tables["bounds"] = _bounds_table(curves, odds)
-    return Findings(estimates, tables, facts, warnings + matching_warnings(sample, settings))
+    effects.add_rows(rows)
+    odds_ratios.add_rows(rows)
+    if settings.side and settings.scheme.outcome_based and not model.target.profile:
+        rows.add_range("mean_causal_risk_ratio", effects.mean_odds_ratio(grid.points[grid.possible], log=False))
+
+    tables = {"bands": effects.band_table()}
+    if not settings.scheme.outcome_based:
+        rows.add(Estimate("prevalence", estimate=grid.points[0]))
+    elif model.matching is Matching.NONE:
+        tables["bounds"] = effects.bounds_table()
+        if len(grid.points) > 1 and not settings.scheme.controls_include_cases:
+            rows.add(Estimate("peak_prevalence", estimate=curves.peak))
+    opposed = diagnostics.are_opposed(effects.bands, int(np.searchsorted(grid.points, curves.peak)))
+    facts = replace(_facts(model, [effects]), range=grid.range, peak=curves.peak, opposed=opposed)
+    return _Found(facts, tables, whole=curves)
 
 
-class OddsRatios:
-    """The mean odds ratios of one analysis, with and without the logarithm."""
+def _by_group(model: Model, odds_ratios: OddsRatios, rows: Rows, groups: list[Effects]) -> _Found:
+    """Matched controls, and a prevalence for each group: the standardised effects, and then each group's."""
+    standardised = Standardised(model, groups, odds_ratios)
+    for quantity, band in standardised.bands.items():
+        rows.add_range(quantity, band)
+    for effects in groups:
+        effects.add_rows(rows, effects.curves.label)
+    odds_ratios.add_rows(rows)
+    if model.settings.side:
+        rows.add_range("mean_causal_risk_ratio", standardised.mean_odds_ratio(log=False))
 
-    def __init__(self, curves: Curves, covariance: Array, exact: bool) -> None:
-        self._curves, self._settings, self._covariance, self._exact = curves, curves.settings, covariance, exact
-        self._people = curves.patterns.counts.sum(axis=1)
-
-    def of_groups(self, log: bool = True, people: Array | None = None) -> Band:
-        """The mean among controls and among cases."""
-        means = self._means(self._people if people is None else people, log)
-        return Band(means.value) if self._exact else wald_band(means, self._settings, log=log)
-
-    def of_population(self, points: Array, log: bool = True) -> Band:
-        """Eqs. 10 and 19: the mean over the population, at each prevalence."""
-        settings = self._settings
-        if settings.design == "case-population" or settings.prevalence.rare or self._curves.target.profile:
-            band, controls = self.of_groups(log), np.zeros(len(points), int)
-            if band.limits is None or band.std_error is None:
-                return Band(band.value[controls])
-            return Band(band.value[controls], band.limits[:, controls], band.interval, band.std_error[controls])
-        means = self._means(self._people, log)
-        if self._exact:
-            return Band(np.full(len(points), means.value[0]))
-        return mixture_band(means, self._curves.risks.own(points[None])[0], settings, log=log)
-
-    def rows(self, grid: Grid) -> list[Estimate]:
-        level, side = self._settings.level, self._settings.side
-        if self._curves.target.profile:
-            return [point_row("odds_ratio", self.of_groups().exp(), 0, level)]
-        rows = []
-        for quantity, log in (("mean_log_odds_ratio", True), ("mean_odds_ratio", False)):
-            if self._settings.design == "random":
-                rows.append(point_row(quantity, self.of_groups(log, self._people.sum(axis=0, keepdims=True)), 0, level))
-            rows += [point_row(quantity, self.of_groups(log), y, level, GROUPS[y]) for y in (1, 0)]
-        if side:
-            rows += [
-                bounded(point_row("causal_log_risk_ratio", self.of_groups(), y, level, GROUPS[y]), side, 0)
-                for y in (1, 0)
-            ]
-        if side and self._settings.design != "random":
-            whole = replace(grid, listed=np.zeros_like(grid.listed))
-            rows += curve_rows("mean_causal_risk_ratio", self.of_population(grid.points, False), whole, level, side, 1)
-        return rows
-
-    def _means(self, people: Array, log: bool) -> Means:
-        target, (controls, cases) = self._curves.target, self._curves.coefficients.exposure[0]
-        weights = target.weights(people)
-        return mean_odds_ratios(
-            target.designs.exposure, cases - controls, self._covariance, weights, people.sum(axis=1), log=log
-        )
+    overall = model.prevalences.share @ np.array([effects.curves.grid.range for effects in groups])
+    opposed = diagnostics.are_opposed(standardised.bands, -1 if model.settings.side >= 0 else 0)
+    return _Found(replace(_facts(model, groups), range=(float(overall[0]), float(overall[1])), opposed=opposed))
 
 
-def _side_and_null(quantity: str, settings: Settings) -> tuple[int, float]:
-    return (settings.side, _NULLS[quantity]) if quantity in _NULLS else (0, 0.0)
+def _from_cases_alone(model: Model, odds_ratios: OddsRatios, rows: Rows, run: Run) -> _Found:
+    """Matched controls, and one overall prevalence."""
+    bounds = CaseBounds(model, run.stream("matched bounds"))
+    bounds.add_rows(rows)
+    odds_ratios.add_rows(rows)
+    if not bounds.has_risks:
+        return _Found(Facts(Matching.BOUNDED), cautions=bounds.cautions)
+    return _Found(Facts(Matching.BOUNDED, range=model.settings.prevalence.range), {"bounds": bounds.bounds_table()})
 
 
-def _bands(curves: Curves, odds: OddsRatios, points: Array, replicates: Replicates | None = None) -> dict[str, Band]:
-    """Each quantity's curve. Those that need the bootstrap have limits only where there are replicates."""
-    settings = curves.settings
-    if settings.prevalence.rare:
-        return {"causal_risk_ratio": odds.of_population(points).exp()}
-    values = curves.at(points)
-
-    def band(curve: int, side: int) -> Band:
-        if replicates is None:
-            return Band(values[curve])
-        draws, recommended = replicates.curve(curve), settings.inference == "recommended"
-        lost = len(replicates.rows) - len(draws(0)) if recommended else 0
-        return bootstrap_band(values[curve], draws, settings.level, side, uniform=recommended, lost=lost)
-
-    ratio = band(LOG_RATIO, settings.side) if resamples_ratio(settings) else odds.of_population(points)
-    bands = {
-        "causal_risk_difference": band(DIFFERENCE, settings.side).within(-1, 1),
-        "causal_risk_ratio": ratio.exp(),
-        "risk_exposed": band(EXPOSED, 0).within(0, 1),
-        "risk_unexposed": band(UNEXPOSED, 0).within(0, 1),
-    }
-    if settings.side and settings.design == "case-control":
-        bands["sharp_causal_risk_ratio"] = Band(values[LOG_RATIO]).exp()
-    return bands
+def _ratios_alone(model: Model, odds_ratios: OddsRatios, rows: Rows) -> _Found:
+    """A rare outcome, or a sample that looks matched: only what follows from the odds ratio."""
+    settings = model.settings
+    ends = np.zeros(1) if settings.prevalence.rare else np.unique(settings.prevalence.range)
+    if not settings.resamples_ratio:
+        rows.add_range("causal_risk_ratio", odds_ratios.over_population(odds_ratios.by_outcome(log=True), ends).exp())
+    odds_ratios.add_rows(rows)
+    if settings.side and not model.target.profile:
+        rows.add_range("mean_causal_risk_ratio", odds_ratios.over_population(odds_ratios.by_outcome(log=False), ends))
+    return _Found(Facts(model.matching))
 
 
-def _band_table(bands: dict[str, Band], grid: Grid) -> pd.DataFrame:
-    """The curves as estimated, even where they contradict the assumptions, with their limits."""
-    columns = {"prevalence": grid.points}
-    for quantity, band in bands.items():
-        columns[quantity] = band.value
-        if band.limits is not None:
-            columns[f"{quantity}_conf_low"], columns[f"{quantity}_conf_high"] = band.limits
-    return pd.DataFrame({name: column[grid.possible] for name, column in columns.items()})
-
-
-def _bounds_table(curves: Curves, odds: OddsRatios) -> pd.DataFrame:
-    """The identified sets at every possible prevalence, with each extreme among them, for the report's control."""
-    own = curves.grid.points[curves.grid.possible]
-    points = np.concatenate([tidy_grid(0, 1, 101), own, [curves.highest], curves.turns(0, 1)])
-    points = np.unique(points[points <= curves.highest])
-    columns = {"prevalence": points}
-    for quantity, band in _bands(curves, odds, points).items():
-        side, null = _side_and_null(quantity, curves.settings)
-        ends = (band.value, band.value)
-        if side:
-            flat = np.full(len(points), null)
-            ends = (flat, np.maximum(band.value, null)) if side > 0 else (np.minimum(band.value, null), flat)
-        columns[f"{quantity}_low"], columns[f"{quantity}_high"] = ends
-    return pd.DataFrame(columns)
+def _facts(model: Model, parts: list[Effects]) -> Facts:
+    """What the curves of the population, or of its groups, have in common."""
+    groups = []
+    for curves in (effects.curves for effects in parts):
+        if curves.label is not None:
+            groups.append(
+                MatchingGroup(curves.label, float(model.prevalences.share[curves.target.group]), curves.grid.range)
+            )
+    ceilings = []
+    if model.settings.scheme.controls_include_cases:
+        ceilings = [diagnostics.ceiling(effects.curves) for effects in parts]
+    replicates = parts[0].replicates
+    counts = None if replicates is None else replicates.counts
+    return Facts(model.matching, groups=tuple(groups), ceilings=tuple(ceilings), replicates=counts)

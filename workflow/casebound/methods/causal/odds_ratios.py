@@ -1,89 +1,98 @@
-"""The odds ratio averaged over the covariates of a group: beta(y) of Eq. 9 and kappa(y) of Appendix A."""
+"""The mean odds ratios of one analysis: among controls and cases, and over a population."""
 
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
 
-from casebound.core.arrays import Array
-from casebound.methods.causal.bands import Band, around, joint_critical_value, tail
-from casebound.study.analyses.causal import Settings
+from casebound.core.arrays import Array, Index
+from casebound.inference.bands import Band
+from casebound.methods.causal.means import (
+    OUTCOME_GROUPS,
+    Means,
+    mean_odds_ratios,
+    mixture_band,
+    odds_ratios,
+    wald_band,
+)
+from casebound.methods.causal.model import Model
+from casebound.methods.causal.rows import Rows
 
 
-@dataclass(frozen=True)
-class Means:
-    """One mean for each group. The groups are independent samples, and share the fitted coefficients."""
+class OddsRatios:
+    """Means of OR(x) and of its logarithm, with their covariance under the sampling design."""
 
-    value: Array
-    from_coefficients: Array
-    """The covariance that the coefficients bring: all that Algorithm 1 counts."""
-    from_covariates: Array
-    """The covariance that each group's sample of covariates brings: the first term of Theorems 4 and A.1."""
-    bias: Array
-    """How far noise in the coefficients lifts each mean, to second order: exp is convex. Zero for a mean of logs."""
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._settings = model.settings
+        self._known: dict[tuple[bool, bool], Means] = {}
 
-    def covariance(self, inference: str) -> Array:
-        """Under `recommended`, the variance of the whole influence function.
+    def by_outcome(self, *, log: bool, by_group: bool = False) -> Means:
+        """The mean among controls and among cases. `by_group` gives that pair for each matching group in turn."""
+        if (log, by_group) not in self._known:
+            sampling = self._model.sampling
+            part = sampling.stratum[: sampling.rows] if by_group else self._model.sample.case.astype(np.intp)
+            self._known[log, by_group] = self._means(part, log)
+        return self._known[log, by_group]
 
-        Its terms in Delta are taken at their projection on the sieve, which is what the estimator in hand has. They
-        are the theorems' own where the sieve is saturated.
+    def band(self, means: Means) -> Band:
+        """Limits for each mean alone. Shares, which have no sampling error, get none."""
+        return Band(means.value) if self._model.sample.exact else wald_band(means, self._settings)
+
+    def over_population(self, means: Means, prevalence: Array) -> Band:
+        """Eqs. 10 and 19: from the `means` of controls and cases, the population's at each prevalence.
+
+        (1 - p) beta(0) + p beta(1), or beta(0) where the controls sample the whole population
         """
-        return self.from_coefficients + (self.from_covariates if inference == "recommended" else 0)
+        settings = self._settings
+        is_flat = settings.scheme.controls_include_cases or settings.prevalence.rare
+        if is_flat or self._model.target.profile or self._model.sample.exact:
+            return self.band(means).take(np.zeros(len(prevalence), np.intp))
+        return mixture_band(means, prevalence, settings)
 
-    def std_error(self, inference: str) -> Array:
-        return np.sqrt(np.diag(self.covariance(inference)))
+    def add_rows(self, rows: Rows) -> None:
+        """The rows that need no prevalence."""
+        if self._model.target.profile:
+            rows.add_point("odds_ratio", self.band(self.by_outcome(log=True)).exp(), 0)
+            return
+        for quantity, log in (("mean_log_odds_ratio", True), ("mean_odds_ratio", False)):
+            if not self._settings.scheme.outcome_based:
+                everyone = np.zeros(self._model.sampling.rows, np.intp)
+                rows.add_point(quantity, self.band(self._means(everyone, log)), 0)
+            self._add_pair(rows, quantity, log)
+        if self._settings.side:
+            self._add_pair(rows, "causal_log_risk_ratio", log=True)
 
-    def mixed(self, weights: Array) -> "Means":
-        """Mixtures of the means, one for each row of weights."""
-        parts = (weights @ part @ weights.T for part in (self.from_coefficients, self.from_covariates))
-        return Means(weights @ self.value, next(parts), next(parts), weights @ self.bias)
+    def _add_pair(self, rows: Rows, quantity: str, log: bool) -> None:
+        band = self.band(self.by_outcome(log=log))
+        for y in (1, 0):
+            rows.add_point(quantity, band, y, OUTCOME_GROUPS[y])
 
+    def _means(self, part: Index, log: bool) -> Means:
+        """One mean for each part of the sample. `part` says in which each row lies."""
+        model = self._model
+        patterns = model.patterns
+        fit = model.fitted.odds_ratio
+        parts = int(part.max()) + 1
+        cell = part * patterns.size + patterns.of_row
+        people = np.bincount(cell, model.sampling.stands_for, parts * patterns.size).astype(float).reshape(parts, -1)
+        design = model.target.designs.odds_ratio
+        shares = model.target.shares(people)
+        means = mean_odds_ratios(design, fit.coefficients, fit.covariance, shares, people.sum(axis=1), log=log)
+        means = replace(means, degrees_of_freedom=fit.degrees_of_freedom)
+        if model.has_model_covariance or model.target.profile:
+            return means
 
-def mean_odds_ratios(
-    design: Array, contrast: Array, covariance: Array, weights: Array, sizes: Array, *, log: bool
-) -> Means:
-    """Eq. 18, with or without the logarithm. log OR(x) is `design @ contrast`; `weights` has a row for each group."""
-    values = design @ contrast if log else np.exp(np.minimum(design @ contrast, 300))
-    means = weights @ values
-    gradient = (weights if log else weights * values) @ design
-    spread = (weights * (values - means[:, None]) ** 2).sum(axis=1)
-    bias = 0 * means if log else (weights * values) @ ((design @ covariance) * design).sum(axis=1) / 2
-    return Means(means, gradient @ covariance @ gradient.T, np.diag(spread / sizes), bias)
+        # Under another design, each person's influence through their covariates is added to that through delta.
+        values, slopes = odds_ratios(design, fit.coefficients, log=log)
+        departures = np.zeros((len(part), parts))
+        departures[np.arange(len(part)), part] = (values[patterns.of_row] - means.value[part]) / people.sum(axis=1)[
+            part
+        ]
+        gradient = (shares * slopes) @ design
+        influence = model.sampling.total_influence(departures) + self._coefficient_influence @ gradient.T
+        return replace(means, from_covariates=model.sampling.covariance(influence) - means.from_coefficients)
 
-
-def wald_band(means: Means, settings: Settings, *, log: bool) -> Band:
-    """Limits for each mean alone."""
-    std_error = means.std_error(settings.inference)
-    limits = _limits(means, ndtri(1 - tail(settings.level, settings.side)) * std_error, settings, log)
-    name = "influence function" if settings.inference == "recommended" else "Algorithm 1" if log else "Theorem A.1"
-    return Band(means.value, limits, f"{name}, one-sided" if settings.side else name, std_error)
-
-
-def mixture_band(means: Means, case_weight: Array, settings: Settings, *, log: bool) -> Band:
-    """A one-sided band for (1 - p) mean(controls) + p mean(cases), uniform over the increasing p in `case_weight`."""
-    weights = np.column_stack([1 - case_weight, case_weight])
-    mixed = means.mixed(weights)
-    std_error = mixed.std_error(settings.inference)
-    if settings.inference == "published":
-        margin = ndtri(1 - tail(settings.level, 0)) * means.std_error("published").max()
-        limits = _limits(mixed, margin, settings, log)
-        return Band(mixed.value, limits, "Bonferroni band (Eq. 20), one-sided", std_error)
-    ends = means.mixed(weights[[0, -1]])
-    critical = joint_critical_value(ends.covariance("recommended"), settings.level)
-    lines = [
-        np.interp(case_weight, case_weight[[0, -1]], pair) if np.isfinite(pair).all() else 0 * case_weight + pair.max()
-        for pair in _limits(ends, critical * std_error[[0, -1]], settings, log)
-    ]
-    return Band(mixed.value, np.stack(lines), "exact joint band, one-sided", std_error)
-
-
-def _limits(means: Means, margin: Array, settings: Settings, log: bool) -> Array:
-    """A mean of odds ratios is skewed and biased upwards, so its recommended limits are set about its unbiased log."""
-    value = means.value
-    if log:
-        return around(value, margin, settings.side)
-    if settings.inference == "published":
-        return np.maximum(around(value, margin, settings.side), 0)
-    bias = means.bias / value - np.diag(means.from_coefficients) / value**2 / 2
-    with np.errstate(over="ignore"):
-        return np.exp(around(np.log(value) - np.minimum(bias, margin / value), margin / value, settings.side))
+    @cached_property
+    def _coefficient_influence(self) -> Array:
+        return self._model.odds_ratio_influence(self._model.fitted.exposure)

@@ -4,9 +4,10 @@ from typing import cast
 
 from casebound.core.estimate import Estimate
 from casebound.inference.findings import AnalysisResult, Findings
+from casebound.methods.simulation.facts import Facts
 from casebound.report.blocks import Figure, Panel, Points, Section, Table
 from casebound.report.wording import sentences
-from casebound.report.wording.numbers import count, percent, plain, share, span
+from casebound.report.wording.numbers import count, number, percent, plain, share, span
 from casebound.report.wording.words import capital, listed, vocabulary
 from casebound.results import StudyResult
 from casebound.study.analyses.simulation import Group, Settings
@@ -24,15 +25,18 @@ _SUMMARIES = {
     "two_sided_coverage": "Coverage of the two-sided interval",
 }
 _EXPLANATION = (
-    "That bound is a typical odds ratio, whose logarithm is averaged over the covariates of cases or of controls. "
-    "Errors below are in that logarithm, so a bias of 0.05 makes the bound about 5% too high. After each “±” comes "
-    "the error of the simulation itself."
+    "The bound is a typical odds ratio, whose logarithm is averaged over the covariates of cases or of controls. "
+    "Errors are in that logarithm, so a bias of 0.05 makes the bound about 5% too high."
 )
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
-    settings, findings, words = cast(Settings, result.settings), result.findings, vocabulary(result)
-    process, samples = settings.process, count(settings.replicates)
+    """How well each estimator did, with Jun & Lee's Table A.1 rebuilt."""
+    settings = cast(Settings, result.settings)
+    findings = result.findings
+    words = vocabulary(result)
+    process = settings.process
+    samples = count(settings.replicates)
     errors = "the paper's Algorithm 1" if settings.inference == "published" else "the influence function"
     estimators = (
         f"The estimator “{name}” used {sentences.covariates(terms, words) or 'no covariates'}."
@@ -40,53 +44,54 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     )
     return Section(
         title="Monte Carlo study of the mean log odds ratio",
-        finding=[_headline(settings, findings), _EXPLANATION, *(_accuracy(name, findings) for name in settings.terms)],
+        finding=[_headline(settings, findings), _EXPLANATION],
         assumptions=[
             "The samples are simulated, so the results describe the estimators under this process and no population.",
             _process("cases", process.cases),
             _process("controls", process.controls),
         ],
         methods=(
-            f"The retrospective sieve logistic estimator of Jun & Lee (2020) was applied to {samples} simulated "
-            f"samples of {count(process.cases.size)} cases and {count(process.controls.size)} controls, with standard "
-            f"errors from {errors}. {' '.join(estimators)}"
+            f"The retrospective sieve logistic estimator of Jun & Lee (2020, 2024) was applied to {samples} "
+            f"simulated samples of {count(process.cases.size)} cases and {count(process.controls.size)} controls, with "
+            f"standard errors from {errors}. {' '.join(estimators)}"
         ),
-        references=["jun-lee-2020"],
+        references=["jun-lee-2020", "jun-lee-2024"],
         figures=[_spread(findings)],
         tables=[_table(settings, findings)],
-        diagnostics=[
-            f"The estimator “{name}” had a finite fit in "
-            f"{count(settings.replicates - failed) if failed else 'all'} of the {samples} samples."
-            for name, failed in findings.facts["failed"].items()
-        ],
+        main="spread",
+        paper=["summaries"],
+        diagnostics=[_fits(findings.facts, settings.replicates)],
     )
 
 
 def _shown(row: Estimate) -> str:
     """The value with its Monte Carlo standard error, both to the first digit of that error."""
     scale, unit = (100, "%") if row.quantity.endswith("coverage") else (1, "")
-    value, error = scale * (row.estimate or 0), scale * (row.mc_error or 0)
+    value = scale * (row.estimate or 0)
+    error = scale * (row.mc_error or 0)
     decimals = max(0, -int(f"{error:.0e}".partition("e")[2]))
     return f"{round(value, decimals) + 0.0:.{decimals}f}{unit}\u00a0±\u00a0{error:.{decimals}f}".replace("-", "−")
 
 
 def _headline(settings: Settings, findings: Findings) -> str:
-    shares = [row.estimate or 0 for row in findings.rows("coverage")]
-    low, high = (percent(end(shares), digits=2) for end in (min, max))
+    """Coverage and bias, each from its lowest to its highest over the estimators and the two groups."""
+    coverages = [row.estimate or 0 for row in findings.rows("coverage")]
+    biases = [row.estimate or 0 for row in findings.rows("mean_bias")]
+    coverage = span(percent(min(coverages), digits=2), percent(max(coverages), digits=2))
+    error = max(row.mc_error or 0 for row in findings.rows("mean_bias"))
+    bias = span(number(min(biases), error, digits=2), number(max(biases), error, digits=2))
     return (
         f"In {count(settings.replicates)} simulated studies, the one-sided {share(settings.level)} confidence limit of "
-        f"the bound on the causal risk ratio held the true bound {span(low, high)} of the time."
+        f"the bound on the causal risk ratio held the true bound {coverage} of the time. The mean bias of the bound's "
+        f"logarithm was {bias}, over the estimators and over cases and controls."
     )
 
 
-def _accuracy(name: str, findings: Findings) -> str:
-    def both(quantity: str) -> str:
-        return listed(f"{_shown(findings.get(quantity, f'{name}; {group}'))} among {group}" for group in _GROUPS)
-
-    return (
-        f"The estimator “{name}” has a mean bias of {both('mean_bias')}. Its root mean squared error is "
-        f"{both('root_mean_squared_error')}."
-    )
+def _fits(facts: Facts, samples: int) -> str:
+    failures = [f"“{name}” in {count(failed)}" for name, failed in facts.failed.items() if failed]
+    if not failures:
+        return f"Every estimator had a finite fit in all {count(samples)} samples."
+    return f"Of the {count(samples)} samples, there was no finite fit for {listed(failures)}."
 
 
 def _process(name: str, group: Group) -> str:
@@ -99,7 +104,8 @@ def _process(name: str, group: Group) -> str:
 
 
 def _spread(findings: Findings) -> Figure:
-    spread, panels = findings.tables["spread"], []
+    spread = findings.tables["spread"]
+    panels = []
     for group in _GROUPS:
         rows = spread[spread["group"] == group]
         median, low, high = (rows[key].to_numpy() for key in ("median", "low", "high"))

@@ -5,31 +5,34 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from casebound.study.analyses.base import Analysis, Terms, Workload
-from casebound.study.prevalence import Prevalence
+from casebound.study.analyses.base import Terms, Workload
+from casebound.study.analyses.matchable import GroupPrevalence, Matchable
 from casebound.study.terms import Term, columns_of
 from casebound.study.values import ColumnKind, Text, Whole
 
 _MOST_VALUES = 25_000_000
 
 
-class Settings(Analysis):
-    """Bounds on the causal risk ratio and risk difference (Jun & Lee 2020)."""
+class Settings(Matchable):
+    """Bounds on the causal risk ratio and risk difference (Jun & Lee 2020, 2024)."""
 
     fit_keys: ClassVar[frozenset[str]] = frozenset(
-        {"covariates", "outcome_covariates", "exposure_covariates", "interaction"}
+        {"covariates", "outcome_covariates", "exposure_covariates", "interaction", "sets", "weights", "cluster"}
     )
+    honours: ClassVar[frozenset[str]] = frozenset({"weights", "cluster", "subcohort"})
 
     method: Literal["causal"] = "causal"
     assume: Literal["monotone", "monotone-protective", "ignorable"] = "monotone"
     """`monotone`: the exposure prevents the outcome in no one, and the exposed were at no lower risk to begin with.
     `monotone-protective` mirrors both. `ignorable`: the covariates account for all confounding."""
-    prevalence: Prevalence = Prevalence()
-    """How common the outcome is in the population: `unknown`, `rare`, a number or `[low, high]`."""
+    prevalence: GroupPrevalence = GroupPrevalence()
+    """How common the outcome is in the population: `unknown`, `rare`, a number, `[low, high]`, or with `matched_on` a
+    table with a row for each group."""
     grid: Whole = Field(21, ge=2, le=1001)
     """How many evenly spaced prevalences get their own rows, the two ends included."""
     replicates: Whole = Field(2000, ge=0, le=1_000_000)
-    """Bootstrap replicates, for the limits of risks and their difference. With 0, those have no limits."""
+    """Bootstrap replicates, for the limits of risks and their difference. With 0, those have no limits. A matched
+    study with one overall prevalence takes this many draws instead."""
     at: Literal["population"] | dict[Text, Text] = "population"
     """`population` averages over the covariates. Covariate values give the effect in people with those values; any
     that are left out take the controls' mean or commonest value."""
@@ -46,14 +49,17 @@ class Settings(Analysis):
 
     @model_validator(mode="after")
     def _suits_the_sample(self) -> Self:
-        if self.design == "nested" or self.sets:
-            raise ValueError(
-                "causal bounds need controls that were not matched to cases. For matched sets use `association`, and "
-                "for risk sets `density`"
-            )
+        if self.scheme.risk_sets:
+            raise ValueError("causal bounds are on risks, and risk sets give ratios of rates. Use `method: density`")
+        for key in ("weights", "cluster", "subcohort"):
+            if self.sets and getattr(self, key):
+                raise ValueError(
+                    f"`causal` cannot honour `{key}` together with `sets`. Give `matched_on` in their place"
+                )
         if self.strata:
             raise ValueError(
-                "`causal` has no strata. List those columns under `covariates` as factors, and give it `strata: []`"
+                "`causal` has no strata. List those columns under `covariates` as factors, or under `matched_on` if "
+                "controls were drawn within them, and give it `strata: []`"
             )
         if self.data and self.data.reported:
             raise ValueError("`causal` needs counts, shares or rows. For a reported odds ratio use `risk`")
@@ -63,7 +69,7 @@ class Settings(Analysis):
             raise ValueError(f"the exposure '{self.exposure.column}' cannot also be a covariate. Remove it there")
         if self.outcome and self.outcome.column in self.columns():
             raise ValueError(f"the outcome '{self.outcome.column}' cannot also be a covariate. Remove it there")
-        if self.design == "random" and self.data and self.data.shares:
+        if not self.scheme.outcome_based and self.data and self.data.shares:
             raise ValueError("exposed shares do not say how common the outcome is in a random sample. Give a `table`")
         return self
 
@@ -74,7 +80,7 @@ class Settings(Analysis):
                 "causal bounds hold over a range of prevalence and use no prior. Give this analysis its own "
                 "`prevalence`: `[low, high]`, a number, `rare` or `unknown`"
             )
-        if self.design == "random" and self.prevalence.kind != "unknown":
+        if not self.scheme.outcome_based and self.prevalence.kind != "unknown":
             raise ValueError("a random sample gives its own prevalence. Give this analysis `prevalence: unknown`")
         if self.resampling == "twice" and self.purpose != "explanation":
             raise ValueError("`resampling: twice` gives limits that are too wide. It needs `purpose: explanation`")
@@ -84,11 +90,40 @@ class Settings(Analysis):
 
     @property
     def outcome_terms(self) -> list[Term]:
-        return self.covariates if self.outcome_covariates is None else self.outcome_covariates
+        """The terms of the model of who is a case, beside the matching groups."""
+        return self.unmatched_terms(self.covariates if self.outcome_covariates is None else self.outcome_covariates)
 
     @property
     def exposure_terms(self) -> list[Term]:
-        return self.covariates if self.exposure_covariates is None else self.exposure_covariates
+        """The terms of the model of who is exposed, beside the matching groups."""
+        return self.unmatched_terms(self.covariates if self.exposure_covariates is None else self.exposure_covariates)
+
+    @property
+    def covariate_columns(self) -> list[str]:
+        """The columns that the terms of either model use."""
+        return list(columns_of([*self.outcome_terms, *self.exposure_terms]))
+
+    @property
+    def adjusted(self) -> bool:
+        """Whether either model has covariates."""
+        return bool(self.covariate_columns)
+
+    @property
+    def published(self) -> bool:
+        """Whether the limits are the paper's own."""
+        return self.inference == "published"
+
+    @property
+    def matches_with_one_prevalence(self) -> bool:
+        """Whether the controls were matched, and the prevalence is only that of the whole population."""
+        return self.is_matched and self.prevalence.kind != "by group"
+
+    @property
+    def resamples_ratio(self) -> bool:
+        """Whether the causal risk ratio is Gamma(x, p) at p > 0, and not the odds ratio, whose variance is known."""
+        if not self.scheme.outcome_based:
+            return True
+        return self.assume == "ignorable" and not (self.prevalence.rare or self.scheme.controls_include_cases)
 
     @property
     def side(self) -> int:
@@ -101,10 +136,15 @@ class Settings(Analysis):
         return 500 if self.replicates >= 4000 else 250
 
     def columns(self) -> dict[str, ColumnKind]:
-        return columns_of([*self.outcome_terms, *self.exposure_terms])
+        """`covariates` is needed only as far as a model uses it."""
+        of_design = super(Settings, self.model_copy(update={"covariates": []})).columns()
+        in_models = columns_of([*self.outcome_terms, *self.exposure_terms])
+        return of_design | in_models | dict.fromkeys(self.matching_columns, "factor")
 
     def workload(self, rows: int) -> Workload | None:
         if not self.replicates or self.prevalence.rare or (self.data and self.data.shares):
+            return None
+        if self.matches_with_one_prevalence and not self.weights:  # weights may undo the matching
             return None
         width = 1 + len(self.columns())
         seconds = self.replicates * (5e-6 + 1e-9 * rows * (60 + 3 * self.grid + width**2))

@@ -2,33 +2,42 @@
 
 from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Section
-from casebound.report.sections.causal import exhibits, findings, grounds
+from casebound.report.sections.causal import assumptions, checks, figures, findings, methods, tables
 from casebound.report.sections.causal.view import View
 from casebound.results import StudyResult
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
-    view = View.of(result, study)
-    monotone = ["manski-1997", "manski-pepper-2000"] if view.side else []
+    """The bounds or effects of one analysis, with Jun & Lee's own figure and table where it has them."""
+    view = View.of(result)
+    own_figures = figures.figures(view)
+    own_tables = tables.tables(view)
+    names = [exhibit.name for exhibit in own_figures] + [exhibit.name for exhibit in own_tables]
     return Section(
-        title=_title(view, study),
+        title=_title(view),
         finding=findings.paragraphs(view),
-        assumptions=grounds.assumptions(view),
-        methods=grounds.methods(view),
-        references=["jun-lee-2020", *monotone, *(["efron-1982"] if "replicates" in view.facts else [])],
-        figures=exhibits.figures(view),
-        tables=exhibits.tables(view),
-        diagnostics=grounds.diagnostics(view),
-        control=exhibits.control(view),
+        assumptions=assumptions.assumptions(view),
+        methods=methods.paragraph(view),
+        references=methods.references(view),
+        figures=own_figures,
+        tables=own_tables,
+        diagnostics=checks.checks(view),
+        control=figures.control(view),
         premise=findings.premise(view),
-        absolute=view.difference is not None,
+        absolute=view.facts.has_risks,
+        main=figures.CURVES if figures.CURVES in names else own_tables[0].name,
+        measures=tables.measures(view),
+        paper=[name for name in (figures.CURVES, tables.MEANS) if name in names and view.side],
+        strobe=methods.strobe(view),
     )
 
 
-def _title(view: View, study: StudyResult) -> str:
-    """Short, since captions repeat it. The exposure is named only where the study's analyses differ in it."""
+def _title(view: View) -> str:
+    """Short, since captions repeat it."""
     kind = {1: "causal bounds", -1: "protective causal bounds", 0: "causal effect"}[view.side]
-    title = f"{'Adjusted' if view.adjusted else 'Crude'} {kind}"
-    if any(one.settings.exposure not in (None, view.settings.exposure) for one in study.analyses.values()):
-        title += f" of {view.words.exposure}"
-    return f"{title} at a profile" if view.facts["profile"] else title
+    adjustment = "Crude"
+    if view.settings.adjusted:
+        adjustment = "Adjusted"
+    elif view.settings.is_matched:
+        adjustment = "Matched"
+    return f"{adjustment} {kind} at a profile" if view.facts.profile else f"{adjustment} {kind}"

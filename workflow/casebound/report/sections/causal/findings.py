@@ -3,61 +3,56 @@
 import math
 
 from casebound.core.estimate import Estimate
-from casebound.report.sections.causal.view import View
+from casebound.methods.causal.facts import Matching
+from casebound.report.sections.causal.view import DIFFERENCE, RATIO, View, exponentiated
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.numbers import number, percent, share
-from casebound.report.wording.words import capital
+from casebound.report.wording.words import capital, listed
 
 
 def paragraphs(view: View) -> list[str]:
-    if not view.side:
-        found = [*_ignorable(view), _prevalence(view)]
-    elif view.facts["monotone"]["contradicted"] and view.far(view.ratio)[0] == 1:
+    """The headline, and then what a reader needs to weigh it."""
+    if view.ratio is None:
+        found = [_odds_ratio_alone(view)]
+    elif not view.side:
+        found = [*_ignorable(view, view.ratio), _on_prevalence(view)]
+    elif view.is_contrary(RATIO):
         found = [*_contradicted(view), _risks(view)]
     else:
-        found = [*_bounds(view), _prevalence(view)]
+        found = [_bounds(view, view.ratio), _risks(view), _on_prevalence(view)]
     return [paragraph for paragraph in found if paragraph]
+
+
+def premise(view: View) -> str:
+    """The prevalence on which the risks and their difference rest."""
+    facts = view.facts
+    if facts.range is None or not view.settings.scheme.outcome_based:
+        return ""
+    if facts.matching is Matching.BY_GROUP:
+        stated = "range of prevalence" if view.has_range else "prevalence"
+        return f"This rests on the stated {stated} in {'that' if facts.profile else 'each'} matching group."
+    low, high = facts.range
+    highest_risk = ""
+    if view.settings.highest_risk < 1:
+        highest_risk = f", if no unexposed person's {view.words.risk} is above {share(view.settings.highest_risk)}"
+    if not view.has_range:
+        return f"This holds at a prevalence of {share(low)}{highest_risk}."
+    top = percent(high) if any(ceiling.cuts for ceiling in facts.ceilings) else share(high)
+    return f"This holds for any prevalence from {share(low)} to {top}{highest_risk}."
 
 
 def _opening(view: View, text: str) -> str:
     """The text as a sentence about the profile, if there is one."""
-    if profile := view.facts["profile"]:
-        return f"Among {view.words.people} with {sentences.profile(profile, view.words)}, {text}"
+    if view.words.profile:
+        return f"Among {view.words.people} with {view.words.profile}, {text}"
     return capital(text)
 
 
 def _average(view: View) -> str:
-    """A mean of ratios need not be the ratio of the mean risks that stand beside it."""
-    return ", as a geometric mean" if view.averaged else ""
-
-
-def _bounds(view: View) -> list[str]:
-    """The risks where anything narrows them, then the bound on their difference, then that on their ratio."""
-    words, raises = view.words, view.side > 0
-    condition = (
-        f"if {words.exposure} cannot {'lower' if raises else 'raise'} anyone's risk, and the exposed were at no "
-        f"{'less' if raises else 'more'} risk to begin with,"
-    )
-    limit_name = f"one-sided {share(view.settings.level)} confidence limit"
-    bound, limit, error = view.far(view.ratio)
-    ends = ["1", "1" if math.isclose(bound, 1) else number(bound)]
-    ratio = f"by {numbers.between(*ends[:: view.side])}{_average(view)}"
-    if limit is not None:
-        named = view.difference is not None and view.difference.level
-        ratio += f" ({('upper limit' if raises else 'lower limit') if named else limit_name} {number(limit, error)})"
-    if view.difference is None:
-        return [
-            _opening(view, f"{condition} the exposure multiplies the risk of {words.outcome} {ratio}."),
-            _meaning(view),
-        ]
-    change, most, most_error = view.far(view.difference)
-    among, risks = _among(view) or numbers.denominator(abs(change)), _risks(view)
-    risk = "that risk" if risks else f"the risk of {words.outcome}"
-    size = f"{numbers.between('0', _people(change, None, among))} in {among:,}"
-    size += "" if most is None else f" ({limit_name} {_people(most, most_error, among)})"
-    effect = f"{condition} the exposure {'raises' if raises else 'lowers'} {risk} by {size}."
-    relative = f"It multiplies the risk {ratio}. {_meaning(view)}".strip()
-    return [f"{risks} {capital(effect)}" if risks else _opening(view, effect), relative]
+    if not view.ratio_is_geometric:
+        return ""
+    over = " over the sample" if view.facts.matching is Matching.SUSPECTED else ""
+    return f", as a geometric mean{over}"
 
 
 def _people(change: float, error: float | None, among: int) -> str:
@@ -65,135 +60,162 @@ def _people(change: float, error: float | None, among: int) -> str:
     return number(round(abs(change), 14) * among, error and error * among, digits=2)
 
 
-def _meaning(view: View) -> str:
-    said = any(settings.side for settings in view.earlier)
-    text = "" if said else "It may have no effect at all: a large bound is not a large effect."
-    if view.facts["monotone"]["contradicted"]:
-        text += " At some prevalences, or in some groups, the data goes against the assumptions."
-    return text.strip()
+def _denominator(view: View, difference: float) -> int:
+    """Among how many people to tell a difference: as many as the two risks, where those are told."""
+    if view.has_telling_risks:
+        return sentences.out_of(view.findings.get("risk_exposed"), view.findings.get("risk_unexposed"))
+    return numbers.denominator(abs(difference))
+
+
+def _bounds(view: View, ratio: Estimate) -> str:
+    """The assumptions, the bound on the difference, and that on the ratio."""
+    words = view.words
+    against, does, end = ("lower", "raises", "upper") if view.side > 0 else ("raise", "lowers", "lower")
+    condition = (
+        f"if {words.exposure} cannot {against} anyone's {words.risk} of {words.outcome}, and {words.exposed} had no "
+        f"{'lower' if view.side > 0 else 'higher'} {words.risk} to begin with than {words.unexposed},"
+    )
+    limit_name = f"one-sided {share(view.settings.level)} confidence limit"
+    effect = f"{condition} it multiplies that {words.risk}"
+    if view.difference is not None:
+        far = view.far(view.difference)
+        among = _denominator(view, far.bound)
+        size = f"{numbers.between('0', _people(far.bound, None, among))} in {among:,}"
+        if far.limit is not None:
+            size += f" ({limit_name} {_people(far.limit, far.mc_error, among)})"
+            limit_name = f"{end} limit"
+        effect = f"{condition} it {does} that {words.risk} by {size}. It multiplies the {words.risk}"
+
+    far = view.far(ratio)
+    ends = ["1", "1" if math.isclose(far.bound, 1) else number(far.bound)]
+    size = f"{numbers.between(*ends[:: view.side])}{_average(view)}"
+    if far.limit is not None:
+        size += f" ({limit_name} {number(far.limit, far.mc_error)})"
+    return _opening(view, f"{effect} by {size}. There may be no effect at all.")
 
 
 def _contradicted(view: View) -> list[str]:
-    words, found = view.words, view.facts["monotone"]
-    ratios = view.findings.tables["bands"]["causal_risk_ratio"]
-    nearest = ratios.max() if view.side > 0 else ratios.min()
-    lower, mirror = ("lower", "protective") if view.side > 0 else ("higher", "harmful")
-    headline = _opening(
-        view,
-        f"the data goes against the monotone assumptions. They say that the risk of {words.outcome} cannot be {lower} "
-        f"among {words.exposed} than among {words.unexposed}, and it is: the bound on the risk ratio comes out at "
-        f"{number(nearest)}.",
+    """The bound on the ratio lies beyond no effect, so "between 1 and 1" would pass for proof that there is none."""
+    words = view.words
+    assert view.facts.monotone is not None and view.facts.monotone.contrary_ratio is not None
+    bound, limit = view.facts.monotone.contrary_ratio
+    lower, reach, mirror = ("lower", "up", "protective") if view.side > 0 else ("higher", "down", "harmful")
+    headline = (
+        f"the data goes against the monotone assumptions, which say that the {words.risk} of {words.outcome} cannot be "
+        f"{lower} among {words.exposed} than among {words.unexposed}. The bound on the {words.risk_ratio} comes out at "
+        f"{number(bound)}"
     )
-    if found["rejected"]:
-        verdict = "That is more than chance explains, so the assumptions fail and give no bounds."
-    else:
-        verdict = "Chance could explain that. If the assumptions do hold, the effect is small or absent."
-        if view.difference is not None and (change := view.far(view.difference)[0]) and view.facts["opposed"]:
-            among = numbers.denominator(abs(change))
-            verdict = (
-                "Chance could explain that. The bound on the risk difference does lie on the assumed side, at "
-                f"{_people(change, None, among)} in {among:,}."
-            )
-        if (limit := view.far(view.ratio)[1]) is not None:
-            verdict += f" The one-sided {share(view.settings.level)} confidence limit of the ratio is {number(limit)}."
-    return [
-        headline,
-        f"{verdict} The mirrored assumptions, for a {mirror} exposure, "
-        f"apply only if they are credible on other grounds than this result.",
-    ]
-
-
-def _ignorable(view: View) -> list[str]:
-    words, ratio, difference = view.words, view.ratio, view.difference
-    condition = "if the covariates account for all confounding" if view.adjusted else "if there is no confounding"
-    multiplies = f"by {sentences.value(ratio)}{_average(view)}{sentences.confidence(ratio)}"
-    if difference is None:
-        text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
-        return [f"{_opening(view, text)} {_certainty(view)}".strip()]
-    change = sentences.difference(difference, words, _among(view))
-    change = change.replace(f" {words.exposed}", f" {words.people}", 1)
-    relative = f"{capital(words.exposure)} would multiply the risk {multiplies}. {_certainty(view)}".strip()
-    if not (among := _among(view)):
-        text = f"{condition}, {words.exposure} would multiply the risk of {words.outcome} {multiplies}."
-        return [f"{_opening(view, text)} {change} {_certainty(view)}".strip()]
-    exposed, unexposed = (numbers.in_people(row, among) for row in _risk_rows(view))
-    everyone = f"{words.people} of these two groups" if words.two_groups_only and view.averaged else words.people
-    text = (
-        f"{condition}, the risk of {words.outcome} would be {exposed} were all {everyone} exposed, and "
-        f"{unexposed} were none."
+    if limit is not None:
+        level = share(view.settings.level)
+        headline += f"; the data is compatible with values {reach} to {number(limit)} (one-sided {level} limit)"
+    remarks = []
+    if view.difference is not None and not view.is_contrary(DIFFERENCE) and view.facts.opposed:
+        change = view.far(view.difference).bound
+        among = numbers.denominator(abs(change))
+        size = f"{_people(change, None, among)} in {among:,}"
+        remarks.append(f"The bound on the {words.risk_difference} does lie on the assumed side, at {size}.")
+    remarks.append(
+        f"The mirrored assumptions, for a {mirror} exposure, apply only if they are credible on other grounds than "
+        "this result."
     )
-    return [f"{_opening(view, text)} {change}", relative]
-
-
-def _certainty(view: View) -> str:
-    """Whether the limits tell an effect from none. At a prevalence of 1 there can be none, so that is left aside."""
-    bands = view.findings.tables["bands"].query("prevalence < 1")
-    if "causal_risk_ratio_conf_low" not in bands:
-        return ""
-    higher, lower = bands["causal_risk_ratio_conf_low"] > 1, bands["causal_risk_ratio_conf_high"] < 1
-    if higher.all() or lower.all():
-        return ""
-    if (higher | lower).any():
-        return "The data shows an effect at some prevalences, but not at all of them."
-    return "The limits include no effect, so the data does not show that there is one, nor that there is none."
-
-
-def _risk_rows(view: View) -> tuple[Estimate, Estimate]:
-    return view.findings.get("risk_exposed"), view.findings.get("risk_unexposed")
-
-
-def _among(view: View) -> int | None:
-    """The denominator in which to tell the two risks, or None where nothing narrows them."""
-    if view.difference is None or (view.settings.prevalence.kind == "unknown" and view.has_range):
-        return None
-    return sentences.out_of(*_risk_rows(view))
+    return [_opening(view, f"{headline}."), " ".join(remarks)]
 
 
 def _risks(view: View) -> str:
-    """The risks that are seen, whatever causes them to differ."""
-    if not (among := _among(view)):
+    """Under the monotone assumptions. Standardised risks then bound the counterfactual ones, each from one side."""
+    if not view.has_telling_risks:
         return ""
-    words, (exposed, unexposed) = view.words, (_risk(row, among) for row in _risk_rows(view))
-    text = f"the risk of {words.outcome} is {exposed} among {words.exposed}, and {unexposed} among {words.unexposed}."
-    return f"At {words.population} mix of covariates, {text}" if view.averaged else _opening(view, text)
-
-
-def _risk(row: Estimate, among: int) -> str:
-    if row.bound_low == 0:
-        return f"at most {_people(row.bound_high or 0, None, among)} in {among:,}"
-    return numbers.in_people(row, among)
-
-
-def premise(view: View) -> str:
-    """The prevalence on which the risks and their difference rest."""
-    if view.difference is None or view.settings.design == "random":
+    words = view.words
+    exposed = view.findings.get("risk_exposed")
+    unexposed = view.findings.get("risk_unexposed")
+    if not words.standardised:
+        return sentences.risks(exposed, unexposed, words)
+    if view.is_contrary(RATIO):
         return ""
-    low, high = view.facts["range"]
-    if not view.has_range:
-        return f"This takes the prevalence of {view.words.outcome} to be {share(low)}."
-    top = percent(high) if view.facts.get("ceiling", {}).get("cuts") else share(high)
-    return f"The {'bounds' if view.side else 'ranges'} hold for any prevalence from {share(low)} to {top}."
+    among = sentences.out_of(exposed, unexposed)
+
+    def bound(row: Estimate, upper: bool) -> str:
+        value = row.bound_high if upper else row.bound_low
+        return f"{'at most' if upper else 'at least'} {numbers.people(value, among)} in {among:,}"
+
+    text = f"{capital(words.when_exposed)}, the {words.risk} would be {bound(exposed, view.side > 0)}."
+    if view.side > 0 and not unexposed.bound_low:
+        return text
+    second = f"{capital(words.when_unexposed)}, it would be {bound(unexposed, view.side < 0)}."
+    return f"{text} {second}"
 
 
-def _prevalence(view: View) -> str:
+def _ignorable(view: View, ratio: Estimate) -> list[str]:
+    words = view.words
+    condition = "if there is no confounding"
+    if view.settings.adjusted or view.settings.is_matched:
+        adjustments = [("covariates", view.settings.adjusted), ("matching variables", view.settings.is_matched)]
+        condition = f"if the {listed(name for name, used in adjustments if used)} account for all confounding"
+    times = f"by {sentences.value(ratio)}{_average(view)}{sentences.compatible(ratio)}"
+    counted = words.for_whom(standardised=True)
+    if view.difference is None or not view.has_telling_risks:
+        headline = (
+            f"{condition}, {words.exposure} multiplies the {words.risk} of {words.outcome} {times}. That compares "
+            f"{words.exposed} with {words.unexposed}."
+        )
+        difference = "" if view.difference is None else sentences.difference(view.difference, counted)
+        return [_opening(view, headline), difference]
+
+    exposed = view.findings.get("risk_exposed")
+    unexposed = view.findings.get("risk_unexposed")
+    among = sentences.out_of(exposed, unexposed)
+    headline = (
+        f"{condition}, the {words.risk} of {words.outcome} would be {numbers.in_people(exposed, among)} "
+        f"{counted.when_exposed}, like {words.exposed}, and {numbers.in_people(unexposed, among)} "
+        f"{counted.when_unexposed}, like {words.unexposed}. {capital(words.exposure)} multiplies it {times}."
+    )
+    return [_opening(view, headline), sentences.difference(view.difference, counted, among)]
+
+
+def _odds_ratio_alone(view: View) -> str:
+    """The controls look matched, and under ignorability even the ratio of risks depends on their level."""
+    words = view.words
+    row = view.findings.find("odds_ratio")
+    if row is not None:
+        size = sentences.estimate(row)
+    else:
+        row = view.findings.get("mean_log_odds_ratio", "cases")
+        average = ", as a geometric mean over the cases" if view.odds_ratio_varies else ""
+        size = f"{sentences.value(row, exponentiated)}{average}{sentences.compatible(row, exponentiated)}"
+    return _opening(
+        view,
+        f"the odds ratio of {words.outcome}, for {words.exposed} against {words.unexposed}, is {size}. No causal "
+        "effect is given, because the controls look matched.",
+    )
+
+
+def _on_prevalence(view: View) -> str:
     """How the effect depends on the prevalence."""
-    if view.difference is None:
-        return "The rare-outcome assumption says nothing about the risk difference. For that, state a prevalence."
-    said = not view.has_range or any(settings.design == view.settings.design for settings in view.earlier)
-    if view.settings.design == "case-population":
-        return "" if said else "The risk difference grows in proportion to the prevalence, and the ratio does not."
-    (low, high), text = view.facts["range"], ""
-    if not said and (view.difference.bound_low or view.difference.bound_high) and low < view.facts["peak"] < high:
-        peak = percent(view.facts["peak"], digits=2)
-        text = f"The {'bound on the ' if view.side else ''}difference is largest at a prevalence of {peak}."
-    return f"{text} {_sharper(view)}".strip()
-
-
-def _sharper(view: View) -> str:
-    """Eq. 19 uses the odds ratio. Where the prevalence is known not to be small, the risk ratio itself is less."""
-    sharp = view.findings.find("sharp_causal_risk_ratio")
-    if sharp is None or not view.facts["range"][0] or number(view.far(sharp)[0]) == number(view.far(view.ratio)[0]):
+    words = view.words
+    facts = view.facts
+    if view.settings.prevalence.rare:
+        return f"The rare-outcome assumption says nothing of the {words.risk_difference}. For that, state a prevalence."
+    if view.difference is None or facts.range is None:
         return ""
-    source = "comes from the odds ratio" if view.averaged else "is the odds ratio, which holds at any prevalence"
-    tighter = "The risks at the stated prevalence tighten" if view.averaged else "The stated one tightens"
-    return f"That bound on the ratio {source}. {tighter} it to {number(view.far(sharp)[0])}."
+    if facts.matching is Matching.BOUNDED:
+        if view.settings.scheme.controls_include_cases:
+            return ""
+        return (
+            f"With matched controls, one overall prevalence bounds the {words.risks} and does not fix them. A lower "
+            "ceiling on anyone's own, or a prevalence for each matching group, would narrow them."
+        )
+    if view.settings.scheme.controls_include_cases:
+        return "The difference grows in proportion to the prevalence, and the ratio does not." if view.has_range else ""
+    remarks = []
+    has_effect = view.difference.bound_low or view.difference.bound_high
+    if has_effect and facts.peak is not None and facts.range[0] < facts.peak < facts.range[1]:
+        subject = "bound on the difference" if view.side else "difference"
+        remarks.append(f"The {subject} is largest at a prevalence of {percent(facts.peak, digits=2)}.")
+    # Eq. 19 uses the odds ratio. Where the prevalence is known not to be small, the risk ratio itself is less.
+    sharp = view.findings.find("sharp_causal_risk_ratio")
+    if sharp and view.ratio and facts.range[0] and number(view.far(sharp).bound) != number(view.far(view.ratio).bound):
+        remarks.append(
+            "The bound on the ratio comes from the odds ratio, and holds however common the outcome is. The stated "
+            f"prevalence tightens it to {number(view.far(sharp).bound)}."
+        )
+    return " ".join(remarks)
