@@ -10,11 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-BENCHMARKS = ("bootstrap", "conditional", "workflow", "scale")
+BENCHMARKS = ("bootstrap", "conditional", "wait", "workflow", "scale")
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """One row of the table: what a piece of work costs casebound, and what it costs a peer."""
+
     work: str
     peer: str
     ours: float
@@ -25,6 +27,7 @@ class Comparison:
 
     @property
     def ratio(self) -> float:
+        """Above 1 where casebound costs less."""
         return self.theirs / self.ours
 
 

@@ -11,6 +11,7 @@ from benchmarks.table import markdown
 
 
 def cells(row: Comparison) -> list[str]:
+    """One comparison, to three digits."""
     amounts = [f"{float(f'{amount:.3g}'):,g} {row.unit}" for amount in (row.ours, row.theirs)]
     verdict = "met" if row.ratio >= row.target else "missed"
     return [row.work, row.peer, *amounts, f"{row.ratio:.3g}", f"{row.target:.3g}, {verdict}"]
@@ -18,7 +19,7 @@ def cells(row: Comparison) -> list[str]:
 
 if __name__ == "__main__":
     if not shutil.which("Rscript"):
-        sys.exit("The peers run in R. On Debian: apt-get install r-base-core r-cran-survival")
+        sys.exit("The peers run in R. On Debian: apt-get install r-cran-survival r-cran-rmarkdown pandoc")
     rows: list[Comparison] = []
     for name in sys.argv[1:] or BENCHMARKS:
         print(f"Timing {name}", file=sys.stderr)

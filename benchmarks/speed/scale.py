@@ -29,17 +29,21 @@ BOOTSTRAP = HEAD + "analyses:\n  causal: {{method: causal, covariates: [x1], rep
 
 
 class Cost(NamedTuple):
+    """A run's wall time and peak memory."""
+
     seconds: float
     megabytes: float
 
 
 def run(folder: Path) -> list[Comparison]:
+    """Runs of three sizes, and bootstraps of two lengths."""
     _measure(folder / "first use", REGISTRY, 1000)
     least, small, large = (_measure(folder / str(rows), REGISTRY, rows) for rows in (1000, 100_000, 1_000_000))
     few, many = (_measure(folder / f"boot {count}", BOOTSTRAP.format(count), 1000) for count in (1000, 50_000))
     time_added = (large.seconds - least.seconds, 10 * (small.seconds - least.seconds))
     memory_added = (large.megabytes - least.megabytes, 10 * (small.megabytes - least.megabytes))
-    million, linear = "1,000,000 rows and 20 covariates", "Ten times what 100,000 rows add"
+    million = "1,000,000 rows and 20 covariates"
+    linear = "Ten times what 100,000 rows add"
     return [
         Comparison(f"{million}, file to report in {large.seconds:.0f} s", "2 GB", large.megabytes, 2000, 1, "MB"),
         Comparison(f"Time that {million} add", linear, *time_added, 1 / 1.5),
@@ -51,7 +55,8 @@ def run(folder: Path) -> list[Comparison]:
 def write_people(path: Path, rows: int) -> None:
     """Twelve continuous covariates, six binary ones and two factors of five levels, beside an identifier."""
     rng = np.random.default_rng(1)
-    numbers, flags = rng.standard_normal((rows, 12)).round(4), rng.integers(2, size=(rows, 6))
+    numbers = rng.standard_normal((rows, 12)).round(4)
+    flags = rng.integers(2, size=(rows, 6))
     factors = np.array(["north", "south", "east", "west", "centre"])[rng.integers(5, size=(rows, 2))]
     score = 0.1 * numbers.sum(axis=1) + 0.1 * flags.sum(axis=1) + 0.2 * (factors == "north").sum(axis=1)
     treated = rng.random(rows) < expit(score - 1)
@@ -64,7 +69,8 @@ def _measure(folder: Path, study: str, rows: int) -> Cost:
     folder.mkdir()
     write_people(folder / "people.csv", rows)
     (folder / "study.yaml").write_text(study)
-    start, peak = time.perf_counter(), 0
+    start = time.perf_counter()
+    peak = 0
     with subprocess.Popen([*RUN, "study.yaml"], cwd=folder, env=VARIABLES, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             peak = max(peak, _resident(process.pid))
@@ -75,7 +81,8 @@ def _measure(folder: Path, study: str, rows: int) -> Cost:
 
 
 def _resident(pid: int) -> int:
-    total, first = 0, psutil.Process(pid)
+    total = 0
+    first = psutil.Process(pid)
     for process in (first, *first.children(recursive=True)):
         with suppress(psutil.NoSuchProcess):
             total += process.memory_info().rss

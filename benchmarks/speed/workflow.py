@@ -17,15 +17,19 @@ VARIABLES = {name: value for name, value in os.environ.items() if name != "PYTHO
 
 
 def run(folder: Path) -> list[Comparison]:
-    finished, empty, fresh = folder / "finished", folder / "empty", (folder / str(number) for number in count())
+    """Every bundled study from nothing, and again with nothing to do."""
+    finished = folder / "finished"
+    empty = folder / "empty"
+    fresh = (folder / str(number) for number in count())
     empty.mkdir()
     (empty / "Snakefile").write_text("rule all:\n    input: []\n")
-    _call(RUN, finished)
-    whole = seconds(lambda: _call(RUN, next(fresh)), repeats=3)
-    idle = seconds(lambda: _call(RUN, finished), repeats=9)
-    plain = seconds(lambda: _call([*SNAKEMAKE, "--snakefile", str(ROOT / "Snakefile")], finished), repeats=9)
-    dry = seconds(lambda: _call([*SNAKEMAKE, "-n"], empty), repeats=9)
-    everything, peer = f"All {len(bundled_studies())} bundled studies from nothing", "`snakemake -n`, empty workflow"
+    call(RUN, finished)
+    whole = seconds(lambda: call(RUN, next(fresh)), repeats=3)
+    idle = seconds(lambda: call(RUN, finished), repeats=9)
+    plain = seconds(lambda: call([*SNAKEMAKE, "--snakefile", str(ROOT / "Snakefile")], finished), repeats=9)
+    dry = seconds(lambda: call([*SNAKEMAKE, "-n"], empty), repeats=9)
+    everything = f"All {len(bundled_studies())} bundled studies from nothing"
+    peer = "`snakemake -n`, empty workflow"
     return [
         Comparison(everything, "The R loop on Pakistan alone", whole, pakistan_peer_seconds(), 1),
         Comparison("`casebound run` with nothing to do", peer, idle, dry, 1 / 1.5),
@@ -33,6 +37,7 @@ def run(folder: Path) -> list[Comparison]:
     ]
 
 
-def _call(command: list[str], folder: Path) -> None:
+def call(command: list[str], folder: Path) -> None:
+    """Run a command in a folder, which is made if need be."""
     folder.mkdir(exist_ok=True)
     subprocess.run(command, cwd=folder, env=VARIABLES, check=True, capture_output=True)
