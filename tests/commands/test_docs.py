@@ -67,12 +67,14 @@ def test_the_tutorial_s_answers_suit_the_questions_at_a_terminal(tmp_path, monke
     assert run("new", TUTORIAL / "asthma.csv", "--out", tmp_path, input=answers).exit_code == 0
     risk = load_study(tmp_path / "asthma.yaml").analyses["risk"]
     assert (risk.outcome.case, risk.prevalence.range, risk.data.missing) == (["1"], (0.05, 0.1), {"Age": ["999"]})
+    assert risk.matched_on == []
 
 
 def test_the_docs_state_every_limit():
     table = (ROOT / "docs" / "data-files.md").read_text("utf-8").partition("## Limits")[2]
     stated = [float(number.replace(",", "")) for number in re.findall(r"\| ([\d,e+]+) \|", table)]
-    enforced = [value for name, value in vars(limits).items() if name.isupper() and name != "PROBLEMS"]
+    elsewhere = ("PROBLEMS", "TYPE_CHECKING", "ZIP_")  # those of a zip are in audit.md
+    enforced = [value for name, value in vars(limits).items() if name.isupper() and not name.startswith(elsewhere)]
     assert sorted(stated) == sorted(enforced)
 
 

@@ -92,6 +92,21 @@ def test_a_terminal_asks_until_the_answers_can_be_used(terminal):
     assert cells(sample) == [40, 38, 80, 78]
 
 
+@pytest.mark.parametrize(
+    ("answers", "expected"), [("", None), ("\n", None), ("n\n", []), ("yes\nhospital\n", ["Hospital"])]
+)
+def test_a_terminal_asks_last_whether_controls_were_matched(terminal, answers, expected):
+    analysis, _ = proposed("coded.csv", input="1\ncurrent, former\nasthma\n7%\ny\n" + answers)
+    assert analysis.matched_on == expected
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"), [([], None), (["--matched-on", ""], []), (["--matched-on", "town"], ["town"])]
+)
+def test_matching_is_stated_only_on_the_researcher_s_word(tmp_path, flags, expected):
+    assert proposed(write(tmp_path, CLEAN), *flags)[0].matched_on == expected
+
+
 def test_an_unanswered_question_stays_marked(terminal):
     assert run("new", "coded.csv", input="\n" * 7).exit_code == 0
     assert "`case` still needs your answer" in refusal(load_study, "coded.yaml")
@@ -141,9 +156,16 @@ def test_a_table_of_counts_is_recognised_and_its_totals_are_no_covariate(tmp_pat
     assert (cells(sample), analysis.covariates) == ([96, 104, 109, 666], [])
 
 
-def test_a_table_on_its_side_is_not_taken_for_two_people(tmp_path):
-    result = run("new", write(tmp_path, "Group,Exposed,Unexposed\nCases,96,104\nControls,109,666\n"))
-    assert (result.exit_code, "seem to count people" in result.stderr) == (2, True)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Group,Exposed,Unexposed\nCases,96,104\nControls,109,666\n",
+        ",Yes,No,Total\nCases,96,104,200\nControls,109,666,775\nTotal,205,770,975\n",
+        "sex,case,Exposed,Unexposed\nf,1,90,100\nf,0,100,600\nm,1,6,4\nm,0,9,66\n",
+    ],
+)
+def test_a_table_on_its_side_is_turned_round(tmp_path, text):
+    assert cells(proposed(write(tmp_path, text))[1]) == [96, 104, 109, 666]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def read(table: Table, column: Column, options: Reading) -> Moments:
     """Each row's date and time, or NaT where it is missing."""
     positions, values = labels.distinct_values(table, column, options, most=None)
     texts = [None if value.missing else value.text for value in values]
-    return parse(table, column, positions, texts, options.dates, options.swapped_dates)
+    return _parse(table, column, positions, texts, options)
 
 
 def as_days(moments: Moments) -> Array:
@@ -56,30 +56,25 @@ def as_days(moments: Moments) -> Array:
     return (moments - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
 
 
-def parse(
-    table: Table,
-    column: Column,
-    positions: NDArray[np.intp],
-    texts: list[str | None],
-    order: str | None,
-    swapped: bool | None = None,
+def _parse(
+    table: Table, column: Column, positions: NDArray[np.intp], texts: list[str | None], options: Reading
 ) -> Moments:
     """Each row's date, from the column's distinct `texts`, of which None is missing."""
     spellings = [fold(text or "") for text in texts]
-    day_first = _is_day_first(table, column, spellings, order)
+    day_first = _is_day_first(table, column, spellings, options.dates)
     dates = [_date(text, day_first) for text in spellings]
     faulty = np.array([date is None and text is not None for date, text in zip(dates, texts, strict=True)])
     table.refuse(column, faulty[positions], "is not a date like the others in its column", "Write dates as 2024-01-31.")
 
     converted, chance = _converted_by_spreadsheet(spellings, dates)
-    if swapped is None and chance < _COINCIDENCE:
+    if options.swapped_dates is None and chance < _COINCIDENCE:
         message = (
             "a spreadsheet seems to have converted only the dates whose day could be a month, and to have swapped the "
             f"two: '{texts[next(iter(converted))]}' may have been {next(iter(converted.values())):%Y-%m-%d}."
         )
         fix = "To swap them back, set `swapped_dates: true` under `data`. If they are right, set it to `false`."
         raise InputError(table.fault(column, message, fix, np.isin(positions, list(converted))))
-    if swapped:
+    if options.swapped_dates:
         dates = [converted.get(index, date) for index, date in enumerate(dates)]
     return np.array(dates, "datetime64[us]")[positions]
 

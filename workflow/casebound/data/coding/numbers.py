@@ -26,6 +26,8 @@ _SAMPLE_ROWS = 5000
 
 @dataclass(frozen=True)
 class Parsed:
+    """A column read as numbers."""
+
     values: Array
     """NaN where the cell is missing or faulty."""
     faulty: Mask
@@ -38,18 +40,22 @@ def decimal_mark(columns: Iterable[Column], default: str | None) -> str | None:
     """The mark that the file's unmistakable numbers have. None if they disagree."""
     marks = {_own_mark(pc.utf8_trim_whitespace(column.cells[:_SAMPLE_ROWS])) for column in columns if column.is_text}
     marks.discard(None)
-    return default if not marks else marks.pop() if len(marks) == 1 else None
+    if not marks:
+        return default
+    return marks.pop() if len(marks) == 1 else None
 
 
 def parse(column: Column, table: Table, whole: bool = False) -> Parsed:
-    """`whole` says that the column holds counts, in which a comma before three digits separates thousands."""
+    """The column as numbers. In counts, which are `whole`, a comma before three digits separates thousands."""
     nothing = np.zeros(len(column.cells), bool)
     if not column.is_text:
         infinite = np.isinf(column.cells)
         return Parsed(np.where(infinite, np.nan, column.cells) if infinite.any() else column.cells, infinite, nothing)
-    if table.decimal == "." and (values := _cast(column.cells)) is not None:
+    values = _cast(column.cells) if table.decimal == "." else None
+    if values is not None:
         return Parsed(values, nothing, nothing)
-    if len(column.cells) > _SAMPLE_ROWS > 4 * len(column.cells[:_SAMPLE_ROWS].unique()):
+    repeats_few_values = len(column.cells) > _SAMPLE_ROWS > 4 * len(column.cells[:_SAMPLE_ROWS].unique())
+    if repeats_few_values:
         positions, texts = column.distinct()
         once = _parse_text(as_text(texts), table, whole)
         return Parsed(once.values[positions], once.faulty[positions], once.doubtful[positions])
@@ -72,13 +78,15 @@ def grouped_by_points(column: Column) -> Mask:
 
 
 def _parse_text(cells: Text, table: Table, whole: bool) -> Parsed:
-    cells, nothing = _cleaned(cells), np.zeros(len(cells), bool)
-    mark, doubtful = _own_mark(cells[:_SAMPLE_ROWS]), nothing
-    if mark is None and (mark := _own_mark(cells)) is None:
+    cells = _cleaned(cells)
+    doubtful = np.zeros(len(cells), bool)
+    mark = _own_mark(cells[:_SAMPLE_ROWS]) or _own_mark(cells)
+    if mark is None:
         mark, doubtful = _likely_mark(cells, table, whole)
-    other = ",."[mark == ","]
+    other = "." if mark == "," else ","
     has_other = pc.any(pc.match_substring(cells, other)).as_py()
-    if has_other or (values := _cast(pc.replace_substring(cells, mark, "."))) is None:
+    values = None if has_other else _cast(pc.replace_substring(cells, mark, "."))
+    if values is None:
         numeric = pc.if_else(_matches(cells, _WRITTEN[mark]), cells, None)
         digits = pc.replace_substring(pc.replace_substring_regex(numeric, f"[{other} ']", ""), mark, ".")
         values = pc.cast(digits, pa.float64()).to_numpy()
@@ -114,7 +122,8 @@ def _own_mark(cells: Text) -> str | None:
     """The mark of most numbers that can be read in one way only, if the column is mostly numbers."""
     if not pc.any(pc.or_(pc.match_substring(cells, "."), pc.match_substring(cells, ","))).as_py():
         return None
-    point, comma = (_matches(cells, _WRITTEN[mark]).to_numpy() for mark in ".,")
+    point = _matches(cells, _WRITTEN["."]).to_numpy()
+    comma = _matches(cells, _WRITTEN[","]).to_numpy()
     present = len(cells) - cells.null_count - pc.sum(pc.is_in(cells, _MISSING_NUMBERS)).as_py()
     if (point == comma).all() or 2 * (point | comma).sum() < present:
         return None
@@ -124,7 +133,8 @@ def _own_mark(cells: Text) -> str | None:
 def _likely_mark(cells: Text, table: Table, whole: bool) -> tuple[str, Mask]:
     """For a column that does not show its own mark: the file's, and the cells that remain in doubt."""
     ambiguous = _matches(cells, f"^{AMBIGUOUS}$").to_numpy()
-    written, settled = cells.filter(ambiguous), np.zeros(len(cells), bool)
+    written = cells.filter(ambiguous)
+    settled = np.zeros(len(cells), bool)
     if not len(written):
         return ".", settled
     has_comma = pc.any(pc.match_substring(written, ",")).as_py()

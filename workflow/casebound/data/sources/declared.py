@@ -28,7 +28,7 @@ def _about_weight(table: Table, options: Reading, analysis: Analysis) -> list[Ca
     if table.weight is None:
         return []
     column = table.column(table.weight.column)
-    named = [analysis.count, analysis.weights, getattr(analysis, "set_count", None)]
+    named = [analysis.count, analysis.weights, analysis.set_count]
     if any(found is column for name in filter(None, named) for found in table.matches(name)):
         return []
     if table.weight.declared_by == "count_columns":
@@ -48,7 +48,7 @@ def _about_weight(table: Table, options: Reading, analysis: Analysis) -> list[Ca
 
 def _check_not_on_its_side(table: Table, analysis: Analysis) -> None:
     """Two rows with no `count` cannot be people. They are the cases and the controls of a table of counts."""
-    if len(table.lines) != 2 or analysis.count or not analysis.outcome or analysis.outcome.cases:
+    if len(table.lines) != 2 or analysis.count or analysis.pairs or not analysis.outcome or analysis.outcome.cases:
         return
     outcome = table.matches(analysis.outcome.column)
     others = [column for column in table.columns if all(column is not one for one in outcome)]

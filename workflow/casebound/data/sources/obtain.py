@@ -17,6 +17,7 @@ from casebound.data.sources.locate import DataFile, check_sha256, locate, resolv
 from casebound.study.analyses.base import Analysis
 from casebound.study.generators import GENERATORS
 from casebound.study.model import Study
+from casebound.study.pairs import ROW_AS_SET
 from casebound.study.sources import Data, Reading
 
 
@@ -120,7 +121,8 @@ def _column_names(analysis: Analysis) -> list[str]:
     outcome = analysis.outcome
     names = [outcome.column, outcome.cases, outcome.controls] if outcome else ["case"]
     names += [analysis.exposure.column if analysis.exposure else "exposed", analysis.count, *analysis.columns()]
-    return [name for name in names if name]
+    made_by_study = {*analysis.derive, *analysis.pairs, ROW_AS_SET}
+    return [name for name in names if name and name not in made_by_study] + list(analysis.source_columns())
 
 
 def _words(analysis: Analysis) -> list[str]:
@@ -130,7 +132,7 @@ def _words(analysis: Analysis) -> list[str]:
         labels += [*analysis.outcome.case, *analysis.outcome.control]
     if analysis.exposure:
         labels += [*analysis.exposure.exposed, *analysis.exposure.unexposed, analysis.exposure.reference]
-        labels += getattr(analysis.exposure, "order", [])
+        labels += analysis.exposure.order
     if analysis.modifier:
         labels.append(analysis.modifier.reference)
     profile = getattr(analysis, "at", None)

@@ -43,14 +43,21 @@ def generate(settings: Reconstruct, random: np.random.Generator) -> Generated:
 
 
 def _giving_odds_ratio(settings: Reconstruct) -> Array:
-    """Every table, as a column a, b, c, d, whose Wald limits round to the printed ones."""
-    half, printed = _half_unit(settings), np.array(settings.odds_ratio)[:, None]
+    """Every table, as a column a, b, c, d, whose Woolf limits round to the printed ones.
+
+    With a and b the exposed and unexposed cases, and c and d the controls, the limits are
+    (ad / bc) exp(± z sqrt(1/a + 1/b + 1/c + 1/d)).
+    """
+    half = _half_unit(settings)
+    printed = np.array(settings.odds_ratio)[:, None]
     a, cases = np.array(np.triu_indices(settings.max_cases, 1), float) + 1
-    b, controls = cases - a, cases * settings.controls_per_case
+    b = cases - a
+    controls = cases * settings.controls_per_case
     # The odds ratio is the geometric mean of its limits, which leaves few choices for c.
-    ratios = np.sqrt((printed + half).prod()), np.sqrt(np.maximum(printed - half, 0).prod())
-    first, last = (controls * a / (a + b * ratio) for ratio in ratios)
-    first, last = np.maximum(np.ceil(first), 1), np.minimum(np.floor(last), controls - 1)
+    highest_ratio = np.sqrt((printed + half).prod())
+    lowest_ratio = np.sqrt(np.maximum(printed - half, 0).prod())
+    first = np.maximum(np.ceil(controls * a / (a + b * highest_ratio)), 1)
+    last = np.minimum(np.floor(controls * a / (a + b * lowest_ratio)), controls - 1)
     found = [np.empty((4, 0))]
     for extra in range(int((last - first).max()) + 1):
         cells = np.array([a, b, first + extra, controls - first - extra])[:, first + extra <= last]
@@ -68,7 +75,9 @@ def _give_risk(cells: Array, settings: Reconstruct) -> NDArray[np.bool_]:
     a unit below and half a unit above.
     """
     _, b, _, d = cells[:, :, None]
-    prevalence, tail, parts = settings.prevalence, (1 - settings.level) / 2, 200
+    prevalence = settings.prevalence
+    tail = (1 - settings.level) / 2
+    parts = 200  # of equal mass, into which the prevalences outside the range are cut
     outside = (
         uniform_outside(prevalence.range, prevalence.support, (np.arange(parts) + 0.5) / parts)
         if prevalence.outside
