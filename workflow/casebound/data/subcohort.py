@@ -7,13 +7,12 @@ import pandas as pd
 
 from casebound.core.arrays import Index, Mask
 from casebound.core.errors import InputError, Problem
-from casebound.core.spelling import YES, is_yes_no, label_key, listed
 from casebound.data.sample import LeftOut, Sample
 
 
 def with_subcohort(sample: Sample, column: str) -> Sample:
     """The sample with each case of the subcohort once more, as a member of the population sample."""
-    member = _is_member(sample.columns[column], column)
+    member = _is_member(sample.columns[column])
     outsiders = sample.count[~sample.case & ~member].sum()
     if outsiders:
         message = f"{outsiders:,.0f} people are neither cases nor in the subcohort that `subcohort: {column}` marks."
@@ -32,7 +31,7 @@ def with_subcohort(sample: Sample, column: str) -> Sample:
 
 
 def _left_out_twice(left_out: LeftOut, column: str) -> LeftOut:
-    twice = np.flatnonzero((left_out.case == 1) & _is_member(left_out.columns[column], column))
+    twice = np.flatnonzero((left_out.case == 1) & _is_member(left_out.columns[column]))
     rows = np.concatenate([np.arange(len(left_out.case)), twice])
     return replace(
         left_out,
@@ -44,13 +43,8 @@ def _left_out_twice(left_out: LeftOut, column: str) -> LeftOut:
     )
 
 
-def _is_member(values: pd.Series, column: str) -> Mask:
-    levels = list(values.cat.categories)
-    keys = [label_key(level) for level in levels]
-    if not is_yes_no(set(keys)):
-        message = f"`subcohort` needs a yes-or-no column, and {column} holds {listed(levels)}."
-        raise InputError(Problem(message, fix="Code it 1 for the subcohort and 0 for the rest."))
-    return np.isin(values.cat.codes, [code for code, key in enumerate(keys) if key in YES])
+def _is_member(values: pd.Series) -> Mask:
+    return (values == "yes").to_numpy()
 
 
 def _taken(columns: pd.DataFrame, rows: Index) -> pd.DataFrame:

@@ -14,7 +14,8 @@ import pandas as pd
 from scipy.special import chdtr, chdtri, gammaln
 
 from casebound.core.arrays import Array, Index
-from casebound.core.cautions.sampling import Balance, LooksMatched, MayBeMatched
+from casebound.core.cautions.rows import UnusedSets
+from casebound.core.cautions.sampling import Balance, LooksMatched, LooksPaired, MayBeMatched
 from casebound.data.sample import Sample
 from casebound.inference.matched_groups import weights_undo_matching
 from casebound.inference.sampling import Sampling
@@ -47,7 +48,12 @@ class _Grouping:
 
 def matching_sign(sample: Sample, settings: Matchable, sampling: Sampling, columns: Sequence[str]) -> Balance | None:
     """`LooksMatched` where absolute risks must be withheld, `MayBeMatched` for a weak sign, and otherwise None."""
-    if settings.matched_on is not None or settings.sets or not settings.scheme.outcome_based or not columns:
+    if settings.matched_on is not None or settings.sets or not settings.scheme.outcome_based:
+        return None
+    for caution in sample.summary.cautions:
+        if isinstance(caution, UnusedSets):
+            return LooksPaired((), caution.sets, None, exact=False)
+    if not columns:
         return None
     by_column = [found for found in _groupings(sample, columns) if found]
     if sampling.weighted:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from casebound.core.cautions import Caution
+from casebound.core.cautions.coding import UnusedKey
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
 from casebound.study.sources import Data
@@ -68,10 +70,15 @@ class Study:
         return declared
 
     @property
+    def cautions(self) -> list[Caution]:
+        """Those about the study file itself."""
+        methods = tuple(dict.fromkeys(analysis.method for analysis in self.analyses.values()))
+        return [UnusedKey(key, methods) for key in self.unused]
+
+    @property
     def warnings(self) -> list[str]:
-        """Sentences about the study file itself, for the console and the report."""
-        methods = ", ".join(dict.fromkeys(analysis.method for analysis in self.analyses.values()))
-        return [f"`{key}` changes nothing: no method that this study runs ({methods}) uses it." for key in self.unused]
+        """The same in words. They quote no data."""
+        return [caution.text() for caution in self.cautions]
 
     def resolved(self) -> dict[str, Any]:
         """Every setting with its default filled in, as JSON values. `load_study` takes it back."""

@@ -92,6 +92,17 @@ class LooksMatched(Balance):
 
 
 @dataclass(frozen=True)
+class LooksPaired(LooksMatched):
+    """A column that the study does not name holds one case and its controls for each value."""
+
+    def text(self) -> str:
+        return (
+            f"No absolute risk is given, because the file seems to hold {self.groups:,} matched sets. Name their "
+            "column under `sets`, or write `matched_on: []` if the controls were not matched."
+        )
+
+
+@dataclass(frozen=True)
 class MayBeMatched(Balance):
     """The balance is close, but too many unmatched samples would show the like for it to stop the risks."""
 
