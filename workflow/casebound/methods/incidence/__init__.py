@@ -1,122 +1,178 @@
 """Miettinen (1976): rates, fractions and risks from incident cases and referents, with no need for a rare illness."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from casebound.core.arrays import Array
+from casebound.core.cautions import Caution
+from casebound.core.cautions.incidence import NoTestBasedLimits
 from casebound.core.errors import EstimationError, InputError
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
+from casebound.inference.competing import outermost
 from casebound.inference.findings import Findings
 from casebound.inference.nnt import number_needed
-from casebound.inference.run import Fit, Run
-from casebound.methods.incidence.groups import count_others, prevalent
-from casebound.methods.incidence.population import Rates, source_population
-from casebound.methods.incidence.quantities import Quantities
-from casebound.methods.incidence.rows import NO_TEST, Rows
-from casebound.models.contingency import Tables, count_tables, mantel_haenszel, mantel_haenszel_test, stratum_codes
+from casebound.inference.run import Run
+from casebound.methods.incidence import quantities
+from casebound.methods.incidence.deaths import find_steps
+from casebound.methods.incidence.facts import Facts, Split
+from casebound.methods.incidence.groups import count_third_group, prevalent
+from casebound.methods.incidence.population import Key, OverallRates, PopulationTable, about_population, overall_rates
+from casebound.methods.incidence.quantities import Measure
+from casebound.methods.incidence.rates import rounded_as_in_the_paper, stratum_rates
+from casebound.methods.incidence.rows import Rows
+from casebound.methods.incidence.spans import Passage, find_passages
+from casebound.methods.incidence.splitting import choose_splitting
+from casebound.models.contingency import Tables, count_tables, stratum_codes
 from casebound.study.analyses.incidence import Settings
 
 MAX_STRATA = 250
-_NO_SPLIT = (
-    "A zero cell makes the rate ratio 0 or infinite, so only its mid-P limits are given, and no rates, risks or "
-    "fractions for the exposed and the unexposed."
-)
 
 
-def fit(sample: Sample, settings: Settings) -> Fit:
+@dataclass(frozen=True)
+class Counts:
+    """This method's fit. Its parameters are the counts themselves, whose variances are those of Poisson counts."""
+
+    keys: list[Key]
+    tables: Tables
+    """The cases, and the referents who could still fall ill."""
+    prevalent: Array
+    """The referents who already had the illness."""
+
+
+def fit(sample: Sample, settings: Settings) -> Counts:
     """Count each stratum's cases and referents, keeping apart the referents who already had the illness."""
     codes, labels = stratum_codes(sample.columns, settings.strata)
     if len(labels) > MAX_STRATA:
         raise InputError(f"`strata` makes {len(labels):,} strata, and `incidence` takes {MAX_STRATA}. Use wider bands.")
     ill = prevalent(sample.columns, sample.case, settings.prevalent)
-    candidates = count_tables(replace(sample, count=sample.count * ~ill), settings.strata)
-    first = np.unique(codes, return_index=True)[1]
-    return {
-        "keys": [[str(sample.columns[name].iloc[row]) for name in settings.strata] for row in first],
-        "labels": labels,
-        "cells": candidates.cells,
-        "prevalent": np.bincount(codes, sample.count * ill, len(labels)),
-    }
+    tables = count_tables(replace(sample, count=sample.count * ~ill), settings.strata)
+    already_ill = np.bincount(codes, sample.count * ill, len(labels)).astype(float)
+    no_candidate = (already_ill > 0) & (tables.exposed_controls + tables.unexposed_controls == 0)
+    if no_candidate.any():
+        where = f" in stratum {labels[int(no_candidate.argmax())]!r}" if settings.strata else ""
+        raise EstimationError(
+            f"Every referent{where} already had the illness, so nobody stands for those at risk. Use wider strata."
+        )
+    first_rows = np.unique(codes, return_index=True)[1]
+    keys = [tuple(str(sample.columns[name].iloc[row]) for name in settings.strata) for row in first_rows]
+    return Counts(keys, tables, already_ill)
 
 
-def simulate(sample: Sample, fitted: Fit, settings: Settings, run: Run) -> Findings:
-    tables = Tables(fitted["labels"], *fitted["cells"])
-    _refuse_strata_without_candidates(tables, fitted["prevalent"])
-    keys, rates = [tuple(key) for key in fitted["keys"]], None
-    others, about_others = count_others(sample, settings, keys)
-    if settings.population:
-        rates = source_population(settings, settings.population, sample.tables.get("population"), keys)
-    splits = mantel_haenszel(tables).std_error is not None
-    pooled, warnings = _whether_to_pool(tables, settings) if splits else (True, [_NO_SPLIT])
-    warnings += about_others
-
-    rows = Rows(tables, pooled, settings)
-    quantities = Quantities(tables, fitted["prevalent"], others, rates, pooled, settings)
-    estimates = [rows.rate_ratio(None, tables), *_test(tables)]
-    if settings.strata:
-        estimates += [rows.rate_ratio(label, tables.only(index)) for index, label in enumerate(tables.labels)]
-    estimates += map(rows.of, [*quantities.overall(), *(quantities.by_exposure() if splits else ())])
+def simulate(sample: Sample, fitted: Counts, settings: Settings, run: Run) -> Findings:
+    """Every estimate with its limits. Nothing here is random."""
+    analysis = _Analysis(sample, fitted, settings)
+    estimates = [*analysis.rate_ratios(), *analysis.of_everyone(), *analysis.by_exposure()]
     estimates += [number_needed(row) for row in estimates if row.quantity == "risk_difference"]
-
-    if any(NO_TEST in (row.note or "") for row in estimates):
-        warnings.append(f"{NO_TEST} Those rows have the recommended limits instead.")
-    facts = {
-        "pooled": pooled and bool(settings.strata),
-        "strata": [label or None for label in tables.labels],
-        "cells": tables.cells.T.tolist(),
-        "prevalent": float(fitted["prevalent"].sum()),
-        "spans": [
-            {"label": label, "years": float(years.sum()), "ages": rates.ages.get(label)}
-            for label, years in rates.spans.items()
-        ]
-        if rates
-        else [],
-    }
-    return Findings(estimates, facts=facts, cautions=warnings + (_doubts(tables, rates) if rates else []))
+    return Findings(estimates, facts=analysis.facts(), cautions=analysis.cautions())
 
 
-def _refuse_strata_without_candidates(tables: Tables, ill: np.ndarray) -> None:
-    if (lacking := (ill > 0) & (tables.exposed_controls + tables.unexposed_controls == 0)).any():
-        label = tables.labels[int(lacking.argmax())]
-        raise EstimationError(
-            f"Every referent{f' in stratum {label!r}' if label else ''} already had the illness, so nobody stands for "
-            "those at risk. Use wider strata."
+class _Analysis:
+    """The population, the strata's rates and the spans of one analysis, and the rows that follow from them."""
+
+    def __init__(self, sample: Sample, counts: Counts, settings: Settings) -> None:
+        self._sample = sample
+        self._settings = settings
+        self._tables = counts.tables
+        self._labels = [label or None for label in counts.tables.labels]
+        third_group, about_third_group = count_third_group(sample, settings, counts.keys, counts.tables)
+        self._table: PopulationTable | None = None
+        self._population: OverallRates | None = None
+        self._passages: list[Passage] = []
+        self._cautions = about_third_group
+        if settings.population:
+            table = sample.tables.get("population")
+            self._read_population(PopulationTable.of(settings.population, table, settings.strata, counts.keys))
+        self._splitting = choose_splitting(counts.tables, settings)
+
+        split = self._splitting.split
+        two_groups = third_group is None
+        self._rates = stratum_rates(counts.tables, counts.prevalent, third_group, self._population, split)
+        if settings.rounding == "two-digit":
+            self._rates = rounded_as_in_the_paper(self._rates, two_groups)
+        cases = np.zeros(len(counts.keys))
+        if self._population and self._population.cases is not None:
+            cases = self._population.cases
+        self._rows = Rows(counts.tables, settings, split, two_groups, self._rates.overall[0].real, cases)
+
+    def _read_population(self, table: PopulationTable) -> None:
+        self._table = table
+        self._population = overall_rates(table)
+        sampled_cases = self._tables.exposed_cases + self._tables.unexposed_cases
+        self._cautions += about_population(table, self._population, sampled_cases)
+        if table.settings.width:
+            self._passages, about_spans = find_passages(table, self._population.person_years, self._settings)
+            self._cautions += about_spans
+
+    def rate_ratios(self) -> list[Estimate]:
+        rows = [self._rows.rate_ratio(None, self._tables), *self._rows.test()]
+        if self._settings.strata:
+            rows += [self._rows.rate_ratio(label, self._tables.only(index)) for index, label in enumerate(self._labels)]
+        return rows
+
+    def of_everyone(self) -> list[Estimate]:
+        """Rates and risks of the exposed and the unexposed together."""
+        if not self._population:
+            return []
+        rates = [quantities.rate_in(self._rates, index, label) for index, label in enumerate(self._labels)]
+        rows = [self._rows.of(rate.of_everyone()) for rate in rates]
+        for passage in self._passages:
+            rows.append(self._rows.of(quantities.cumulative_rate_over(self._rates, passage).of_everyone()))
+            rows.append(outermost([self._rows.of(risk.of_everyone()) for risk in self._risks(passage)]))
+        return rows
+
+    def by_exposure(self) -> list[Estimate]:
+        """All that needs a positive, finite rate ratio."""
+        rates = self._rates
+        summed = self._splitting.summed
+        rows = []
+        for index in np.flatnonzero(self._splitting.shown):
+            label = self._labels[index]
+            only = np.arange(len(summed)) == index
+            rows.append(self._rows.of(quantities.fraction(label, rates.etiologic_fraction[:, index], only)))
+            if self._population:
+                rows += map(self._rows.of, quantities.rate_in(rates, int(index), label).by_exposure())
+        if self._settings.strata and summed.all():
+            rows.append(self._rows.of(quantities.pooled_fraction(rates, self._population)))
+        for passage in self._passages:
+            if summed[passage.years > 0].all():
+                ends = [map(self._rows.of, risk.by_exposure()) for risk in self._risks(passage)]
+                rows += map(outermost, zip(*ends, strict=True))
+                rows += map(self._rows.of, quantities.cumulative_rate_over(rates, passage).by_exposure())
+        if self._settings.duration and self._population and summed.all():
+            rows += map(self._rows.of, quantities.prevalences(rates, self._population, self._settings.duration))
+        return rows
+
+    def _risks(self, passage: Passage) -> list[Measure]:
+        """The risks over a span: with `competing`, at each end of the range of its `ratio`."""
+        competing = self._settings.competing
+        if competing is None:
+            return [quantities.net_risk_over(self._rates, passage)]
+        assert self._table
+        steps = find_steps(passage, competing, self._table, self._sample.tables.get("competing"), self._settings.strata)
+        with np.errstate(invalid="ignore"):  # a rate that is not split is no number, and is not used
+            return [quantities.risk_despite_deaths(self._rates, passage, steps, ratio) for ratio in competing.ratios]
+
+    def cautions(self) -> list[Caution]:
+        """Call it after the rows are made."""
+        lacking = [NoTestBasedLimits()] if self._rows.lacked_a_test else []
+        return [*self._splitting.cautions, *self._cautions, *lacking]
+
+    def facts(self) -> Facts:
+        population = self._population
+        split = self._splitting.split
+        return Facts(
+            split=Split.OWN if split is Split.POOLED and not self._settings.strata else split,
+            strata=tuple(self._labels),
+            cells=tuple(map(tuple, self._tables.cells.T.tolist())),
+            spans=tuple(passage.span for passage in self._passages),
+            population_cases=_plain(population.cases) if population else None,
+            person_years=_plain(population.person_years) if population else None,
+            sparse=self._splitting.sparse,
+            heterogeneous=self._splitting.heterogeneous,
         )
 
 
-def _whether_to_pool(tables: Tables, settings: Settings) -> tuple[bool, list[str]]:
-    """Pool in every stratum or in none: replacing only the ratios that came out 0 or infinite would bias the sum."""
-    sparse = "; ".join(label for label, cells in zip(tables.labels, tables.cells.T, strict=True) if not cells.all())
-    if not sparse or settings.ratio == "pooled":
-        return settings.ratio == "pooled", []
-    if settings.ratio == "stratum":
-        raise EstimationError(
-            f"These strata have a zero cell, and so no usable rate ratio of their own: {sparse}. "
-            "Set `ratio: pooled`, or merge them with a neighbour."
-        )
-    return True, [
-        f"These strata have a zero cell: {sparse}. Rates, risks and fractions therefore use the pooled rate ratio in "
-        "every stratum, which assumes that the strata share it."
-    ]
-
-
-def _test(tables: Tables) -> list[Estimate]:
-    test = mantel_haenszel_test(tables)
-    values = {
-        "exposed_cases": test.observed,
-        "exposed_cases_expected": test.expectation,
-        "exposed_cases_variance": test.variance,
-        "chi_square": test.chi_square,
-        "p_value": test.p_value,
-    }
-    return [Estimate(name, estimate=value, note="Mantel-Haenszel test.") for name, value in values.items()]
-
-
-def _doubts(tables: Tables, rates: Rates) -> list[str]:
-    if rates.cases is None or rates.person_years is None:
-        return rates.warnings
-    excess = tables.exposed_cases + tables.unexposed_cases > rates.cases
-    where = f" in stratum '{tables.labels[int(excess.argmax())]}'" if tables.labels[0] else ""
-    text = f"The study has more cases{where} than `population` counts. Check that `cases` holds all the new cases."
-    return rates.warnings + [text] * bool(excess.any())
+def _plain(values: Array | None) -> tuple[float, ...] | None:
+    return None if values is None else tuple(values.tolist())

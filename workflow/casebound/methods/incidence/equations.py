@@ -1,23 +1,22 @@
 """Miettinen's (1976) point estimates.
 
-The functions use arithmetic alone and keep strata on the last axis, so that `limits.Delta` can differentiate them.
+The functions use arithmetic alone and keep strata on the last axis, so that `Delta` can differentiate them. In a
+stratum, a and b are the exposed and unexposed cases, and c and d the exposed and unexposed referents.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-Values = NDArray[Any]
+from casebound.core.arrays import Mask
+from casebound.inference.delta import Values
 
 
 def rate_among_candidates(rate: Values, referents: Values, prevalent: Values) -> Values:
-    """Eq. 5: take prevalent cases, who cannot fall ill again, out of a rate's person-years."""
+    """Eq. 5: ID × n / (c + d), which takes prevalent cases, who cannot fall ill again, out of the person-years."""
     return rate * (1 + prevalent / np.where(referents.real > 0.5, referents, 1))
 
 
 def rate_ratio(a: Values, b: Values, c: Values, d: Values) -> Values:
-    """Eq. 3, from exposed and unexposed cases (a, b) and referents (c, d). It needs no rare illness."""
+    """Eq. 3: the incidence density ratio, IDR = (a / b) / (c / d). It needs no rare illness."""
     return (a / b) / (c / d)
 
 
@@ -32,14 +31,16 @@ def fitted_share_of_cases(ratio: Values, a: Values, b: Values, c: Values, d: Val
 
     It is a / (a + b) at the table's own ratio, and it exists where a stratum lacks cases or referents.
     """
-    cases, referents, exposed = a + b, c + d, a + c
+    cases = a + b
+    referents = c + d
+    exposed = a + c
     linear = cases * ratio + referents - exposed * (ratio - 1)
     share = 2 * exposed / (linear + np.sqrt(linear**2 + 4 * referents * (ratio - 1) * exposed))
     return ratio * share / (1 + share * (ratio - 1))
 
 
 def etiologic_fraction(ratio: Values, share_of_cases: Values) -> Values:
-    """Eq. 8. It is negative where the ratio is below 1."""
+    """Eq. 8: EF = (IDR − 1) / IDR × a / (a + b). It is negative where the ratio is below 1."""
     return (ratio - 1) / ratio * share_of_cases
 
 
@@ -49,13 +50,24 @@ def preventive_fraction(etiologic: Values) -> Values:
 
 
 def specific_rates(rate: Values, ratio: Values, etiologic: Values) -> tuple[Values, Values]:
-    """Eqs. 6 and 7: the rates of the exposed and of the unexposed."""
+    """Eqs. 6 and 7: the rates of the exposed, IDR × ID (1 − EF), and of the unexposed, ID (1 − EF)."""
     return ratio * rate * (1 - etiologic), rate * (1 - etiologic)
 
 
-def share_inside(inside: Values, outside: Values, usable: NDArray[np.bool_]) -> Values:
+def corrected_relative_rate(cases: Values, all_cases: Values, referents: Values, all_referents: Values) -> Values:
+    """A group's rate over the overall rate (Eqs. 1 and 2), without the bias of dividing by a small count.
+
+        (a / (a + b)) × (n + 1) / (c + 1),   n = c + d
+
+    If c is binomial with share p, the mean of (n + 1) / (c + 1) is (1 − (1 − p)^(n + 1)) / p, which is nearly 1 / p.
+    """
+    return cases / np.where(all_cases.real > 0, all_cases, 1) * (all_referents + 1) / (referents + 1)
+
+
+def share_inside(inside: Values, outside: Values, usable: Mask) -> Values:
     """The exposed and the unexposed as a share of everyone: the stratum's own if `usable`, or else the sample's."""
-    inside, outside = (np.where(usable, part, part.sum(-1, keepdims=True)) for part in (inside, outside))
+    inside = np.where(usable, inside, inside.sum(-1, keepdims=True))
+    outside = np.where(usable, outside, outside.sum(-1, keepdims=True))
     return inside / (inside + outside)
 
 
@@ -75,7 +87,7 @@ def prevalence_odds(rate: Values, duration: float) -> Values:
 
 
 def prevalence(odds: Values) -> Values:
-    """Eq. 19."""
+    """Eq. 19: the prevalence that has these odds."""
     return odds / (1 + odds)
 
 

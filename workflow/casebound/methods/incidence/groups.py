@@ -4,59 +4,69 @@ import math
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from casebound.core.arrays import Array
+from casebound.core.arrays import Array, Mask
+from casebound.core.cautions import Caution
+from casebound.core.cautions import incidence as cautions
 from casebound.core.errors import InputError
-from casebound.core.spelling import NO, YES, label_key, listed
+from casebound.core.spelling import NO, YES, label_key
 from casebound.data.sample import Sample
-from casebound.inference.subgroup import Subgroup
-from casebound.methods.incidence.population import Key
+from casebound.methods.incidence.population import Key, label
+from casebound.models.contingency import Tables
 from casebound.study.analyses.incidence import Settings
 
 _NOTABLE_ERROR = 0.05
-_OTHERS = (
-    "Some people are neither exposed nor unexposed. Overall rates and fractions include them, and the two groups' "
-    "rates allow for their share of the cases and of the referents."
-)
 
 
-def prevalent(columns: pd.DataFrame, case: NDArray[np.bool_], name: str | None) -> NDArray[np.bool_]:
+def prevalent(columns: pd.DataFrame, case: Mask, name: str | None) -> Mask:
+    """The referents whom the column `name` marks as already ill."""
     if name is None:
         return np.zeros(len(case), bool)
     values = columns[name].map(label_key)
-    if others := sorted(set(values) - YES - NO):
-        raise InputError(f"The `prevalent` column {name} holds '{others[0]}'. Use yes and no, or 1 and 0.")
+    strays = sorted(set(values) - YES - NO)
+    if strays:
+        raise InputError(f"The `prevalent` column {name} holds '{strays[0]}'. Use yes and no, or 1 and 0.")
     ill = values.isin(YES).to_numpy()
     if (ill & case).any():
         raise InputError(f"The `prevalent` column {name} marks some cases. It marks referents; cases must be new.")
     return ill
 
 
-def count_others(sample: Sample, settings: Settings, keys: list[Key]) -> tuple[Array | None, list[str]]:
-    """The cases, referents at risk and prevalent referents of each stratum who are in neither group, with warnings."""
-    left, subgroup = sample.left_out, Subgroup.of(sample)
-    if not left or not subgroup:
+def count_third_group(
+    sample: Sample, settings: Settings, keys: list[Key], tables: Tables
+) -> tuple[Array | None, list[Caution]]:
+    """Those who are neither exposed nor unexposed: each stratum's cases, referents at risk and prevalent referents."""
+    left = sample.left_out
+    if left is None or not left.people(inside=0).any():
         return None, []
-    rows = (left.inside == 0) & ~np.isnan(left.case) & left.columns.notna().all(axis=1).to_numpy()
-    columns, case, count = left.columns[rows], left.case[rows] == 1, left.count[rows]
-    ill, counts = prevalent(columns, case, settings.prevalent), np.zeros((3, len(keys)))
+    placed = (left.inside == 0) & ~np.isnan(left.case) & left.columns.notna().all(axis=1).to_numpy()
+    columns = left.columns[placed]
+    case = left.case[placed] == 1
+    count = left.count[placed]
+    kind = np.where(case, 0, 1 + prevalent(columns, case, settings.prevalent))
     positions = {key: index for index, key in enumerate(keys)}
-    own = [tuple(key) for key in columns[settings.strata].to_numpy().tolist()]
-    stratum = np.array([positions.get(key, -1) for key in own], int)
-    np.add.at(counts, (np.where(case, 0, 1 + ill)[stratum >= 0], stratum[stratum >= 0]), count[stratum >= 0])
+    own_keys = [tuple(key) for key in columns[settings.strata].to_numpy().tolist()]
+    stratum = np.array([positions.get(key, -1) for key in own_keys], int)
+    known = stratum >= 0
+    counts = np.zeros((3, len(keys)))
+    np.add.at(counts, (kind[known], stratum[known]), count[known])
 
-    warnings = [_OTHERS]
-    if alone := sorted({", ".join(key) for key in own if key not in positions}):
-        warnings.append(
-            f"No one in {listed(alone)} is exposed or unexposed, so no result covers them, not even the pooled "
-            "fraction. Merge each with another stratum."
-        )
+    about: list[Caution] = [cautions.ThirdGroupCounted()]
+    alone = sorted({label(key) for key in own_keys if key not in positions})
+    if alone:
+        about.append(cautions.StrataOfThirdGroupAlone(tuple(alone)))
+
+    # Controls, then cases: the third group's size against the two groups', among the placed and among everyone.
     analysed = np.bincount(sample.case, sample.count, 2)
-    controls, cases = analysed / (analysed + np.bincount(case, count, 2))
-    if abs(error := math.log(cases / controls) - subgroup.shift) > _NOTABLE_ERROR and settings.population:
-        warnings.append(
-            f"People in neither group cannot be counted where they lack {listed(list(left.columns), quote='')}, which "
-            f"makes the two groups' rates about {math.exp(error):.2g} times what they would be. Fill those values in."
-        )
-    return counts, warnings
+    placed_odds = np.bincount(case, count, 2) / analysed
+    true_odds = left.people(inside=0) / (analysed + left.people(inside=1))
+    error = (1 + true_odds) / (1 + placed_odds)
+    if abs(math.log(error[1] / error[0])) > _NOTABLE_ERROR:
+        a, b, c, d = tables.cells
+        for rows, side, inside in ((slice(0, 1), 1, a + b), (slice(1, 3), 0, c + d)):
+            if placed_odds[side]:
+                counts[rows] *= true_odds[side] / placed_odds[side]
+            else:
+                counts[rows.start] = true_odds[side] * inside
+        about.append(cautions.ThirdGroupUnplaced(tuple(left.columns)))
+    return counts, about

@@ -5,7 +5,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from casebound.core.spelling import fold
 from casebound.study.analyses.base import Analysis, SideTable
+from casebound.study.competing import Competing
 from casebound.study.sources import Data
 from casebound.study.values import ColumnKind, Keys, Number, OneOrMore, Text
 
@@ -55,13 +57,15 @@ class Population(Keys):
                 "`population` needs `cases` with `size` and `years`, or `cases` with `person_years`, "
                 "or `rate` with `per` (such as 100000)"
             )
-        if self.data is None and (columns := self.columns()):
+        columns = self.columns()
+        if self.data is None and columns:
             raise ValueError(f"'{next(iter(columns))}' is not a number. To name a column, give the table as `data`")
         if self.data and not (self.data.path or self.data.dataset):
             raise ValueError("the `data` of `population` must be a file")
         return self
 
     def columns(self) -> dict[str, ColumnKind]:
+        """The columns that `data` must have."""
         names = (getattr(self, key) for key in _MEASURES)
         return {name: "number" for name in names if name is not None and as_number(name) is None}
 
@@ -116,7 +120,12 @@ class Settings(Analysis):
     spans: Annotated[list[Span], OneOrMore] = Field([], max_length=100)
     """Age spans for risks, beside the span of all the bands: `[[50, 65], [60, 72.5]]`."""
     ratio: Literal["auto", "stratum", "pooled"] = "auto"
-    """Which rate ratio splits each stratum's rate: its own, or the Mantel-Haenszel one. `auto` pools if a cell is 0."""
+    """Which rate ratio splits each stratum's rate: its own, or the Mantel-Haenszel one. `auto` pools sparse strata,
+    unless the data rejects a common ratio. With `inference: published` it pools only where a cell is 0."""
+    competing: Competing | None = None
+    """Deaths from other causes. Without it, a risk is that of someone who dies of nothing else."""
+    matched_on: Annotated[list[Text], OneOrMore] = []
+    """The columns on which referents were matched to cases. Each must be among `strata`."""
     prevalent: Text | None = None
     """Where referents come from the whole population: a yes/no column for those who already had the illness."""
     duration: Duration | None = None
@@ -130,7 +139,7 @@ class Settings(Analysis):
     def _can_be_answered(self) -> Self:
         if self.covariates:
             raise ValueError("`incidence` adjusts through `strata` alone. Give this analysis `covariates: []`")
-        if self.sets or self.design in ("nested", "random"):
+        if self.sets or self.scheme.risk_sets or not self.scheme.outcome_based:
             raise ValueError(
                 "`incidence` needs unmatched cases and referents, under design case-control or case-population. "
                 "For risk sets use `density`"
@@ -159,11 +168,42 @@ class Settings(Analysis):
             )
         return self
 
+    @model_validator(mode="after")
+    def _stratifies_on_the_matching(self) -> Self:
+        for name in self.matched_on:
+            if fold(name) not in map(fold, self.strata):
+                raise ValueError(
+                    f"`incidence` honours `matched_on` only through `strata`, which lacks '{name}'. Add it there, "
+                    "and to the table of `population`"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _has_risks_for_competing(self) -> Self:
+        if not self.competing:
+            return self
+        if not (self.population and self.population.width):
+            raise ValueError("`competing` changes risks, which need `population` with the `width` of its age bands")
+        column = self.competing.population_column
+        if column and not self.population.data:
+            raise ValueError(f"`competing` names the column '{column}', and `population` has no `data`. Give a number")
+        self.competing.check_strata(self.strata[1:])
+        return self
+
     def columns(self) -> dict[str, ColumnKind]:
-        return super().columns() | ({self.prevalent: "factor"} if self.prevalent else {})
+        columns = super().columns()
+        if self.prevalent:
+            columns[self.prevalent] = "factor"
+        return columns
 
     def side_tables(self) -> dict[str, SideTable]:
-        if not (self.population and self.population.data):
-            return {}
-        strata: dict[str, ColumnKind] = dict.fromkeys(self.strata, "factor")
-        return {"population": SideTable(self.population.data, self.population.columns() | strata)}
+        tables = {}
+        if self.population and self.population.data:
+            columns = self.population.columns()
+            if self.competing and self.competing.population_column:
+                columns[self.competing.population_column] = "number"
+            columns.update(dict.fromkeys(self.strata, "factor"))
+            tables["population"] = SideTable(self.population.data, columns)
+        if self.competing and self.competing.data:
+            tables["competing"] = SideTable(self.competing.data, self.competing.columns())
+        return tables
