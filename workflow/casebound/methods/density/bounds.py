@@ -1,4 +1,4 @@
-"""King & Zeng's bounds, as functions of the rate ratio and of the range of the cumulative baseline hazard Q.
+"""King & Zeng's bounds, as functions of the rate ratio ρ and of the range of the cumulative baseline hazard Q.
 
 Q rises with every sampling fraction, so its range comes from the lowest fractions and from the highest.
 """
@@ -14,7 +14,7 @@ Bounds = Callable[[Array, Array, Array], tuple[Array, Array]]
 
 
 def risk(cumulative_rate: Array) -> Array:
-    """Eq. 25."""
+    """Eq. 25: 1 − exp(−Q), the risk for someone who dies of nothing else."""
     return -np.expm1(-cumulative_rate)
 
 
@@ -25,13 +25,13 @@ def risk_ratio(baseline: Array, rate_ratio: Array) -> Array:
 
 
 def risk_difference(baseline: Array, rate_ratio: Array) -> Array:
-    """Eq. 29, in a form that keeps its digits where both risks are close to 0 or to 1."""
+    """Eq. 29: exp(−Q) − exp(−ρQ), in a form that keeps its digits where both risks are close to 0 or to 1."""
     gap = baseline * (rate_ratio - 1)
     return np.sign(gap) * np.exp(-baseline * np.minimum(rate_ratio, 1)) * risk(np.abs(gap))
 
 
 def extreme_baseline(rate_ratio: Array) -> Array:
-    """Q*, at which the risk difference is furthest from zero (Eq. 31)."""
+    """Q* = ln ρ / (ρ − 1), at which the risk difference is furthest from zero (Eq. 31)."""
     return np.divide(np.log(rate_ratio), rate_ratio - 1, out=np.ones_like(rate_ratio), where=rate_ratio != 1)
 
 
@@ -45,8 +45,9 @@ def _monotone(function: Callable[[Array, Array], Array]) -> Bounds:
     """Eqs. 28 and 35: a quantity that moves one way with Q has its bounds at the two ends."""
 
     def bounds(low: Array, high: Array, rate_ratio: Array) -> tuple[Array, Array]:
-        ends = function(low, rate_ratio), function(high, rate_ratio)
-        return np.minimum(*ends), np.maximum(*ends)
+        at_low = function(low, rate_ratio)
+        at_high = function(high, rate_ratio)
+        return np.minimum(at_low, at_high), np.maximum(at_low, at_high)
 
     return bounds
 

@@ -1,65 +1,32 @@
-"""The follow-up of one matching stratum: its baseline hazard over any spans of time, with uncertainty."""
+"""The follow-up of one matching stratum: its rates and risks over any spans of time, with their uncertainty."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from casebound.core.arrays import Array
-from casebound.inference.run import Run
-from casebound.methods.density.baseline import Cumulative, Events
-from casebound.methods.density.bounds import Bounds
-from casebound.methods.density.clock import Schedule
-from casebound.methods.density.limits import Baseline, Comparison, Ellipse, Limits, Noise, Simulation
+from casebound.core.arrays import Array, Index
+from casebound.inference.competing import DeathRates
+from casebound.methods.density.baseline import Events, Hazard
+from casebound.methods.density.bounds import RATES, RISKS
+from casebound.methods.density.clock import Schedule, Span
+from casebound.methods.density.competing_risks import CompetingRisks
+from casebound.methods.density.gaps import Gap
+from casebound.methods.density.limits import Comparison, Inference, Values
 from casebound.methods.density.risk_sets import RiskSets
-from casebound.study.analyses.density import SamplingFraction, Settings
 
-Span = tuple[float, float]
 _NUMBERS_AT_ONCE = 500_000
-_NODES = np.linspace(1e-9, 1, 33)
+_EVEN_FRACTIONS = np.linspace(1e-9, 1, 33)
+_LOG_FRACTIONS = np.geomspace(1e-7, 1, 71)
 
 
 @dataclass(frozen=True)
-class Inference:
-    """The fitted coefficients, and how to turn them into confidence limits."""
+class Deaths:
+    """The key `competing`, for one stratum."""
 
-    coefficients: Array
-    covariance: Array
-    level: float
-    baseline_variance: bool
-    noise: Noise | None
-    """None where the limits need no simulation."""
-
-    @classmethod
-    def of(cls, coefficients: Array, covariance: Array, settings: Settings, run: Run) -> "Inference":
-        recommended, noise = settings.inference == "recommended", None
-        if settings.fraction.outside or not recommended:
-            u, v = run.stream("errors").standard_normal((2, settings.draws))
-            noise = Noise(u, v, _stray_fractions(settings.fraction, settings.draws, run.stream("fractions")))
-        return cls(coefficients, covariance, settings.level, recommended, noise)
-
-    @property
-    def name(self) -> str:
-        method = "Wald on log cumulative rates" if self.noise is None else "simulation"
-        return f"{method}, {'with baseline variance' if self.baseline_variance else 'coefficients only'}"
-
-    def comparison(self, column: int, low: Cumulative, high: Cumulative) -> Comparison:
-        ends = (Baseline.of(end, self.covariance, column, self.baseline_variance) for end in (low, high))
-        return Comparison(self.coefficients[column], np.sqrt(self.covariance[column, column]), *ends)
-
-
-@dataclass(frozen=True)
-class Values:
-    """One quantity over one span."""
-
-    low: float
-    high: float
-    std_error: float
-    """Meaningful where the fractions are known."""
-    conf_low: float
-    conf_high: float
-    mc_error_low: float | None
-    mc_error_high: float | None
+    rates: DeathRates
+    ratios: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -69,57 +36,81 @@ class FollowUp:
     events: Events
     schedule: Schedule
     inference: Inference
+    columns: list[int]
+    """For each level of the exposure, the position of its log rate ratio among the coefficients."""
+    gaps: list[Gap]
+    deaths: Deaths | None
 
-    @property
-    def times(self) -> Array:
-        return self.sets.time[self.events.set]
+    @cached_property
+    def ends(self) -> tuple[Hazard, Hazard]:
+        """The jumps at the lowest sampling fractions, and at the highest."""
+        low = self.events.jumps(self.sets.at_risk(self.sets.fraction_low))
+        return low, low if self.sets.known else self.events.jumps(self.sets.at_risk(self.sets.fraction_high))
 
     def cases(self, span: Span) -> float:
+        """How many cases occur in the span."""
         first, last = self._entries([span])
         return float(self.events.weight[first[0] : last[0]].sum())
 
-    def cumulative(self, spans: Sequence[Span], fraction: Array | float) -> Cumulative:
-        return self.events.cumulative(self.sets.at_risk(fraction), *self._entries(spans))
+    def gaps_in(self, span: Span) -> list[Gap]:
+        """The gaps in follow-up that would make this span's rates and risks too low."""
+        first, last = self._entries([span])
+        return [gap for gap in self.gaps if gap.spoils(span, self.ends[1].value[first[0] : last[0]].sum())]
 
-    def values(self, column: int, spans: Sequence[Span], quantities: Mapping[str, Bounds]) -> dict[str, list[Values]]:
-        """Each quantity over each span, for the level of the exposure in this column of the design."""
-        noise = self.inference.noise
-        size = _NUMBERS_AT_ONCE // len(noise.u) if noise else len(spans)
-        values: dict[str, list[Values]] = {name: [] for name in quantities}
-        for part in (spans[index : index + size] for index in range(0, len(spans), size)):
-            ends = (self.cumulative(part, end) for end in (self.sets.fraction_low, self.sets.fraction_high))
-            comparison = self.inference.comparison(column, *ends)
-            method: Ellipse | Simulation
-            if noise is None:
-                method = Ellipse(comparison, self.inference.level)
-            else:
-                method = Simulation(comparison, self.inference.level, noise, self._at_strays(part, noise.stray))
-            for name, quantity in quantities.items():
-                values[name] += _by_span(comparison, quantity, method.limits(quantity))
+    def usable(self, spans: Sequence[Span]) -> list[Span]:
+        """The spans that have a case and no gap. Without a case, the sets cannot show that anyone was at risk."""
+        return [span for span in spans if self.cases(span) and not self.gaps_in(span)]
+
+    def cumulative(self, spans: Sequence[Span], fraction: Array | float) -> Hazard:
+        """Q over each span, at these sampling fractions."""
+        return self.events.jumps(self.sets.at_risk(fraction)).summed(*self._entries(spans))
+
+    def values(self, level: int, spans: Sequence[Span], names: Sequence[str]) -> dict[str, list[Values]]:
+        """Each of these `RISKS` and `RATES` over each span, for one level of the exposure."""
+        column = self.columns[level]
+        with_deaths = [name for name in names if self.deaths and name in RISKS]
+        without = [name for name in names if name not in with_deaths]
+        values = self._without_deaths(column, spans, without) if without and spans else {name: [] for name in without}
+        for name in with_deaths:
+            values[name] = [self._with_deaths(column, span, name) for span in spans]
         return values
 
-    def _entries(self, spans: Sequence[Span]) -> tuple[np.ndarray, np.ndarray]:
-        edges = np.searchsorted(self.times, [(self.schedule.opening(begin), end) for begin, end in spans], "right")
+    def _without_deaths(self, column: int, spans: Sequence[Span], names: list[str]) -> dict[str, list[Values]]:
+        deviates = self.inference.deviates
+        size = len(spans) if deviates is None else _NUMBERS_AT_ONCE // deviates.shape[1]
+        values: dict[str, list[Values]] = {name: [] for name in names}
+        for index in range(0, len(spans), size):
+            part = spans[index : index + size]
+            low, high = (end.summed(*self._entries(part)) for end in self.ends)
+            comparison = Comparison(self.inference, column, low, high, self._at_strays(part))
+            for name in names:
+                values[name] += comparison.values((RISKS | RATES)[name], self.sets.known)
+        return values
+
+    def _with_deaths(self, column: int, span: Span, name: str) -> Values:
+        assert self.deaths
+        first, last = self._entries([span])
+        if first[0] == last[0]:
+            return Values(0, 0, None, 0, 0)
+        events = self.events.only(slice(first[0], last[0]))
+
+        def at_strays() -> tuple[Array, Array]:
+            return _LOG_FRACTIONS, np.array([events.jumps(self.sets.at_risk(each)).value for each in _LOG_FRACTIONS])
+
+        low, high = (end.only(slice(first[0], last[0])) for end in self.ends)
+        deaths = self.deaths.rates.cumulative(span[0], events.time - events.duration / 2)
+        return CompetingRisks(self.inference, column, low, high, deaths, self.deaths.ratios, at_strays).values(name)
+
+    def _entries(self, spans: Sequence[Span]) -> tuple[Index, Index]:
+        """The first entry of each span, and the first after it."""
+        limits = [(self.schedule.opening(begin), end) for begin, end in spans]
+        edges = np.searchsorted(self.events.time, limits, "right")
         return edges[:, 0], edges[:, 1]
 
-    def _at_strays(self, spans: Sequence[Span], fractions: Array) -> Array:
-        """Q at each of many common fractions. Q / fraction is constant without ties, and nearly so with them."""
-        if not len(fractions):
+    def _at_strays(self, spans: Sequence[Span]) -> Array:
+        """Q at each stray fraction. Q / fraction is constant without ties, and nearly so with them."""
+        stray = self.inference.stray
+        if not len(stray):
             return np.zeros((len(spans), 0))
-        slopes = np.array([self.cumulative(spans, node).value / node for node in _NODES])
-        return np.array([np.interp(fractions, _NODES, slope) * fractions for slope in slopes.T])
-
-
-def _by_span(comparison: Comparison, quantity: Bounds, limits: Limits) -> Iterator[Values]:
-    columns = [*comparison.bounds(quantity), comparison.std_error(quantity), limits.low, limits.high]
-    errors = [limits.mc_error_low, limits.mc_error_high]
-    for index, (low, high, error, conf_low, conf_high) in enumerate(zip(*columns, strict=True)):
-        below, above = (None if each is None else each[index] for each in errors)
-        yield Values(low, high, error, min(conf_low, low), max(conf_high, high), below, above)
-
-
-def _stray_fractions(fraction: SamplingFraction, draws: int, rng: np.random.Generator) -> Array:
-    """Footnote c of King & Zeng: some draws take a fraction that is uniform on the rest of the support."""
-    (low, high), (least, most) = fraction.range, fraction.support
-    values = least + rng.random(rng.binomial(draws, fraction.outside)) * (low - least + most - high)
-    return np.where(values < low, values, values + high - low)
+        slopes = np.array([self.cumulative(spans, fraction).value / fraction for fraction in _EVEN_FRACTIONS])
+        return np.array([np.interp(stray, _EVEN_FRACTIONS, slope) * stray for slope in slopes.T])

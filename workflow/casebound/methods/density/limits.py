@@ -1,136 +1,175 @@
 """Confidence limits for any function of the log rate ratio and log Q, which are taken to be jointly normal."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from casebound.core.arrays import Array
-from casebound.methods.density.baseline import Cumulative
+from casebound.core.intervals import Interval
+from casebound.inference.delta import log_normal, wald_circle
+from casebound.inference.intervals import critical_value, quantile, standard_deviates
+from casebound.inference.run import Run
+from casebound.inference.unknowns import Unknown
+from casebound.methods.density.baseline import Hazard
 from casebound.methods.density.bounds import Bounds
+from casebound.models.fit import Fit
+from casebound.study.analyses.density import Settings
 
-_ANGLES = np.linspace(0, np.pi, 181)
+_HALF_TURN = np.linspace(0, np.pi, 181)
+_NUDGE = 1e-4
+NUDGES = _NUDGE * np.array([[1, 0, -1, 0], [0, 1, 0, -1]])
+"""Small steps, forward and back, in each of two independent standard normal errors."""
 
 
 @dataclass(frozen=True)
-class Baseline:
-    """Q for each span, in a column. The error of log Q is `along` u + `across` v, for independent standard normal u
-    and v, where u is the error of the log rate ratio in standard errors."""
+class Values:
+    """One quantity over one span."""
+
+    low: float
+    high: float
+    std_error: float | None
+    """None for a set."""
+    conf_low: float
+    conf_high: float
+    mc_error_low: float | None = None
+    mc_error_high: float | None = None
+
+
+@dataclass(frozen=True)
+class Inference:
+    """The fitted coefficients, and how to turn them into confidence limits."""
+
+    fit: Fit
+    level: float
+    baseline_variance: bool
+    deviates: Array | None
+    """Two rows of standard normal draws, which every simulated limit shares. None where the limits need none."""
+    stray: Array
+    """For the first draws, a sampling fraction outside the assumed range (King & Zeng's footnote c)."""
+
+    @classmethod
+    def of(cls, fit: Fit, settings: Settings, run: Run) -> "Inference":
+        """Wald limits, unless the paper's recipe or a prior for the fraction calls for draws."""
+        recommended = settings.inference == "recommended"
+        if recommended and not settings.fraction.outside:
+            return cls(fit, settings.level, True, None, np.zeros(0))
+        deviates = standard_deviates(run.stream("errors"), 2, settings.draws)
+        drawn = Unknown.of(settings.fraction, settings.draws, run.stream("fractions")).drawn
+        stray = np.zeros(0) if drawn is None else drawn[~np.isnan(drawn)]
+        return cls(fit, settings.level, recommended, deviates, stray)
+
+    @property
+    def interval(self) -> Interval:
+        """The kind of limits that rates and risks get."""
+        if self.deviates is None:
+            return Interval.WALD_CUMULATIVE
+        return Interval.SIMULATION_BASELINE if self.baseline_variance else Interval.SIMULATION_COEFFICIENTS
+
+    def quantiles(self, lower: Array, upper: Array) -> list[Array]:
+        """King & Zeng's recipe: the lower limit from draws of the lower bound, and the upper from those of the upper.
+
+        The two limits come first, then their Monte Carlo errors.
+        """
+        tail = (1 - self.level) / 2
+        low, low_error = quantile(lower, tail)
+        high, high_error = quantile(upper, 1 - tail)
+        return [low, high, low_error, high_error]
+
+
+def std_error_from(nudged: Array) -> Array:
+    """The delta method's standard error, from a quantity's values at `NUDGES` on the last axis."""
+    return np.linalg.norm(nudged[..., :2] - nudged[..., 2:], axis=-1) / (2 * _NUDGE)
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    """Q for each span, in a column. The error of log Q is `along` × u + `across` × v.
+
+    u and v are independent and standard normal, and u is the error of the log rate ratio in its standard errors.
+    """
 
     value: Array
     along: Array
     across: Array
 
     @classmethod
-    def of(cls, cumulative: Cumulative, covariance: Array, column: int, own_variance: bool) -> "Baseline":
-        """Var(Q) is B'VB for the coefficients, plus Q's own variance unless that is left out.
+    def of(cls, cumulative: Hazard, inference: Inference, column: int) -> "_Baseline":
+        """Var(Q) = B′VB + Σq², with B the derivative of Q in the coefficients and V their covariance.
 
-        Where Q has a covariance c with the score, c'Vc of its own variance moves with the coefficients too.
+        The paper leaves out the second term. Where Q has a covariance c with the score, c′Vc of that term moves with
+        the coefficients too.
         """
+        covariance = inference.fit.covariance
         size = np.where(cumulative.value > 0, cumulative.value, 1)
-        slope, own = cumulative.gradient / size[:, None], np.zeros(len(size))
-        if own_variance:
+        slope = cumulative.gradient / size[:, None]
+        own = np.zeros(len(size))
+        if inference.baseline_variance:
             shared = cumulative.with_score / size[:, None]
             own = np.maximum(cumulative.variance / size / size - np.sum(shared @ covariance * shared, axis=1), 0)
             slope = slope + shared
         variance = np.sum(slope @ covariance * slope, axis=1) + own
         along = slope @ covariance[column] / np.sqrt(covariance[column, column])
-        return cls(cumulative.value[:, None], along[:, None], np.sqrt(np.maximum(variance - along**2, 0))[:, None])
+        across = np.sqrt(np.maximum(variance - along**2, 0))
+        return cls(cumulative.value[:, None], along[:, None], across[:, None])
 
     def moved(self, u: Array, v: Array) -> Array:
-        return self.value * _exp(self.along * u + self.across * v)
+        return log_normal(self.value, self.along * u + self.across * v)
 
 
-@dataclass(frozen=True)
 class Comparison:
-    """One level of the exposure against the unexposed, over several spans of time."""
+    """One level of the exposure against the unexposed, over several spans of time, with no competing deaths."""
 
-    log_ratio: float
-    error: float
-    """The standard error of `log_ratio`."""
-    low: Baseline
-    high: Baseline
+    def __init__(self, inference: Inference, column: int, low: Hazard, high: Hazard, at_strays: Array) -> None:
+        """`low` and `high` are Q at the lowest and the highest fractions, and `at_strays` at each stray one."""
+        self._inference = inference
+        self._log_ratio = inference.fit.coefficients[column]
+        self._error = inference.fit.std_errors[column]
+        self._low = _Baseline.of(low, inference, column)
+        self._high = _Baseline.of(high, inference, column)
+        if inference.deviates is None:
+            self._perturbed = self._wald_edge()
+        else:
+            self._perturbed = self._draws(inference.deviates, at_strays)
 
-    def ratio(self, u: Array) -> Array:
-        return _exp(self.log_ratio + self.error * u)
+    def values(self, quantity: Bounds, identified: bool) -> Iterator[Values]:
+        """The quantity over each span. For a set, the limits are the outer limits of its bounds."""
+        low, high = quantity(self._low.value, self._high.value, self._ratio(np.zeros(1)))
+        nudged = self._high.moved(*NUDGES)
+        std_error = std_error_from(quantity(nudged, nudged, self._ratio(NUDGES[0]))[0])
+        lower, upper = quantity(*self._perturbed)
+        if self._inference.deviates is None:
+            limits = [lower.min(axis=1), upper.max(axis=1)]
+        else:
+            limits = self._inference.quantiles(lower, upper)
+        limits[0] = np.minimum(limits[0], low[:, 0])
+        limits[1] = np.maximum(limits[1], high[:, 0])
+        for span in range(len(low)):
+            error = std_error[span] if identified else None
+            yield Values(low[span, 0], high[span, 0], error, *(column[span] for column in limits))
 
-    def bounds(self, quantity: Bounds) -> tuple[Array, Array]:
-        low, high = quantity(self.low.value, self.high.value, self.ratio(np.zeros(1)))
-        return low[:, 0], high[:, 0]
+    def _ratio(self, u: Array) -> Array:
+        return log_normal(np.ones(1), self._log_ratio + self._error * u)
 
-    def std_error(self, quantity: Bounds) -> Array:
-        """By the delta method, for known fractions."""
-        u, v = 1e-4 * np.array([[1, 0, -1, 0], [0, 1, 0, -1]])
-        moved = self.high.moved(u, v)
-        values = quantity(moved, moved, self.ratio(u))[0]
-        return np.hypot(*(values[:, :2] - values[:, 2:]).T) / 2e-4
+    def _wald_edge(self) -> tuple[Array, Array, Array]:
+        """The lowest Q, the highest Q and the rate ratio round the joint Wald region.
 
+        The angles include those at which each group's cumulative rate is extreme, so that its limits are exactly Wald's.
+        """
+        ends = (self._low, self._high)
+        extreme = np.hstack([np.arctan2(end.across, end.along + shift) for end in ends for shift in (0, self._error)])
+        angles = np.hstack([np.tile(_HALF_TURN, (len(extreme), 1)), extreme, np.pi - extreme])
+        u, v = wald_circle(critical_value(self._inference.level), angles)
+        lowest = np.minimum(self._low.moved(u, -v), self._high.moved(u, -v))
+        highest = np.maximum(self._low.moved(u, v), self._high.moved(u, v))
+        return lowest, highest, self._ratio(u)
 
-@dataclass(frozen=True)
-class Limits:
-    low: Array
-    high: Array
-    mc_error_low: Array | None = None
-    mc_error_high: Array | None = None
-
-
-class Ellipse:
-    """The least and greatest value of a quantity within z standard errors of the estimates.
-
-    For a rate or a risk these are Wald limits on the log cumulative rate. For a ratio or a difference they exclude
-    "no effect" exactly when the rate ratio's limits do. For a set they are the outer limits of its bounds.
-    """
-
-    def __init__(self, comparison: Comparison, level: float) -> None:
-        ends, z = (comparison.low, comparison.high), ndtri((1 + level) / 2)
-        exact = np.hstack(
-            [np.arctan2(end.across, end.along + shift) for end in ends for shift in (0, comparison.error)]
-        )
-        angles = np.hstack([np.tile(_ANGLES, (len(exact), 1)), exact, np.pi - exact])
-        u, v = z * np.cos(angles), z * np.sin(angles)
-        edges = [end.moved(u, side * v) for end in ends for side in (-1, 1)]
-        self._edge = np.minimum(edges[0], edges[2]), np.maximum(edges[1], edges[3]), comparison.ratio(u)
-
-    def limits(self, quantity: Bounds) -> Limits:
-        low, high = quantity(*self._edge)
-        return Limits(low.min(axis=1), high.max(axis=1))
-
-
-@dataclass(frozen=True)
-class Noise:
-    """The draws that every simulated limit of an analysis shares."""
-
-    u: Array
-    v: Array
-    stray: Array
-    """For the first draws, a sampling fraction outside the assumed range."""
-
-
-class Simulation:
-    """King & Zeng's recipe: the lower limit from draws of the lower bound, and the upper from those of the upper."""
-
-    def __init__(self, comparison: Comparison, level: float, noise: Noise, stray_baseline: Array) -> None:
-        """`stray_baseline` holds Q for each span at each of the fractions `noise.stray`."""
-        low, high = (end.moved(noise.u, noise.v) for end in (comparison.low, comparison.high))
-        stray = np.s_[:, : len(noise.stray)]
-        scale = np.divide(stray_baseline, top := comparison.high.value, out=stray_baseline * 0, where=top > 0)
-        low[stray] = high[stray] = high[stray] * scale
-        self._draws = np.minimum(low, high), np.maximum(low, high), comparison.ratio(noise.u)
-        self._tail = (1 - level) / 2
-
-    def limits(self, quantity: Bounds) -> Limits:
-        lower, upper = quantity(*self._draws)
-        (low, low_error), (high, high_error) = _quantile(lower, self._tail), _quantile(upper, 1 - self._tail)
-        return Limits(low, high, low_error, high_error)
-
-
-def _quantile(draws: Array, share: float) -> tuple[Array, Array]:
-    """Each row's quantile, and its Monte Carlo error from the quantiles two binomial standard errors either side."""
-    reach = 2 * np.sqrt(share * (1 - share) / draws.shape[1])
-    below, value, above = np.quantile(draws, np.clip([share - reach, share, share + reach], 0, 1), axis=1)
-    return value, (above - below) / 4
-
-
-def _exp(power: Array) -> Array:
-    """Held short of overflow, which standard errors in the hundreds would otherwise bring."""
-    return np.exp(np.clip(power, -200, 200))
+    def _draws(self, deviates: Array, at_strays: Array) -> tuple[Array, Array, Array]:
+        """The lowest Q, the highest Q and the rate ratio in each draw. A stray draw has one Q."""
+        low = self._low.moved(*deviates)
+        high = self._high.moved(*deviates)
+        strays = at_strays.shape[1]
+        top = self._high.value
+        high[:, :strays] *= np.divide(at_strays, top, out=np.zeros_like(at_strays), where=top > 0)
+        low[:, :strays] = high[:, :strays]
+        return np.minimum(low, high), np.maximum(low, high), self._ratio(deviates[0])

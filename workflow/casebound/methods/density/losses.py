@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from casebound.core.arrays import Array
+from casebound.core.arrays import Array, Index, Mask
 from casebound.data.sample import LeftOut
 
-Index = NDArray[np.intp]
 _NEARBY = 50
 """A share of the cohort is taken from the sets that hold this many of the two groups' controls, before and after."""
 
@@ -27,6 +25,7 @@ class Losses:
 
     @classmethod
     def none(cls, sets: int, strata: int) -> "Losses":
+        """For a sample from which nobody was dropped."""
         return cls(np.zeros(sets), np.zeros(sets), np.zeros(sets), np.zeros(sets), np.zeros(strata))
 
 
@@ -36,13 +35,14 @@ class Places:
 
     set: Index
     stratum: Index
-    unnamed: NDArray[np.bool_]
+    unnamed: Mask
     """True where the row names no set at all."""
 
 
 def count_losses(left: LeftOut, places: Places, stratum: Index, cases: Array, controls: Array) -> Losses:
-    """`stratum`, `cases` and `controls` describe the analysed people of each set."""
-    placed, strata = places.set >= 0, stratum.max() + 1
+    """Count the dropped rows by set. `stratum`, `cases` and `controls` describe the analysed people of each set."""
+    placed = places.set >= 0
+    strata = stratum.max() + 1
 
     def by_set(people: Array) -> Array:
         return np.bincount(places.set[placed], people[placed], len(cases)).astype(float)
@@ -60,19 +60,23 @@ def count_losses(left: LeftOut, places: Places, stratum: Index, cases: Array, co
         return people * np.where(np.isnan(left.inside), usual, left.inside)
 
     # Someone whose outcome is missing was the case if their set would otherwise have none, and a control if not.
-    unknown, known_cases = left.count * np.isnan(left.case), left.count * (left.case == 1)
+    unknown = left.count * np.isnan(left.case)
+    known_cases = left.count * (left.case == 1)
     chance = (cases + by_set(known_cases) == 0) / np.maximum(by_set(unknown), 1)
     ill = known_cases + unknown * placed * chance[places.set]
     well = left.count - ill
-    ill_inside, well_inside = inside(ill, cases), inside(well, controls)
+    ill_inside = inside(ill, cases)
+    well_inside = inside(well, controls)
 
-    per_case, per_control = np.bincount(stratum, cases, strata) / cases.sum(), controls / controls.sum()
+    # Those who cannot be placed are spread as the analysed cases are over strata, and the controls over sets.
+    per_case = np.bincount(stratum, cases, strata) / cases.sum()
+    per_control = controls / controls.sum()
     return Losses(
-        by_set(ill_inside),
-        by_set(well_inside) + per_control * well_inside[places.unnamed].sum(),
-        by_set(ill - ill_inside),
-        by_set(well - well_inside) + per_control * (well - well_inside)[places.unnamed].sum(),
-        by_stratum(ill_inside * ~placed) + per_case * ill_inside[places.stratum < 0].sum(),
+        cases=by_set(ill_inside),
+        controls=by_set(well_inside) + per_control * well_inside[places.unnamed].sum(),
+        other_cases=by_set(ill - ill_inside),
+        other_controls=by_set(well - well_inside) + per_control * (well - well_inside)[places.unnamed].sum(),
+        untimed=by_stratum(ill_inside * ~placed) + per_case * ill_inside[places.stratum < 0].sum(),
     )
 
 
@@ -91,5 +95,5 @@ def share_inside(inside: Array, outside: Array, stratum: Index) -> Array:
     )
     near_inside, near_outside = sums[:, last] - sums[:, first]
     people = 1 + inside + outside
-    none = (near_outside / (np.maximum(near_inside, 1) + near_outside)) ** people
-    return (1 + inside) / people * (1 - none)
+    chance_of_none = (near_outside / (np.maximum(near_inside, 1) + near_outside)) ** people
+    return (1 + inside) / people * (1 - chance_of_none)

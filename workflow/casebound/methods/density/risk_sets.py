@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from casebound.core.arrays import Array
+from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import InputError
 from casebound.data.sample import Sample
-from casebound.methods.density.losses import Index, Losses, Places, count_losses, share_inside
+from casebound.methods.density.losses import Losses, Places, count_losses, share_inside
 from casebound.models.contingency import stratum_codes
 from casebound.study.analyses.density import LEAST_FRACTION, SamplingFraction, Settings
+
+MAX_STRATA = 100
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class RiskSets:
     time: Array
     stratum: Index
     strata: list[str | None]
+    matching: pd.DataFrame
+    """The set's values of the `strata` columns."""
     cases: Array
     controls: Array
     sampled: Array
@@ -33,6 +36,7 @@ class RiskSets:
 
     @cached_property
     def known(self) -> bool:
+        """Whether every set has one sampling fraction, and not a range."""
         return bool(np.all(self.fraction_low == self.fraction_high))
 
     @cached_property
@@ -42,12 +46,14 @@ class RiskSets:
     def at_risk(self, fraction: Array | float) -> Array:
         """N = n / fraction, among the exposed and unexposed. It is infinite where the fraction is 0.
 
-        Tied cases count once each, as in `Events.jumps`.
+        Tied cases count once each, as in `Events.jumps`, so the two groups' share applies to the others alone.
         """
-        lost, inside = self.losses, self._inside
-        tied, all_tied = (np.maximum(self.cases + lost.cases + more - 1, 0) for more in (0, lost.other_cases))
+        cases = self.cases + self.losses.cases
+        tied = np.maximum(cases - 1, 0)
+        all_tied = np.maximum(cases + self.losses.other_cases - 1, 0)
         with np.errstate(divide="ignore"):
-            return np.maximum(self.sampled * inside / fraction + (tied - all_tied * inside), self.cases + self.controls)
+            everyone = self.sampled / fraction
+        return np.maximum((everyone - all_tied) * self._inside + tied, self.cases + self.controls)
 
     def total(self, values: Array) -> Array:
         """The sum over each set's analysed rows."""
@@ -55,11 +61,12 @@ class RiskSets:
 
 
 def sum_by(group: Index, values: Array, groups: int = 0) -> Array:
+    """The sum of the values in each group."""
     return np.asarray(np.bincount(group, values, groups), float)
 
 
 def check_strata(sample: Sample, settings: Settings) -> None:
-    """Sets that are numbered afresh in each stratum would be merged, which changes even the rate ratio."""
+    """Refuse a set that spans strata. Sets numbered afresh in each would be merged, changing even the rate ratio."""
     fix = (
         "`strata` is for what the sets were matched on: if they were not, move it to `covariates`. If the sets are "
         "numbered afresh in each stratum, give each set a name of its own."
@@ -77,7 +84,7 @@ def set_columns(sample: Sample, settings: Settings) -> pd.DataFrame:
     if sample.left_out is None:
         return own
     lost = sample.left_out.columns[names].dropna()
-    lost = lost[~lost[settings.sets].isin(own[settings.sets].cat.categories)].drop_duplicates(settings.sets)
+    lost = lost[~lost[settings.sets].isin(own[settings.sets].unique())].drop_duplicates(settings.sets)
     factors = {name: lost[name].cat.categories for name in (settings.sets, *settings.strata)}
     own = own.assign(**{str(name): own[name].cat.set_categories(levels) for name, levels in factors.items()})
     return pd.concat([own, lost], ignore_index=True)
@@ -93,10 +100,13 @@ def describe(sample: Sample, columns: pd.DataFrame, settings: Settings, times: A
     sets.shared(times, f"the time since {settings.origin}" if settings.origin_column else str(settings.time), fix)
     sets.sort(np.lexsort((times[sets.first], codes[sets.first])))
 
-    of_row, first = sets.of_row[: len(sample.case)], sets.first
-    cases, controls = (sum_by(of_row, sample.count * side, len(first)) for side in (sample.case, ~sample.case))
+    of_row = sets.of_row[: len(sample.case)]
+    first = sets.first
+    cases = sum_by(of_row, sample.count * sample.case, len(first))
+    controls = sum_by(of_row, sample.count * ~sample.case, len(first))
     losses = Losses.none(len(first), len(labels))
-    if left := sample.left_out:
+    left = sample.left_out
+    if left:
         places = _places(left.columns, columns.iloc[first], codes[first], settings)
         losses = count_losses(left, places, codes[first], cases, controls)
     sampled = cases + controls + losses.cases + losses.controls + losses.other_cases + losses.other_controls
@@ -107,7 +117,8 @@ def describe(sample: Sample, columns: pd.DataFrame, settings: Settings, times: A
     else:
         low, high = _fractions(sets, settings.fraction)
     strata: list[str | None] = list(labels) if settings.strata else [None]
-    return RiskSets(of_row, times[first], codes[first], strata, cases, controls, sampled, low, high, losses)
+    matching = columns[settings.strata].iloc[first]
+    return RiskSets(of_row, times[first], codes[first], strata, matching, cases, controls, sampled, low, high, losses)
 
 
 def _places(rows: pd.DataFrame, sets: pd.DataFrame, stratum: Index, settings: Settings) -> Places:
@@ -125,11 +136,13 @@ class _Sets:
     """The sets of a sample, and errors that name one of them."""
 
     def __init__(self, columns: pd.DataFrame, name: str) -> None:
-        self._columns, self._names = columns, columns[name]
+        self._columns = columns
+        self._names = columns[name]
         _, self.first, self.of_row = np.unique(self._names.cat.codes.to_numpy(), return_index=True, return_inverse=True)
 
     def sort(self, order: Index) -> None:
-        self.first, self.of_row = self.first[order], np.argsort(order)[self.of_row]
+        self.first = self.first[order]
+        self.of_row = np.argsort(order)[self.of_row]
 
     def shared(self, values: Array, name: str, fix: str) -> Array:
         """The one value that each set has."""
@@ -141,7 +154,7 @@ class _Sets:
     def column(self, name: str) -> Array:
         return self.shared(self._columns[name].to_numpy(float), name, "Give every row of a set the same value.")
 
-    def refuse(self, bad: NDArray[np.bool_], problem: str, fix: str, values: Array | None = None) -> None:
+    def refuse(self, bad: Mask, problem: str, fix: str, values: Array | None = None) -> None:
         if bad.any():
             index = int(bad.argmax())
             found = "" if values is None else f" ({values[index]:g})"
@@ -157,7 +170,8 @@ def _at_risk(sets: _Sets, name: str, people: Array) -> Array:
 
 
 def _fractions(sets: _Sets, fraction: SamplingFraction) -> tuple[Array, Array]:
-    if not (names := fraction.columns):
+    names = fraction.columns
+    if not names:
         return np.full(len(sets.first), fraction.range[0]), np.full(len(sets.first), fraction.range[1])
     low, high = map(sets.column, names)
     fix = "A sampling fraction is above 0 and at most 1: write 5% as 0.05. A number of people goes under `at_risk`."

@@ -7,10 +7,12 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from casebound.core.spelling import fold
-from casebound.study.analyses.base import Analysis
+from casebound.study.analyses.base import Analysis, SideTable
+from casebound.study.competing import Competing
 from casebound.study.designs import Design
 from casebound.study.terms import columns_of
-from casebound.study.values import ColumnKind, Fraction, Keys, Number, OneOrMore, Text, Whole
+from casebound.study.unknown import UnknownShare
+from casebound.study.values import ColumnKind, Number, OneOrMore, Text, Whole
 
 LEAST_FRACTION = 1e-12
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -30,17 +32,11 @@ Moment = Annotated[Number | str, Field(union_mode="left_to_right"), BeforeValida
 Moments = Annotated[list[Moment], OneOrMore]
 
 
-class SamplingFraction(Keys):
+class SamplingFraction(UnknownShare):
     """`unknown`, a number, `[low, high]`, a column, two columns, or `{range: [low, high], outside: 1%}`."""
 
-    range: tuple[Fraction, Fraction] = (0.0, 1.0)
-    """The lowest and highest fraction, for every set."""
     columns: tuple[Text, Text] | None = None
     """The columns that hold each set's lowest and highest fraction."""
-    outside: Fraction = Field(0.0, lt=1)
-    """Prior probability that the fraction lies outside `range`, spread evenly over the rest of `support`."""
-    support: tuple[Fraction, Fraction] = (0.0, 1.0)
-    """Where the probability outside `range` may lie."""
 
     @model_validator(mode="before")
     @classmethod
@@ -57,20 +53,18 @@ class SamplingFraction(Keys):
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
-        low, high = self.range
-        if low > high:
-            raise ValueError(f"the range [{low:g}, {high:g}] is reversed. Write [{high:g}, {low:g}]")
+        high = self.range[1]
         if high < LEAST_FRACTION:
             raise ValueError(f"a sampling fraction of {high:g} leaves no one in the set. Give a fraction above 0")
         if self.columns and (self.range != (0, 1) or self.outside):
             raise ValueError("`columns` goes without `range` and `outside`")
-        if not self.support[0] <= low <= high <= self.support[1] or (self.outside and self.support == self.range):
-            raise ValueError("`support` must hold `range`, with room for the probability `outside` it")
         return self
 
 
 class Settings(Analysis):
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (*Analysis.alternatives, ("at_risk", "sampling_fraction"))
+    fit_keys: ClassVar[frozenset[str]] = Analysis.fit_keys | {"ratio"}
+    honours: ClassVar[frozenset[str]] = frozenset({"order"})
 
     method: Literal["density"] = "density"
     """Rates and risks from risk sets (King & Zeng)."""
@@ -86,6 +80,10 @@ class Settings(Analysis):
     """For dates: the date that is time 0, or the column of entry dates. Default: `start` or the first case."""
     time_unit: Literal["day", "week", "month", "year"] | None = None
     """The unit of times and rates. Dates are converted to it (default: `day`); for numbers it only names the unit."""
+    time_recorded: Literal["exact", "completed", "rounded-up", "nearest"] | None = None
+    """How whole-number times were rounded. Ages and completed years are `completed`: 4 means from 4 up to 5."""
+    followed: tuple[Moment, Moment] | None = None
+    """`[from, to]`: the times throughout which people were at risk, in every stratum. Default: judged from the cases."""
     start: Moment | None = None
     """Risks are for people free of the outcome at this time, such as age 40. Default: 0."""
     horizon: Moments = Field([], max_length=50)
@@ -93,9 +91,16 @@ class Settings(Analysis):
     periods: Moments = Field([], max_length=100)
     """The times that divide follow-up into periods for average rates. Default: up to five of a round length."""
     at: dict[Text, Text] = {}
-    """The covariate values at which to give risks. Default: the controls' means and commonest levels."""
+    """The covariate values at which to give risks. Default: the controls' means and commonest levels, in each stratum
+    where the strata differ in them."""
+    ratio: Literal["auto", "stratum", "pooled"] = "auto"
+    """Whether each stratum's risks use its own rate ratio or the common one. `auto` pools unless the data rejects it."""
+    competing: Competing | None = None
+    """Deaths from other causes. Without it, a risk is that of someone who dies of nothing else."""
     at_risk: Text | None = None
     """The column that holds the size of each full risk set, its cases included, within its matching stratum."""
+    at_risk_counts: Literal["stratum"] | None = None
+    """`stratum` confirms that `at_risk` counts each set's own stratum alone, where its values suggest otherwise."""
     sampling_fraction: SamplingFraction | None = None
     """In place of `at_risk`: the people in a set, its cases included, over those at risk. Default: `unknown`."""
     draws: Whole = Field(20_000, ge=1_000, le=200_000)
@@ -129,7 +134,7 @@ class Settings(Analysis):
 
     @model_validator(mode="after")
     def _has_risk_sets(self) -> Self:
-        if self.design != "nested":
+        if not self.scheme.risk_sets:
             raise ValueError(
                 f"`density` needs controls drawn from those at risk when each case occurred, and the design is "
                 f"`{self.design}`. Write `design: nested` if they were; otherwise use `association`"
@@ -147,7 +152,7 @@ class Settings(Analysis):
 
     @model_validator(mode="after")
     def _has_a_clock(self) -> Self:
-        for key in ("horizon", "periods", "start", "origin", "time_unit"):
+        for key in ("horizon", "periods", "start", "origin", "time_unit", "time_recorded", "followed", "competing"):
             if not self.time and getattr(self, key) not in (None, []):
                 raise ValueError(f"`{key}` needs `time`: the column that says when each set's case occurred")
         start = self.start or 0.0
@@ -156,8 +161,20 @@ class Settings(Analysis):
                 raise ValueError(f"`horizon` and `periods` must come after the start, {start:g}, but one is {moment:g}")
         return self
 
+    @model_validator(mode="after")
+    def _can_use_the_death_rates(self) -> Self:
+        if self.competing and self.competing.population_column:
+            raise ValueError(
+                f"`competing` names the column '{self.competing.rate}', and `density` has no `population`. Give a "
+                "number, or the table as `competing: {data: FILE, age: COLUMN, rate: COLUMN}`"
+            )
+        if self.competing:
+            self.competing.check_strata(self.strata)
+        return self
+
     @property
     def origin_column(self) -> str | None:
+        """The column of entry dates, where `origin` names one."""
         return None if self.origin is None or _DATE.fullmatch(self.origin) else self.origin
 
     @property
@@ -192,3 +209,8 @@ class Settings(Analysis):
         """Where time runs from each person's own entry, the dates of a set differ."""
         time = None if self.origin_column else self.time
         return list(filter(None, [time, self.at_risk, *(self.fraction.columns or ()), *self.strata]))
+
+    def side_tables(self) -> dict[str, SideTable]:
+        if self.competing and self.competing.data:
+            return {"competing": SideTable(self.competing.data, self.competing.columns())}
+        return {}
