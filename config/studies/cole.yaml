@@ -38,9 +38,9 @@ analyses:
     method: incidence
     title: With Connecticut rates
     description: >-
-      A check: the same cases and referents, with the overall rates of a neighbouring registry. These confidence limits
-      are the recommended ones. They are wider than Miettinen's test-based limits above, because they count the noise in
-      each age band's own ratio, and some bands have very few non-smokers.
+      A check: the same cases and referents, with the overall rates of a neighbouring registry. It takes the
+      recommended course in place of Miettinen's: some age bands have very few non-smokers, so every band's rate is
+      split by the pooled ratio.
     population: {data: *population, rate: connecticut_rate, per: 100000, width: 5}
     inference: recommended
   two-digits:

@@ -74,6 +74,8 @@ class Results:
             for stratum in self._model.own_ratios:
                 column = self._model.column(index, stratum)
                 estimates.append(rows.rate_ratio(self._fit, column, rows.label(level, stratum), confidence))
+        if self._common.trend:
+            estimates += self._common.trend.rows("{}_trend")
         for part in (rows.at_horizons, rows.in_periods):
             for index, level in levels:
                 for follow_up in self._follow_ups:
@@ -83,9 +85,8 @@ class Results:
     def cautions(self) -> list[Caution]:
         """What a reader must know of the estimates."""
         cautions: list[Caution] = []
-        uninformative = self._common.sets_without_case + self._common.sets_without_control
-        if uninformative:
-            cautions.append(told.UninformativeSets(uninformative))
+        if self._common.sets_dropped:
+            cautions.append(told.UninformativeSets(self._common.sets_dropped))
         if self._fit.corrected_for_losses:
             cautions.append(told.RatioCorrectedForLosses())
         if self._withheld:
@@ -138,7 +139,8 @@ class Results:
         if "true_baseline" not in self._sample.tables or recoded or not self._cohort:
             return {}
         baselines = self._cohort.baselines
-        truth = curves.truth(self._sample.tables, baselines.profiles[None], baselines.start, baselines.horizons)
+        horizons = [end for _, end in self._follow_ups[0].usable(self._follow_ups[0].schedule.to_horizons)]
+        truth = curves.truth(self._sample.tables, baselines.profiles[None], baselines.start, horizons)
         return {"truth": truth} if len(truth) else {}
 
     def _stacked(

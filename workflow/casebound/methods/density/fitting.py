@@ -8,12 +8,12 @@ from scipy.special import chdtrc
 from casebound.core.arrays import Array, Index
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
+from casebound.inference.ratios.hypotheses import Test, TestName, wald_test
 from casebound.methods.density.model import Model
 from casebound.methods.density.restored import restore
 from casebound.methods.density.risk_sets import MAX_STRATA, check_strata
-from casebound.models.conditional import fit_conditional
-from casebound.models.contingency import stratum_codes
-from casebound.models.fit import Fit
+from casebound.models.conditional import ConditionalFit, fit_conditional
+from casebound.models.contingency import mantel_test, stratum_codes
 from casebound.models.matched_sets import MatchedSets
 from casebound.study import limits
 from casebound.study.analyses.density import Settings
@@ -25,12 +25,10 @@ _LEAST_SHIFT = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
-class RateRatios(Fit):
+class RateRatios(ConditionalFit):
     """A conditional logit of the risk sets."""
 
-    sets_used: int
-    sets_without_case: int
-    sets_without_control: int
+    trend: Test | None = None
     corrected_for_losses: bool = False
     p_homogeneity: float = 1.0
     """Of the test that the strata share the rate ratios."""
@@ -46,6 +44,7 @@ def fit(sample: Sample, settings: Settings) -> RateRatios:
     design = model.design(sample)
     complete_rows = _conditional(design, sample, model.names, settings)
     common = _corrected(complete_rows, model, sample, everyone, settings)
+    common = replace(common, trend=_trend(model, sample, everyone, settings))
     stratum, strata = stratum_codes(sample.columns, settings.strata)
     if not 1 < len(strata) <= MAX_STRATA:
         return common
@@ -85,7 +84,7 @@ def homogeneity(
             continue
         count = None if np.all(sample.count[rows] == 1) else sample.count[rows]
         matched = MatchedSets(design[rows], sample.case[rows], sets[rows], count)
-        _, own_score, own_information = matched.terms(coefficients)
+        _, own_score, own_information = matched.derivatives(coefficients)
         place = np.concatenate([code * levels + np.arange(levels), shared])
         score[place] += own_score
         information[np.ix_(place, place)] += own_information
@@ -96,6 +95,24 @@ def homogeneity(
     if degrees < 1:
         return 1.0
     return float(chdtrc(degrees, (score / spread) @ np.linalg.pinv(scaled, 1e-9) @ (score / spread)))
+
+
+def _trend(model: Model, sample: Sample, everyone: Sample, settings: Settings) -> Test | None:
+    """For ordered levels: Mantel's (1963) test within the sets or, with covariates, the Wald test of the scores' slope."""
+    if not (settings.exposure and settings.exposure.order):
+        return None
+    scores = np.array(settings.exposure.trend_scores)
+
+    def scored(people: Sample) -> Sample:
+        return replace(people, exposure=scores[people.exposure.astype(np.intp)], levels=())
+
+    if not settings.covariates:
+        statistic = mantel_test(scored(sample).exposure[:, None], sample.case, sample.count, _set_codes(sample, settings))
+        return Test(TestName.MANTEL_TREND, statistic) if statistic else None
+    linear = replace(model, exposure_names=[f"{settings.exposure.column} (score)"], levels=[None], contrast=(0, 1))
+    slope = _conditional(linear.design(scored(sample)), sample, linear.names, settings)
+    slope = _corrected(slope, linear, scored(sample), scored(everyone), settings)
+    return wald_test(slope, np.eye(len(linear.names))[:1])
 
 
 def _corrected(fitted: RateRatios, model: Model, sample: Sample, everyone: Sample, settings: Settings) -> RateRatios:
@@ -135,15 +152,7 @@ def _corrected(fitted: RateRatios, model: Model, sample: Sample, everyone: Sampl
 
 def _conditional(design: Array, sample: Sample, names: list[str], settings: Settings) -> RateRatios:
     fitted = fit_conditional(design, sample.case, _set_codes(sample, settings), names, sample.count)
-    return RateRatios(
-        tuple(names),
-        fitted.coefficients,
-        fitted.covariance,
-        fitted.log_likelihood,
-        sets_used=fitted.sets_used,
-        sets_without_case=fitted.sets_without_case,
-        sets_without_control=fitted.sets_without_control,
-    )
+    return RateRatios(**vars(fitted))
 
 
 def _set_codes(sample: Sample, settings: Settings) -> Index:

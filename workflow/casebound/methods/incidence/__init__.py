@@ -65,7 +65,7 @@ def simulate(sample: Sample, fitted: Counts, settings: Settings, run: Run) -> Fi
     analysis = _Analysis(sample, fitted, settings)
     estimates = [*analysis.rate_ratios(), *analysis.of_everyone(), *analysis.by_exposure()]
     estimates += [number_needed(row) for row in estimates if row.quantity == "risk_difference"]
-    return Findings(estimates, facts=analysis.facts(), cautions=analysis.cautions())
+    return Findings(estimates, facts=analysis.facts(), cautions=analysis.cautions(), software=fitted.tables.software)
 
 
 class _Analysis:

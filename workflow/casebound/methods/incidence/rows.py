@@ -15,7 +15,8 @@ from casebound.methods.incidence import papers_limits
 from casebound.methods.incidence.equations import two_digits
 from casebound.methods.incidence.facts import Split
 from casebound.methods.incidence.quantities import Quantity
-from casebound.models.contingency import ExactDistribution, Tables, mantel_haenszel, mantel_haenszel_test
+from casebound.models.contingency import Tables, mantel_haenszel, mantel_haenszel_test
+from casebound.models.exact import ExactDistribution
 from casebound.study.analyses.incidence import Settings
 
 _SHARES = ("etiologic_fraction", "preventive_fraction", "risk_exposed", "risk_unexposed", "risk_overall")

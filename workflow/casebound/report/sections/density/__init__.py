@@ -3,22 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from casebound.core.estimate import Estimate
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Figure, Section, Table
+from casebound.methods.density.facts import Fractions
+from casebound.report.blocks import Figure, Measure, Section
 from casebound.report.sections.comparisons import coefficient_tables
 from casebound.report.sections.density import figures, text, truth
+from casebound.report.sections.density.tables import tables_of
 from casebound.report.sections.density.view import View
-from casebound.report.wording import numbers
-from casebound.report.wording.quantities import estimates_table, label
-from casebound.report.wording.words import capital, listed
+from casebound.report.wording import deaths, sentences
+from casebound.report.wording.words import capital
 from casebound.results import StudyResult
-
-_RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference", "nnt")
-_RATES = ("rate_exposed", "rate_unexposed", "rate_difference")
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
+    """What a `density` analysis says. The first analysis of a simulated cohort sets them all beside the truth."""
     view = View(result)
     siblings = [
         View(each)
@@ -26,85 +24,68 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         if each.settings.method == "density" and each.settings.purpose == "result"
     ]
     compared = truth.sharing_truth(view, siblings)
-    beside = len(compared) > 1
-    title = f"Rate ratio for {view.words.exposure}"
-    if view.absolute:
-        alone = len({each.kind for each in siblings if each.absolute}) == 1
-        title = f"Rates and risks by {view.words.exposure}" if alone else view.kind
+    finding = list(text.finding(view))
+    drawn = list(_figures(view, brief=len(compared) > 1))
     caption = "Coefficients of the conditional logit, as log rate ratios."
-    coefficients = [replace(table, caption=caption) for table in coefficient_tables(result, view.words) if not beside]
+    tables = [*tables_of(view), *(replace(table, caption=caption) for table in coefficient_tables(result, view.words))]
+    main = drawn[0].name if drawn and view.leads_with_risks else "rate-ratio"
+    if compared and compared[0].name == view.name:
+        finding.append(truth.sentence(view))
+        drawn.append(truth.figure(compared))
+        tables.insert(0, truth.table(compared))
     return Section(
-        title=title,
-        finding=[
-            *text.finding(view, brief=beside and compared[0].name != view.name),
-            *([truth.sentence(view)] if compared and compared[0].name == view.name else []),
-        ],
+        title=_title(view, siblings),
+        finding=finding,
         premise=text.premise(view),
         assumptions=list(text.assumptions(view)),
         methods=" ".join(text.methods(view)),
-        references=["prentice-breslow-1978", *(["king-zeng-2002", "langholz-borgan-1997"] if view.absolute else [])],
-        figures=[*([truth.figure(compared)] if compared else []), *_figures(view, beside)],
-        tables=[*([truth.table(compared)] if compared else []), *_tables(view, beside), *coefficients],
+        references=list(text.references(view)),
+        figures=drawn,
+        tables=tables,
         diagnostics=list(text.diagnostics(view)),
-        absolute=view.absolute and view.fractions != "unknown",
+        absolute=view.leads_with_risks and view.fractions is not Fractions.UNKNOWN,
+        main=main,
+        measures=list(_measures(view)),
+        strobe=text.strobe(view),
     )
 
 
-def _figures(view: View, compared: bool) -> Iterator[Figure]:
-    """An analysis that stands beside others of the same cohort keeps to the figure that sets it apart."""
+def _title(view: View, siblings: list[View]) -> str:
+    if not view.absolute:
+        return f"Rate ratio for {view.words.exposure}"
+    if len({each.kind for each in siblings if each.absolute}) > 1:
+        return view.kind
+    return f"Rates and {view.words.risks} by {view.words.exposure}"
+
+
+def _figures(view: View, brief: bool) -> Iterator[Figure]:
+    """The leading figure comes first. One of several analyses of a cohort keeps to what sets it apart."""
     if not view.absolute:
         return
-    if not compared and view.fractions == "unknown":
-        yield from (figures.difference_by_fraction(view), figures.risk_over_time(view))
-        return
-    if not compared or view.fractions in ("known", "bounded"):
-        yield figures.risk_over_time(view)
-    if view.fractions == "bounded" or not (compared or view.fractions == "complete"):
+    has_fraction_curve = "difference_by_fraction" in view.findings.tables
+    if view.fractions is Fractions.UNKNOWN and has_fraction_curve:
         yield figures.difference_by_fraction(view)
-    if not compared:
-        yield figures.people(view)
+        return
+    yield figures.risk_over_time(view)
+    if view.fractions is Fractions.BOUNDED and has_fraction_curve:
+        yield replace(figures.difference_by_fraction(view), folded=True)
+    if not brief and view.fractions is not Fractions.UNKNOWN:
+        yield replace(figures.people(view), folded=True)
 
 
-def _tables(view: View, compared: bool) -> Iterator[Table]:
-    words, rows = view.words, view.findings.estimates
-    level = [words.exposure] if len(view.facts["levels"]) > 1 else []
-    stratum = capital(listed([*level, *map(words.column, view.settings.strata)]))
-    if view.absolute:
-        risks = [row for row in rows if row.quantity in _RISKS]
-        since = f" from time {view.facts['start']:g}" if view.facts["start"] else ""
-        caption = f"Risks of {words.outcome}{since}."
-        notes = [f"{text.whose(view)}Competing causes are ignored."]
-        yield estimates_table(risks, words, caption, name="risks", stratum=stratum, notes=notes, folded=compared)
-    ratios, head = view.findings.rows("rate_ratio"), capital(words.exposure)
-    caption = f"Rate ratio against {words.unexposed}."
-    yield estimates_table(ratios, words, caption, name="rate-ratio", stratum=head, folded=compared)
-    if view.absolute:
-        yield _rates(view, stratum, folded=compared and view.fractions != "known")
-
-
-def _rates(view: View, stratum: str, folded: bool) -> Table:
-    """A line for each period, then one for each whole span up to a horizon."""
-    start, ends, per = view.facts["start"], view.facts["period_ends"], view.per
-    spans = [("period_", begin, end) for begin, end in zip([start, *ends], ends, strict=False)]
-    spans += [("", start, end) for end in view.facts["horizons"] if end != ends[0]]
-
-    def cell(row: Estimate) -> str:
-        def show(rate: float | None, error: float | None = None) -> str:
-            return numbers.number(rate and rate * per, error and error * per)
-
-        return f"{numbers.bounds(row, show)} ({numbers.limits(row, show)})"
-
-    rows = [
-        [*([each.key] if each.key else []), f"{begin:g} to {end:g}"]
-        + [cell(view.findings.get(prefix + name, each.key, end)) for name in _RATES]
-        for each in view.comparisons()
-        for prefix, begin, end in spans
-        if view.findings.find(f"{prefix}rate_exposed", each.key, end)
-    ]
-    header = [*([stratum] if stratum else []), capital(view.time_axis), *(label(name, view.words) for name in _RATES)]
-    notes = [
-        f"In brackets: {numbers.share(view.settings.level)} confidence limits. A rate is the rise in the cumulative "
-        "rate over a span, divided by its length. Spans without a case are left out. The rates at each event time are "
-        "among the study's result files."
-    ]
-    return Table("rates", f"Average rates of {view.words.outcome}, {view.rate_unit}.", header, rows, notes, folded)
+def _measures(view: View) -> Iterator[Measure]:
+    """Each level's rate ratio and, without strata, its risk and its difference at the last horizon."""
+    words = view.words
+    covariates = view.settings.covariates
+    adjusted = f"Adjusted for {sentences.covariates(covariates, words)}." if covariates else ""
+    for level in view.facts.levels:
+        yield Measure("Rate ratio", view.findings.get("rate_ratio", level), level, plotted=True, note=adjusted)
+    if not view.leads_with_risks or view.matching:
+        return
+    note = f"{view.whose()} {deaths.note(view.settings.competing, words)}".strip()
+    for each in view.comparisons:
+        exposed = view.row("risk_exposed", each)
+        unexposed = view.row("risk_unexposed", each)
+        yield Measure(f"{capital(words.risk)} {view.when}", exposed, each.level, reference=unexposed, note=note)
+        heading = f"{capital(words.risk_difference)}, percentage points"
+        yield Measure(heading, view.row("risk_difference", each), each.level)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from casebound.methods.density.facts import Fractions
 from casebound.report.blocks import Band, Figure, Line, Panel, People, Role
 from casebound.report.sections.density.view import Comparison, View
+from casebound.report.wording import deaths
 from casebound.report.wording.numbers import share
 from casebound.report.wording.words import capital
 
@@ -12,13 +14,15 @@ _SIDES: tuple[Role, Role] = ("unexposed", "exposed")
 
 
 def risk_over_time(view: View) -> Figure:
-    words, known = view.words, view.facts["fractions_known"]
-    drawn = view.comparisons()[:_MOST_PANELS]
+    """Step curves of the two risks, with a panel for each of the first few comparisons."""
+    words = view.words
+    drawn = _drawn(view)
+    known = view.row("risk_exposed", drawn[0]).estimate is not None
     top = max(view.curve("risk_over_time", each)["conf_high"].max() for each in drawn)
     panels = [
         Panel(
             capital(view.time_axis),
-            f"Risk of {words.outcome}",
+            f"{capital(words.risk)} of {words.outcome}",
             [*(mark for side in _SIDES for mark in _risk_marks(view, each, side)), *_true_risks(view)],
             _title(view, each),
             percent_y=True,
@@ -26,14 +30,14 @@ def risk_over_time(view: View) -> Figure:
         )
         for each in drawn
     ]
-    estimate = "Lines are the estimates." if known else "Each solid band is what the sampling fractions leave open."
-    if view.fractions == "unknown":
+    estimate = "Lines are the estimates." if known else "Each solid band is what the assumptions leave open."
+    if view.fractions is Fractions.UNKNOWN:
         estimate = "Both solid bands begin at zero, and overlap: the sampling fractions leave all of that open."
     return Figure(
         "risk-over-time" if known else "risk-bounds-over-time",
-        f"Cumulative risk of {words.outcome} over time. {estimate} The pale bands add sampling error, as "
-        f"{share(view.settings.level)} confidence limits at each time. Competing causes are ignored.{_rest(view)}",
-        f"Step curves of the risk of {words.outcome} over time among {words.exposed} and {words.unexposed}.",
+        f"{capital(words.risk)} of {words.outcome} over time. {estimate} Pale bands are "
+        f"{share(view.settings.level)} confidence limits. {deaths.note(view.settings.competing, words)}{_rest(view)}",
+        f"Step curves of the {words.risk} of {words.outcome} over time among {words.exposed} and {words.unexposed}.",
         panels,
     )
 
@@ -46,21 +50,23 @@ def _risk_marks(view: View, comparison: Comparison, side: Role) -> Iterator[Line
     )
     label = capital(getattr(view.words, side))
     yield Band(time, conf_low, conf_high, "sampling", f"{share(view.settings.level)} confidence band", side, steps=True)
-    if view.facts["fractions_known"]:
+    if view.row(f"risk_{side}", comparison).estimate is not None:
         yield Line(time, low, label, side, steps=True)
     else:
         yield Band(time, low, high, "identified", f"{label}: identified range", side, steps=True)
 
 
 def _true_risks(view: View) -> Iterator[Line]:
-    if (truth := view.findings.tables.get("truth")) is not None:
+    truth = view.findings.tables.get("truth")
+    if truth is not None:
         for side in _SIDES:
-            yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), "True risk", "reference")
+            yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), f"True {view.words.risk}", "reference")
 
 
 def difference_by_fraction(view: View) -> Figure:
+    """How the difference at the last horizon depends on a sampling fraction that all sets share."""
     panels = []
-    for each in view.comparisons()[:_MOST_PANELS]:
+    for each in _drawn(view):
         curve = view.curve("difference_by_fraction", each)
         fraction, difference, low, high, assumed = (
             curve[name].to_numpy(float)
@@ -68,27 +74,27 @@ def difference_by_fraction(view: View) -> Figure:
         )
         marks: list[Line | Band] = [
             Band(fraction, 100 * low, 100 * high, "sampling", f"{share(view.settings.level)} confidence band"),
-            Line(fraction, 100 * difference, "Risk difference"),
+            Line(fraction, 100 * difference, capital(view.words.risk_difference)),
         ]
         inside = fraction[assumed == 1]
         panels.append(
             Panel(
                 "Sampling fraction",
-                "Risk difference, percentage points",
+                f"{capital(view.words.risk_difference)}, percentage points",
                 marks,
                 _title(view, each),
                 log_x=True,
                 percent_x=True,
                 null=0,
-                assumed=None if view.fractions == "unknown" else (inside[0], inside[-1]),
+                assumed=None if view.fractions is Fractions.UNKNOWN else (inside[0], inside[-1]),
             )
         )
     marked = "The data allows every point of the curve."
-    if view.fractions != "unknown":
+    if view.fractions is not Fractions.UNKNOWN:
         marked = "In the shaded strip the risks are those that the study's own fractions give."
     return Figure(
         "difference-by-fraction",
-        f"The difference in the risk of {view.words.outcome} {view.when(view.horizon)}, if every set had the same "
+        f"The difference in the {view.words.risk} of {view.words.outcome} {view.when}, if every set had the same "
         f"sampling fraction. A larger fraction means a smaller cohort and so higher risks. {marked}{_rest(view)}",
         "A curve of the risk difference against the sampling fraction, inside its confidence band.",
         panels,
@@ -96,20 +102,27 @@ def difference_by_fraction(view: View) -> Figure:
 
 
 def people(view: View) -> Figure:
-    first = view.comparisons()[0]
+    """The first comparison's two risks, as dots among 1,000."""
+    first = view.comparisons[0]
+    whose = f" with {first.words.profile}" if first.words.profile else ""
     return Figure(
         "people",
-        f"Cases of {view.words.outcome} {view.when(view.horizon)} among 1,000 {view.words.people}{first.place}.",
+        f"Cases of {view.words.outcome} {view.when} among 1,000 {view.words.people}{whose}. "
+        + deaths.note(view.settings.competing, view.words),
         "Two grids of 1,000 dots, in which the dots of cases are coloured.",
         [People(capital(getattr(first.words, side)), view.row(f"risk_{side}", first), side) for side in _SIDES[::-1]],
     )
 
 
+def _drawn(view: View) -> list[Comparison]:
+    return view.comparisons[:_MOST_PANELS]
+
+
 def _title(view: View, comparison: Comparison) -> str:
-    if not comparison.key:
-        return ""
-    return capital(comparison.words.exposed if comparison.level else view.words.people) + comparison.place
+    level = comparison.words.exposed if comparison.level else ""
+    stratum = f"{view.matching} “{comparison.stratum}”" if comparison.stratum else ""
+    return capital(", ".join(filter(None, [level, stratum])))
 
 
 def _rest(view: View) -> str:
-    return " The tables have the other comparisons." if len(view.comparisons()) > _MOST_PANELS else ""
+    return " The tables have the other comparisons." if len(view.comparisons) > _MOST_PANELS else ""

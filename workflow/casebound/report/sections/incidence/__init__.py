@@ -1,36 +1,59 @@
 """The report's section for Miettinen's rates and risks."""
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Section
+from casebound.report.blocks import Measure, Section
+from casebound.report.sections.incidence import text
 from casebound.report.sections.incidence.figures import figures_of
 from casebound.report.sections.incidence.tables import tables_of
-from casebound.report.sections.incidence.text import assumptions, finding, methods, premise
-from casebound.report.wording import numbers
-from casebound.report.wording.words import capital, listed, vocabulary
+from casebound.report.sections.incidence.view import View, when
+from casebound.report.wording import deaths
+from casebound.report.wording.words import capital
 from casebound.results import StudyResult
-from casebound.study.analyses.incidence import Settings
+
+_MAIN = ("rates", "rate-ratios", "people", "ratios")
+"""The exhibits that may lead, from the most telling."""
 
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
-    settings, findings, words = result.settings, result.findings, vocabulary(result)
-    assert isinstance(settings, Settings)
-    spans = [span for span in findings.facts["spans"] if findings.find("risk_ratio", span["label"])]
-    per = numbers.denominator(*(row.estimate for row in findings.rows("rate_overall")))
-    per = max(per, 100_000) if per > 1000 else 1000
-    stratum = capital(listed(map(words.column, settings.strata))) or "Stratum"
-    figures = list(figures_of(findings, spans, words, per, stratum))
-    alike = (other for other in study.analyses.values() if other.findings.facts.get("cells") == findings.facts["cells"])
-    if next(alike) is not result:  # the same people under other rates
-        figures = [figure for figure in figures if figure.name == "rates"]
+    """What an `incidence` analysis says."""
+    view = View(result)
+    figures = list(figures_of(view))
+    tables = [table for table in tables_of(view) if table.rows]
+    names = [figure.name for figure in figures] + [table.name for table in tables]
+    references = ["miettinen-1976", "mantel-haenszel-1959"]
+    if view.settings.inference == "recommended":
+        references.append("robins-breslow-greenland-1986")
     return Section(
-        title=f"Rates of {words.outcome} by {words.exposure}",
-        finding=finding(findings, spans, words, per, stratum),
-        premise=premise(settings, bool(spans)),
-        assumptions=list(assumptions(settings, findings, bool(spans))),
-        methods=" ".join(methods(settings, findings, words, bool(spans))),
-        references=["miettinen-1976", "mantel-haenszel-1959"]
-        + ["robins-breslow-greenland-1986"] * (settings.inference == "recommended"),
+        title=f"Rates of {view.words.outcome} by {view.words.exposure}",
+        finding=list(text.finding(view)),
+        premise=text.premise(view),
+        assumptions=list(text.assumptions(view)),
+        methods=" ".join(text.methods(view)),
+        references=references,
         figures=figures,
-        tables=[table for table in tables_of(findings, spans, words, per, stratum) if table.rows],
-        absolute=bool(spans),
+        tables=tables,
+        diagnostics=list(text.diagnostics(view)),
+        absolute=view.headline_span is not None,
+        main=next(name for name in _MAIN if name in names),
+        measures=_measures(view),
+        paper=[name for name in names if name == "by-age"],
+        strobe=text.strobe(view),
     )
+
+
+def _measures(view: View) -> list[Measure]:
+    findings = view.findings
+    words = view.words
+    pooled = f"Pooled over {view.stratum}." if view.stratum else ""
+    measures = [
+        Measure("Rate ratio", findings.get("rate_ratio"), p_value=findings.get("p_value"), plotted=True, note=pooled)
+    ]
+    span = view.headline_span
+    if span:
+        note = deaths.note(view.settings.competing, words)
+        heading = f"{capital(words.risk)} {when(span)}"
+        measures += [
+            Measure(heading, view.row("risk_exposed", span), reference=view.row("risk_unexposed", span), note=note),
+            Measure(f"{capital(words.risk_difference)}, percentage points", view.row("risk_difference", span)),
+        ]
+    return measures

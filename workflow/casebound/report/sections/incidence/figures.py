@@ -1,54 +1,71 @@
-"""People out of 1,000, rates by age and a forest plot of the ratios."""
+"""Rates by age, people out of 1,000 and a forest plot of the ratios."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from casebound.inference.findings import Findings
 from casebound.report.blocks import Figure, Forest, Panel, People, Points, Role
-from casebound.report.sections.incidence.wording import RISKS, when_of
-from casebound.report.wording import sentences
-from casebound.report.wording.words import Vocabulary, capital
+from casebound.report.sections.incidence.view import View, when
+from casebound.report.wording import deaths, sentences
+from casebound.report.wording.words import capital
+
+_MOST_STRATA = 40
+_ONE_DOT = 0.001
 
 
-def figures_of(
-    findings: Findings, spans: list[dict[str, Any]], words: Vocabulary, per: int, stratum: str
-) -> Iterator[Figure]:
-    if spans:
-        exposed, unexposed = (findings.get(name, spans[0]["label"]) for name in RISKS[:2])
-        if min(exposed.estimate or 0, unexposed.estimate or 0) >= 0.001:
-            when = when_of(spans[0], spans)
-            yield Figure(
-                "people",
-                f"How many in 1,000 get {words.outcome} {when}.",
-                sentences.risks(exposed, unexposed, words, when),
-                [People(capital(words.exposed), exposed), People(capital(words.unexposed), unexposed, "unexposed")],
-            )
-    if not 1 < len(findings.facts["strata"]) <= 40:
-        return
-    if findings.rows("rate_exposed"):
-        marks = [
-            _rate_points(findings, "exposed", words.exposed, per),
-            _rate_points(findings, "unexposed", words.unexposed, per),
-        ]
-        yield Figure(
-            "rates",
-            f"Rates of {words.outcome} by {stratum[:1].lower()}{stratum[1:]}, with confidence limits.",
-            f"The rate in each stratum among {words.exposed} and among {words.unexposed}. A table gives the values.",
-            [Panel(stratum, f"New cases per {per:,} person-years", marks)],
-        )
-    ratios = [row for row in findings.rows("rate_ratio") if row.estimate is not None]
-    yield Figure(
-        "rate-ratios",
-        f"The rate among {words.exposed} over that among {words.unexposed}, with confidence limits.",
-        f"A forest plot of the rate ratio in each stratum. Pooled, it is {sentences.value(ratios[0])}.",
-        [Forest("Rate ratio", [(row.stratum or "Pooled", row) for row in ratios[1:] + ratios[:1]], log_x=True, null=1)],
+def figures_of(view: View) -> Iterator[Figure]:
+    """Those that the analysis has the numbers for. All but the first fold away."""
+    several = 1 < len(view.facts.strata) <= _MOST_STRATA
+    has_rates = bool(view.findings.rows("rate_exposed"))
+    if several and has_rates:
+        yield _rates(view)
+    yield from _people(view, folded=several)
+    if several:
+        yield _rate_ratios(view, folded=has_rates)
+
+
+def _rates(view: View) -> Figure:
+    words = view.words
+    marks = [_rate_points(view, "exposed", words.exposed), _rate_points(view, "unexposed", words.unexposed)]
+    return Figure(
+        "rates",
+        f"Rates of {words.outcome} by {view.stratum}, with confidence limits.",
+        f"The rate in each stratum among {words.exposed} and among {words.unexposed}. A table gives the values.",
+        [Panel(capital(view.stratum), f"New cases per {view.per:,} person-years", marks)],
     )
 
 
-def _rate_points(findings: Findings, role: Role, label: str, per: int) -> Points:
-    rows = findings.rows(f"rate_{role}")
+def _rate_points(view: View, role: Role, label: str) -> Points:
+    rows = view.findings.rows(f"rate_{role}")
     rate, low, high = (
-        [per * (getattr(row, column) or row.estimate or 0) for row in rows]
+        [view.per * (getattr(row, column) or row.estimate or 0) for row in rows]
         for column in ("estimate", "conf_low", "conf_high")
     )
     return Points([row.stratum or "" for row in rows], rate, low, high, capital(label), role)
+
+
+def _people(view: View, folded: bool) -> Iterator[Figure]:
+    words = view.words
+    span = view.headline_span
+    if span is None:
+        return
+    exposed = view.row("risk_exposed", span)
+    unexposed = view.row("risk_unexposed", span)
+    if min(exposed.bound_low or 0, unexposed.bound_low or 0) >= _ONE_DOT:
+        yield Figure(
+            "people",
+            f"Cases of {words.outcome} {when(span)} among 1,000. {deaths.note(view.settings.competing, words)}",
+            sentences.risks(exposed, unexposed, words, when(span)),
+            [People(capital(words.exposed), exposed), People(capital(words.unexposed), unexposed, "unexposed")],
+            folded,
+        )
+
+
+def _rate_ratios(view: View, folded: bool) -> Figure:
+    pooled, *own = view.findings.rows("rate_ratio")
+    rows = [(row.stratum or "Pooled", row) for row in (*own, pooled) if row.estimate is not None]
+    return Figure(
+        "rate-ratios",
+        f"The rate among {view.words.exposed} over that among {view.words.unexposed}, with confidence limits.",
+        f"A forest plot of the rate ratio in each stratum. Pooled, it is {sentences.value(pooled)}.",
+        [Forest("Rate ratio", rows, log_x=True, null=1)],
+        folded,
+    )
