@@ -82,7 +82,7 @@ def test_the_report_keeps_the_identified_band_apart_and_names_competing_causes(b
     ("ratio", "keys", "told"),
     [
         (0.4, {}, "number needed to treat"),
-        (1, {}, "does not show that the two differ"),
+        (1, {}, "the data is compatible with 0."),
         (2, {"at_risk": None}, "could be almost anything"),
         (2, {"time": None, "horizon": None}, "No absolute rate or risk is given"),
         (2, {"start": 2, "inference": "published"}, "from time 2 to 8"),

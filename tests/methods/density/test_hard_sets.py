@@ -47,7 +47,7 @@ def test_a_case_without_controls_still_counts_in_the_baseline(frame, density):
     lone = pd.DataFrame({"set": [0], "time": 1e-6, "at_risk": 5000, "case": 1, "exposed": 1})
     before, after = density(frame), density(pd.concat([frame, lone]))
     ratio = after.get("rate_ratio").estimate
-    assert (ratio, after.facts["sets_without_control"]) == (pytest.approx(before.get("rate_ratio").estimate), 1)
+    assert (ratio, after.facts.sets_without_control) == (pytest.approx(before.get("rate_ratio").estimate), 1)
     assert cumulative(after) - cumulative(before) == pytest.approx(1 / (5000 * ratio))
 
 
@@ -125,10 +125,11 @@ def test_individual_matching_gives_the_rate_ratio_and_the_reason(frame, density)
         assert warned(findings, "baseline rate")
 
 
-def test_a_stratum_that_was_followed_for_part_of_the_span_is_flagged(sampled, density):
+def test_a_stratum_that_was_followed_for_part_of_the_span_has_no_risk_over_it(sampled, density):
     frame = sampled(covariates=MATCHED).query("male == 'no' or time < 4")
-    assert warned(density(frame, strata="male"), "only part of the span in the stratum “yes”")
-    assert not density(frame, strata="male", horizon=4).warnings
+    findings = density(frame, strata="male", horizon=[4, 8])
+    assert {(row.stratum, row.time) for row in findings.rows("risk_exposed")} == {("no", 4), ("no", 8), ("yes", 4)}
+    assert warned(findings, "in the stratum “yes”, and it seems that nobody was followed")
 
 
 def test_sets_numbered_afresh_in_each_stratum_are_not_merged(frame, density):

@@ -110,13 +110,14 @@ def test_a_time_scale_that_begins_far_from_zero_asks_for_a_start(frame, density)
 
 
 def test_the_default_horizon_is_a_round_time_late_in_follow_up(frame, density):
-    (horizon,) = density(frame, horizon=None).facts["horizons"]
+    (horizon,) = density(frame, horizon=None).facts.baselines.horizons
     assert horizon % 100 == 0
     assert 0.8 < (frame["time"] <= horizon).mean() <= 0.91
 
 
-def test_a_horizon_beyond_the_last_case_is_flagged(frame, density):
-    assert warned(density(frame, horizon=9000), f"the last case occurs at {frame['time'].max():g}")
+def test_a_horizon_beyond_the_last_case_is_flagged_and_one_far_beyond_it_gets_no_risk(frame, density):
+    assert warned(density(frame, horizon=3650), f"the last case occurs at {frame['time'].max():g}")
+    assert [row.time for row in density(frame, horizon=[3000, 4500]).rows("risk_exposed")] == [3000]
 
 
 def test_without_a_time_there_is_only_the_rate_ratio_and_the_reason(frame, density):

@@ -201,7 +201,7 @@ def test_point_estimates_do_not_depend_on_the_kind_of_inference(study):
 
 @pytest.mark.parametrize("sparse", [(9, 0, 5, 5), (6, 2, 0, 0), (0, 0, 3, 9)])
 def test_sparse_strata_share_the_mantel_haenszel_ratio(study, sparse):
-    cells = CELLS | {"50-54": sparse}
+    cells = CELLS | {"50-54": sparse, "55-69": (28, 12, 45, 55)}
     found = study(people(cells))
     pooled = StratifiedTable([np.reshape(table, (2, 2)) for table in cells.values()])
     assert limits(found.get("rate_ratio")) == approx(pooled.oddsratio_pooled_confint())

@@ -29,9 +29,9 @@ _NEARLY_CERTAIN = 1 - 1e-15
 def incidence_in_bands(hazard: Values, deaths: Values) -> Values:
     """Cumulative incidence where both rates are constant within each step (Gail et al. 1989).
 
-        F = Σ_j (h_j / k_j) (1 − exp(−k_j)) exp(−Σ_{i<j} k_i),   k_j = h_j + m_j
+        F = Σ_j (h_j / k_j) (1 - exp(-k_j)) exp(-Σ_{i<j} k_i),   k_j = h_j + m_j
 
-    With no deaths it is 1 − exp(−H). It takes complex values, for `Delta`.
+    With no deaths it is 1 - exp(-H). It takes complex values, for `Delta`.
     """
     leaving = hazard + deaths
     still_at_risk = np.exp(leaving - np.cumsum(leaving, axis=-1))
@@ -42,8 +42,8 @@ def incidence_in_bands(hazard: Values, deaths: Values) -> Values:
 def incidence_at_jumps(hazard: Array, cumulative_deaths: Array) -> tuple[Array, Array]:
     """Cumulative incidence where the outcome's hazard jumps at event times t_j, and its derivative in each jump.
 
-        F = Σ_j (1 − exp(−h_j)) exp(−H_{j−1} − M(t_j))
-        ∂F/∂h_j = exp(−H_j − M(t_j)) − (F − F_j),   F_j the partial sum
+        F = Σ_j (1 - exp(-h_j)) exp(-H_{j-1} - M(t_j))
+        ∂F/∂h_j = exp(-H_j - M(t_j)) - (F - F_j),   F_j the partial sum
 
     See Benichou & Gail (1990). The derivative is never negative, so F rises with every jump.
     """
@@ -55,7 +55,7 @@ def incidence_at_jumps(hazard: Array, cumulative_deaths: Array) -> tuple[Array, 
 
 
 def equivalent_hazard(incidence: Values) -> Values:
-    """L = −ln(1 − F). Limits are set on ln L, so that with no deaths they are those of the cumulative hazard."""
+    """L = -ln(1 - F). Limits are set on ln L, so that with no deaths they are those of the cumulative hazard."""
     incidence = np.where(incidence.real < _NEARLY_CERTAIN, incidence, _NEARLY_CERTAIN)
     if np.iscomplexobj(incidence):  # NumPy's complex log1p loses the digits of small values
         return -np.log1p(-incidence.real) + 1j * incidence.imag / (1 - incidence.real)

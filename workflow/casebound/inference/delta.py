@@ -17,7 +17,7 @@ _FULL_TURN = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
 class Delta:
     """Standard errors of a smooth function of independent inputs, by complex-step differentiation.
 
-        f′(x) = Im f(x + ih) / h,   Var f = Σ_k f′_k² Var x_k
+        f'(x) = Im f(x + ih) / h,   Var f = Σ_k f'_k² Var x_k
 
     Nothing is subtracted, so the derivative is exact to rounding. Evaluate the function on `inputs`: their first row is
     the data, and each later row moves one input by h of its standard errors.
@@ -42,7 +42,7 @@ class Delta:
 
 
 def covariance_root(covariance: Array) -> Array:
-    """A matrix R with RR′ equal to the covariance on the last two axes. A negative eigenvalue counts as zero."""
+    """A matrix R with RR' equal to the covariance on the last two axes. A negative eigenvalue counts as zero."""
     variances, axes = np.linalg.eigh(covariance)
     return axes * np.sqrt(np.maximum(variances, 0))[..., None, :]
 

@@ -150,8 +150,8 @@ class NotFollowed(Withheld):
         if self.stated:
             return "Choose a `start` and a `horizon` within follow-up."
         return (
-            "Say when with `start` and `horizon`, within follow-up. If people were at risk all that time and had no "
-            "case, write `followed: [FROM, TO]`."
+            "If follow-up began later or ended earlier, say when with `start` and `horizon`. If people were at risk "
+            "all that time and had no case, write `followed: [FROM, TO]`."
         )
 
     def text(self) -> str:
@@ -229,7 +229,7 @@ class RowsRestored(Caution):
     def text(self) -> str:
         return (
             f"People who lack a covariate ({self.people:,.0f}) still count in the rates and risks, with their own "
-            "outcome and exposure. Their covariates are taken to be like those of others with that outcome and exposure."
+            "outcome and exposure. Their covariates are taken to be like those of others with the same two."
         )
 
 

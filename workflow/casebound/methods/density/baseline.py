@@ -1,6 +1,6 @@
 """The baseline hazard of Langholz & Borgan (1997), as King & Zeng use it in Eqs. 11, 23 and 24.
 
-A relative rate r = exp(z′b) is measured from the unexposed at the stated profile, so that "baseline" means them.
+A relative rate r = exp(z'b) is measured from the unexposed at the stated profile, so that "baseline" means them.
 """
 
 from collections.abc import Iterable
@@ -81,7 +81,7 @@ class Events:
     def jumps(self, at_risk: Array) -> Hazard:
         """Each entry's jump in the baseline, 1 over the sum of r in the full risk set of N people. With d tied cases,
 
-            q = 1 / (Σ r over the other cases + (N − d + 1) × mean r over this case and the controls)
+            q = 1 / (Σ r over the other cases + (N - d + 1) * mean r over this case and the controls)
 
         For one case this is Eq. 11, and with everyone sampled it is Breslow's. Tied cases are no random sample of the
         risk set, so they count once each: weighting them all up would understate the baseline.

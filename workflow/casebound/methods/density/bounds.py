@@ -1,4 +1,4 @@
-"""King & Zeng's bounds, as functions of the rate ratio ρ and of the range of the cumulative baseline hazard Q.
+"""King & Zeng's bounds, as functions of the rate ratio rho and of the range of the cumulative baseline hazard Q.
 
 Q rises with every sampling fraction, so its range comes from the lowest fractions and from the highest.
 """
@@ -14,7 +14,7 @@ Bounds = Callable[[Array, Array, Array], tuple[Array, Array]]
 
 
 def risk(cumulative_rate: Array) -> Array:
-    """Eq. 25: 1 − exp(−Q), the risk for someone who dies of nothing else."""
+    """Eq. 25: 1 - exp(-Q), the risk for someone who dies of nothing else."""
     return -np.expm1(-cumulative_rate)
 
 
@@ -25,13 +25,13 @@ def risk_ratio(baseline: Array, rate_ratio: Array) -> Array:
 
 
 def risk_difference(baseline: Array, rate_ratio: Array) -> Array:
-    """Eq. 29: exp(−Q) − exp(−ρQ), in a form that keeps its digits where both risks are close to 0 or to 1."""
+    """Eq. 29: exp(-Q) - exp(-rho Q), in a form that keeps its digits where both risks are close to 0 or to 1."""
     gap = baseline * (rate_ratio - 1)
     return np.sign(gap) * np.exp(-baseline * np.minimum(rate_ratio, 1)) * risk(np.abs(gap))
 
 
 def extreme_baseline(rate_ratio: Array) -> Array:
-    """Q* = ln ρ / (ρ − 1), at which the risk difference is furthest from zero (Eq. 31)."""
+    """Q* = ln rho / (rho - 1), at which the risk difference is furthest from zero (Eq. 31)."""
     return np.divide(np.log(rate_ratio), rate_ratio - 1, out=np.ones_like(rate_ratio), where=rate_ratio != 1)
 
 

@@ -98,7 +98,9 @@ def _centred_designs(
         yield np.column_stack([exposure, covariates - at_profile[stratum]])
 
 
-def _gaps(own: Events, every: Events, sets: RiskSets, clock: Clock, schedule: Schedule, settings: Settings) -> list[Gap]:
+def _gaps(
+    own: Events, every: Events, sets: RiskSets, clock: Clock, schedule: Schedule, settings: Settings
+) -> list[Gap]:
     """One stratum's gaps in follow-up: as the study states them, or else as its cases show."""
     if settings.followed:
         first, last = (clock.read(moment, "followed") for moment in settings.followed)

@@ -65,7 +65,9 @@ class CompetingRisks:
         if self.inference.deviates is not None:
             limits = self.inference.quantiles(lower, upper)
         conf_low, conf_high, *errors = map(float, limits)
-        return Values(float(low), float(high), std_error, min(conf_low, float(low)), max(conf_high, float(high)), *errors)
+        return Values(
+            float(low), float(high), std_error, min(conf_low, float(low)), max(conf_high, float(high)), *errors
+        )
 
     @property
     def _rate_ratio(self) -> float:
@@ -118,9 +120,9 @@ class CompetingRisks:
         return minimize(loss, path, jac=True, method="L-BFGS-B", bounds=Bounds(0, 1), options=options).x
 
     def _log_normal(self, paths: Array, death_ratio: float) -> tuple[Array, Array]:
-        """For each path, the two groups' L = −ln(1 − F), and a root of the covariance of their logs.
+        """For each path, the two groups' L = -ln(1 - F), and a root of the covariance of their logs.
 
-            Cov = Σ a a′ Var(q) + B V B′
+            Cov = Σ a a' Var(q) + B V B'
 
         Here a = ∂ ln L / ∂q for each jump, V is the coefficients' covariance, and B is the derivative of ln L in them
         (Benichou & Gail 1990). Shared controls add to it as they do without deaths.

@@ -68,7 +68,7 @@ def fit(sample: Sample, settings: Settings) -> RateRatios:
 def homogeneity(
     design: Array, sample: Sample, stratum: Index, levels: int, coefficients: Array, settings: Settings
 ) -> float:
-    """The p-value of the score test that the strata share their rate ratios: U′I⁻U at the common fit.
+    """The p-value of the score test that the strata share their rate ratios: U'I⁻U at the common fit.
 
     U and I are the score and the information of the model in which each stratum has its own first `levels` columns.
     The test needs no fit of that model, so a sparse stratum cannot make it fail.
@@ -98,7 +98,7 @@ def homogeneity(
 
 
 def _trend(model: Model, sample: Sample, everyone: Sample, settings: Settings) -> Test | None:
-    """For ordered levels: Mantel's (1963) test within the sets or, with covariates, the Wald test of the scores' slope."""
+    """For ordered levels: Mantel's (1963) test within the sets or, with covariates, Wald's of the scores' slope."""
     if not (settings.exposure and settings.exposure.order):
         return None
     scores = np.array(settings.exposure.trend_scores)
@@ -107,7 +107,9 @@ def _trend(model: Model, sample: Sample, everyone: Sample, settings: Settings) -
         return replace(people, exposure=scores[people.exposure.astype(np.intp)], levels=())
 
     if not settings.covariates:
-        statistic = mantel_test(scored(sample).exposure[:, None], sample.case, sample.count, _set_codes(sample, settings))
+        statistic = mantel_test(
+            scored(sample).exposure[:, None], sample.case, sample.count, _set_codes(sample, settings)
+        )
         return Test(TestName.MANTEL_TREND, statistic) if statistic else None
     linear = replace(model, exposure_names=[f"{settings.exposure.column} (score)"], levels=[None], contrast=(0, 1))
     slope = _conditional(linear.design(scored(sample)), sample, linear.names, settings)
@@ -121,7 +123,7 @@ def _corrected(fitted: RateRatios, model: Model, sample: Sample, everyone: Sampl
     Losses that depend on exposure alone, or on outcome alone, leave the rate ratio right. Those that depend on both
     shift its log, with or without covariates, by the same amount. The fits without covariates measure that shift:
 
-        b = b_complete + (c_everyone − c_complete),   V = V_complete − (W_complete − W_everyone)
+        b = b_complete + (c_everyone - c_complete),   V = V_complete - (W_complete - W_everyone)
 
     where c and W are their coefficients and covariances. It is applied only where it is beyond chance (Hausman's test),
     so that otherwise the result is the ordinary conditional logit's.

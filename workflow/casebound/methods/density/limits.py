@@ -84,7 +84,7 @@ def std_error_from(nudged: Array) -> Array:
 
 @dataclass(frozen=True)
 class _Baseline:
-    """Q for each span, in a column. The error of log Q is `along` × u + `across` × v.
+    """Q for each span, in a column. The error of log Q is `along` * u + `across` * v.
 
     u and v are independent and standard normal, and u is the error of the log rate ratio in its standard errors.
     """
@@ -95,9 +95,9 @@ class _Baseline:
 
     @classmethod
     def of(cls, cumulative: Hazard, inference: Inference, column: int) -> "_Baseline":
-        """Var(Q) = B′VB + Σq², with B the derivative of Q in the coefficients and V their covariance.
+        """Var(Q) = B'VB + Σq², with B the derivative of Q in the coefficients and V their covariance.
 
-        The paper leaves out the second term. Where Q has a covariance c with the score, c′Vc of that term moves with
+        The paper leaves out the second term. Where Q has a covariance c with the score, c'Vc of that term moves with
         the coefficients too.
         """
         covariance = inference.fit.covariance
@@ -154,7 +154,7 @@ class Comparison:
     def _wald_edge(self) -> tuple[Array, Array, Array]:
         """The lowest Q, the highest Q and the rate ratio round the joint Wald region.
 
-        The angles include those at which each group's cumulative rate is extreme, so that its limits are exactly Wald's.
+        The angles include those at which each group's cumulative rate is extreme, so its limits are exactly Wald's.
         """
         ends = (self._low, self._high)
         extreme = np.hstack([np.arctan2(end.across, end.along + shift) for end in ends for shift in (0, self._error)])

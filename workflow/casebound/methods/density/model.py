@@ -1,4 +1,4 @@
-"""The proportional hazards model of King & Zeng's Eq. 6: rate = baseline(t) × exp(z′b)."""
+"""The proportional hazards model of King & Zeng's Eq. 6: rate = baseline(t) * exp(z'b)."""
 
 from dataclasses import dataclass, replace
 

@@ -29,7 +29,9 @@ def stratum_profiles(
     members = {int(code): stratum == code for code in np.unique(stratum)}
     foreign, outside = [], []
     for name, value in common.items():
-        shares = {code: _share_beyond(sample.columns[name], value, sample.count * rows) for code, rows in members.items()}
+        shares = {
+            code: _share_beyond(sample.columns[name], value, sample.count * rows) for code, rows in members.items()
+        }
         if name in stated and min(shares.values()) == 0:
             outside.append(ProfileOutsideStrata(name, tuple(strata[code] for code in shares if shares[code] == 0)))
         elif name not in stated and min(shares.values()) <= _TAIL:

@@ -84,7 +84,7 @@ class _Analysis:
         if settings.population:
             table = sample.tables.get("population")
             self._read_population(PopulationTable.of(settings.population, table, settings.strata, counts.keys))
-        self._splitting = choose_splitting(counts.tables, settings)
+        self._splitting = choose_splitting(counts.tables, self._population, settings)
 
         split = self._splitting.split
         two_groups = third_group is None
@@ -130,7 +130,8 @@ class _Analysis:
         for index in np.flatnonzero(self._splitting.shown):
             label = self._labels[index]
             only = np.arange(len(summed)) == index
-            rows.append(self._rows.of(quantities.fraction(label, rates.etiologic_fraction[:, index], only)))
+            if self._splitting.split is not Split.CORRECTED or self._tables.cells[:, index].all():
+                rows.append(self._rows.of(quantities.fraction(label, rates.etiologic_fraction[:, index], only)))
             if self._population:
                 rows += map(self._rows.of, quantities.rate_in(rates, int(index), label).by_exposure())
         if self._settings.strata and summed.all():

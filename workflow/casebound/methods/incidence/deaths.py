@@ -40,7 +40,9 @@ def find_steps(
         rate = per_person(population.rows[competing.population_column].to_numpy(float), competing)
         return Steps(crossed, passage.years[crossed], (rate * passage.years)[crossed])
     if passage.entry is None and not isinstance(competing.rate, float):
-        raise InputError("`competing` gives rates by age, and the study's ages are unknown. Add `start` to `population`.")
+        raise InputError(
+            "`competing` gives rates by age, and the study's ages are unknown. Add `start` to `population`."
+        )
 
     death_rates = DeathRates.of(competing, table, dict(zip(strata, passage.key, strict=True)))
     first, last = passage.span.ages or (0.0, passage.span.years)

@@ -11,7 +11,7 @@ from casebound.inference.delta import Values
 
 
 def rate_among_candidates(rate: Values, referents: Values, prevalent: Values) -> Values:
-    """Eq. 5: ID × n / (c + d), which takes prevalent cases, who cannot fall ill again, out of the person-years."""
+    """Eq. 5: ID * n / (c + d), which takes prevalent cases, who cannot fall ill again, out of the person-years."""
     return rate * (1 + prevalent / np.where(referents.real > 0.5, referents, 1))
 
 
@@ -40,7 +40,7 @@ def fitted_share_of_cases(ratio: Values, a: Values, b: Values, c: Values, d: Val
 
 
 def etiologic_fraction(ratio: Values, share_of_cases: Values) -> Values:
-    """Eq. 8: EF = (IDR − 1) / IDR × a / (a + b). It is negative where the ratio is below 1."""
+    """Eq. 8: EF = (IDR - 1) / IDR * a / (a + b). It is negative where the ratio is below 1."""
     return (ratio - 1) / ratio * share_of_cases
 
 
@@ -50,16 +50,16 @@ def preventive_fraction(etiologic: Values) -> Values:
 
 
 def specific_rates(rate: Values, ratio: Values, etiologic: Values) -> tuple[Values, Values]:
-    """Eqs. 6 and 7: the rates of the exposed, IDR × ID (1 − EF), and of the unexposed, ID (1 − EF)."""
+    """Eqs. 6 and 7: the rates of the exposed, IDR * ID (1 - EF), and of the unexposed, ID (1 - EF)."""
     return ratio * rate * (1 - etiologic), rate * (1 - etiologic)
 
 
 def corrected_relative_rate(cases: Values, all_cases: Values, referents: Values, all_referents: Values) -> Values:
     """A group's rate over the overall rate (Eqs. 1 and 2), without the bias of dividing by a small count.
 
-        (a / (a + b)) × (n + 1) / (c + 1),   n = c + d
+        (a / (a + b)) * (n + 1) / (c + 1),   n = c + d
 
-    If c is binomial with share p, the mean of (n + 1) / (c + 1) is (1 − (1 − p)^(n + 1)) / p, which is nearly 1 / p.
+    If c is binomial with share p, the mean of (n + 1) / (c + 1) is (1 - (1 - p)^(n + 1)) / p, which is nearly 1 / p.
     """
     return cases / np.where(all_cases.real > 0, all_cases, 1) * (all_referents + 1) / (referents + 1)
 

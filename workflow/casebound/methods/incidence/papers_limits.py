@@ -12,7 +12,7 @@ NO_EFFECT = 1e-12
 
 
 def error_from_test(estimate: float, scale: Scale, chi_square: float) -> float | None:
-    """Eq. A.2 solved for the standard error, |f(estimate) − f(null)| / χ, which gives Eqs. 22 to 26.
+    """Eq. A.2 solved for the standard error, |f(estimate) - f(null)| / χ, which gives Eqs. 22 to 26.
 
     None where the test or the estimate shows no effect at all, so that their quotient says nothing.
     """
@@ -23,7 +23,7 @@ def error_from_test(estimate: float, scale: Scale, chi_square: float) -> float |
 
 
 def overall_variance(rates: Array, cases: Array, years: Array, overall: float) -> float:
-    """Eq. 31: the variance of the log of an overall risk, Σ (rate × years)² / cases / R². For one rate it is Eq. 29."""
+    """Eq. 31: the variance of the log of an overall risk, Σ (rate * years)² / cases / R². For one rate it is Eq. 29."""
     return float(np.sum((rates * years) ** 2 / np.where(cases > 0, cases, np.inf)) / overall**2)
 
 

@@ -114,7 +114,9 @@ def net_risk_over(rates: StratumRates, passage: Passage) -> Measure:
     """Eqs. 13 and 16: the risk for someone who dies of nothing else."""
     exposed, unexposed, overall = _cumulative_rates(rates, passage.years)
     note = f"Over {passage.span.years:g} years."
-    return Measure("risk", passage.span.label, exposed, unexposed, overall, passage.years, note, eq.risk, LOG_CUMULATIVE)
+    return Measure(
+        "risk", passage.span.label, exposed, unexposed, overall, passage.years, note, eq.risk, LOG_CUMULATIVE
+    )
 
 
 def risk_despite_deaths(rates: StratumRates, passage: Passage, steps: Steps, death_ratio: float) -> Measure:

@@ -13,7 +13,8 @@ from casebound.core.cautions import Caution
 from casebound.core.cautions import incidence as cautions
 from casebound.core.errors import EstimationError
 from casebound.methods.incidence.facts import Split
-from casebound.models.contingency import Tables, homogeneity_test, mantel_haenszel
+from casebound.methods.incidence.population import OverallRates
+from casebound.models.contingency import Tables, homogeneity_test
 from casebound.study.analyses.incidence import Settings
 
 _PLAINLY_REJECTED = 0.01
@@ -33,10 +34,10 @@ class Splitting:
     cautions: list[Caution]
 
 
-def choose_splitting(tables: Tables, settings: Settings) -> Splitting:
+def choose_splitting(tables: Tables, population: OverallRates | None, settings: Settings) -> Splitting:
     """Follow `ratio`. For `auto`: own ratios, unless they are sparse; then the pooled one, unless it is rejected."""
     every = np.ones(len(tables.labels), bool)
-    if mantel_haenszel(tables).std_error is None:
+    if not tables.has_finite_ratio:
         return Splitting(Split.NONE, ~every, ~every, False, False, [cautions.RatioSplitsNoRate()])
     complete = np.asarray(tables.cells.all(axis=0))
     zero_cells = _labels(tables, ~complete)
@@ -65,18 +66,20 @@ def choose_splitting(tables: Tables, settings: Settings) -> Splitting:
         return splitting(Split.POOLED, cautions.PooledForSparseStrata())
 
     a, b, c, d = tables.cells
-    summed = (a + b > 0) & (c + d > 0)
+    no_illness = population.rate == 0 if population else ~every
+    shown = complete | no_illness
+    summed = ((a + b > 0) & (c + d > 0)) | no_illness
     about: list[Caution] = [cautions.CorrectedOwnRatios(p_value)]
-    for strata, in_sums in ((summed & ~complete, True), (~summed, False)):
+    for strata, in_sums in ((summed & ~shown, True), (~summed, False)):
         if strata.any():
             about.append(cautions.StrataNotSplit(_labels(tables, strata), in_sums))
-    return splitting(Split.CORRECTED, *about, shown=complete, summed=summed)
+    return splitting(Split.CORRECTED, *about, shown=shown, summed=summed)
 
 
 def is_sparse(tables: Tables) -> bool:
     """Whether own ratios would overstate a group's rate by over 3% on average, or over 10% in one stratum.
 
-    A group's rate divides by its share p of the n referents, and the relative bias of that is (1 − p) / (np).
+    A group's rate divides by its share p of the n referents, and the relative bias of that is (1 - p) / (np).
     The tables have no zero cell.
     """
     if len(tables.labels) == 1:

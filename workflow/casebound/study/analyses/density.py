@@ -83,7 +83,7 @@ class Settings(Analysis):
     time_recorded: Literal["exact", "completed", "rounded-up", "nearest"] | None = None
     """How whole-number times were rounded. Ages and completed years are `completed`: 4 means from 4 up to 5."""
     followed: tuple[Moment, Moment] | None = None
-    """`[from, to]`: the times throughout which people were at risk, in every stratum. Default: judged from the cases."""
+    """`[from, to]`: the times throughout which people were at risk, in every stratum. Default: judged from cases."""
     start: Moment | None = None
     """Risks are for people free of the outcome at this time, such as age 40. Default: 0."""
     horizon: Moments = Field([], max_length=50)
@@ -94,7 +94,7 @@ class Settings(Analysis):
     """The covariate values at which to give risks. Default: the controls' means and commonest levels, in each stratum
     where the strata differ in them."""
     ratio: Literal["auto", "stratum", "pooled"] = "auto"
-    """Whether each stratum's risks use its own rate ratio or the common one. `auto` pools unless the data rejects it."""
+    """Whether a stratum's risks use its own rate ratio or the common one. `auto` pools unless the data rejects it."""
     competing: Competing | None = None
     """Deaths from other causes. Without it, a risk is that of someone who dies of nothing else."""
     at_risk: Text | None = None

@@ -60,7 +60,9 @@ def _true_risks(view: View) -> Iterator[Line]:
     truth = view.findings.tables.get("truth")
     if truth is not None:
         for side in _SIDES:
-            yield Line(truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), f"True {view.words.risk}", "reference")
+            yield Line(
+                truth["time"].to_numpy(), truth[f"risk_{side}"].to_numpy(), f"True {view.words.risk}", "reference"
+            )
 
 
 def difference_by_fraction(view: View) -> Figure:

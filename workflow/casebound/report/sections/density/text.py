@@ -199,4 +199,4 @@ def diagnostics(view: View) -> Iterator[str]:
     if len(view.settings.covariates_at) < len(next(iter(view.baselines.profiles.values()))):
         yield "Covariates for which the study gives no value are held at the controls' mean or commonest level."
     if view.matching:
-        yield f"{capital(risks)} are not pooled over the strata: the sets do not show how the cohort divides among them."
+        yield f"{capital(risks)} are not pooled over the strata: the sets do not show their sizes."

@@ -84,7 +84,9 @@ def _estimates(views: list[View], quantity: str, time: float | None) -> list[tup
     kinds = Counter(view.kind for view in views)
     rows = []
     for view in sorted(views, key=lambda view: list(Fractions).index(view.fractions)):
-        title = "Full cohort, Cox model" if view.fractions is Fractions.COMPLETE else f"Nested, fractions {view.fractions}"
+        title = (
+            "Full cohort, Cox model" if view.fractions is Fractions.COMPLETE else f"Nested, fractions {view.fractions}"
+        )
         title += f" ({spaced(view.name)})" if kinds[view.kind] > 1 else ""
         rows.append((view.settings.title or title, view.findings.get(quantity, None, time)))
     return rows

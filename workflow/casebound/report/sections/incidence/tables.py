@@ -98,7 +98,13 @@ def _rates(view: View) -> Table:
     return Table(
         "rates",
         f"New cases of {words.outcome} per {view.per:,} person-years.",
-        [capital(view.stratum) or "Stratum", "Everyone", capital(words.exposed), capital(words.unexposed), "Difference"],
+        [
+            capital(view.stratum) or "Stratum",
+            "Everyone",
+            capital(words.exposed),
+            capital(words.unexposed),
+            "Difference",
+        ],
         rows,
         [_limits_note(view)],
         folded=bool(view.stratum and view.spans),
@@ -158,9 +164,18 @@ def _as_in_the_paper(view: View) -> Table:
         return point("etiologic_fraction", label, numbers.percent)
 
     rows = [
-        [label or "", numbers.count(cases), numbers.count(years), point("rate_overall", label, view.rate)]
-        + [_pair(cells[:2]), _pair(cells[2:]), point("rate_ratio", label), fraction(label)]
-        + [point("rate_exposed", label, view.rate), point("rate_unexposed", label, view.rate)]
+        [
+            label or "",
+            numbers.count(cases),
+            numbers.count(years),
+            point("rate_overall", label, view.rate),
+            _pair(cells[:2]),
+            _pair(cells[2:]),
+            point("rate_ratio", label),
+            fraction(label),
+            point("rate_exposed", label, view.rate),
+            point("rate_unexposed", label, view.rate),
+        ]
         for label, cases, years, cells in zip(
             facts.strata, facts.population_cases, facts.person_years, facts.cells, strict=True
         )
@@ -170,7 +185,9 @@ def _as_in_the_paper(view: View) -> Table:
         notes.append("* A preventive fraction, as the rate ratio is below 1.")
     for span in view.spans[:1]:
         exposed, unexposed = (point(name, span.label, numbers.percent) for name in _CUMULATIVE[:2])
-        notes.append(f"Summed {when(span)}, the rates are {exposed} for {words.exposed} and {unexposed} for {words.unexposed}.")
+        notes.append(
+            f"Summed {when(span)}, the rates are {exposed} for {words.exposed} and {unexposed} for {words.unexposed}."
+        )
     header = [capital(view.stratum), "New cases", "Person-years", "Overall rate", "Cases studied", "Referents"]
     header += ["Rate ratio", "Etiologic fraction", "Rate, exposed", "Rate, unexposed"]
     caption = "From the population's cases to the two groups' rates, after Table 1 of Miettinen (1976)."
