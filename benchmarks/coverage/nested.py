@@ -9,9 +9,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.coverage import Coverage, Interval, measure
+from benchmarks.coverage.cohorts import FOLLOW_UP, THIRD_GROUP, Population, as_sample
 from casebound.core.errors import EstimationError
 from casebound.core.streams import stream
-from casebound.data.sample import LeftOut, Sample, Summary
+from casebound.data.sample import Sample
 from casebound.data.sources.generators.cohort import generate
 from casebound.inference.run import Run
 from casebound.methods import density
@@ -19,7 +20,6 @@ from casebound.study.analyses.density import Settings
 from casebound.study.generators.cohort import Cohort
 
 REPETITIONS = 2000
-FOLLOW_UP = 10
 HORIZON = 8
 RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
 
@@ -42,31 +42,22 @@ class Scenario:
         return Cohort.model_validate({"follow_up": FOLLOW_UP, "exposed": 0.3, "dropout": 0.03} | self.keys)
 
     def settings(self, inference: str) -> Settings:
-        keys = {"sets": "set", "time": "time", "horizon": HORIZON, "periods": HORIZON, "draws": 2000}
-        keys |= {} if "sampling_fraction" in self.analysis else {"at_risk": "at_risk"}
-        return Settings.model_validate(keys | self.analysis | {"inference": inference})
+        return _settings(self.analysis, inference)
 
     def draw(self, random: np.random.Generator) -> Sample:
         frame = generate(self.cohort, random).frame
-        lost, case = random.random(len(frame)) < self.missing, frame["case"].to_numpy(bool)
-        for name in ("set", *(name for name, covariate in self.cohort.covariates.items() if covariate.share)):
-            frame[name] = frame[name].astype("category")
-        exposed, count = frame["exposed"].to_numpy(float), frame["count"].to_numpy(float)
-        left_out = None
-        if self.missing:
-            left_out = LeftOut(case[lost].astype(float), *np.full((2, lost.sum()), np.nan), count[lost], frame[lost])
-            frame = frame[~lost].reset_index(drop=True)
-            frame["set"] = frame["set"].cat.remove_unused_categories()
-        levels, summary = ("unexposed", "exposed"), Summary("simulated", self.name)
-        return Sample(case[~lost], exposed[~lost], levels, count[~lost], frame, summary, left_out=left_out)
+        lost = random.random(len(frame)) < self.missing
+        return as_sample(frame, lost, np.where(lost, np.nan, frame["exposed"]), self.name)
 
     def truth(self) -> dict[str, float | Interval]:
-        ratio, (rate,) = self.cohort.rate_ratio, self.cohort.rate
+        ratio = self.cohort.rate_ratio
+        (rate,) = self.cohort.rate
         if "sampling_fraction" not in self.analysis:
             rates = {"rate_ratio": ratio, "rate_difference": rate * (ratio - 1)}
             return {**{name: float(value) for name, value in _risks(np.array(rate * HORIZON), ratio).items()}, **rates}
         # If the fraction were f, the cohort's person-time would be spread as (controls + 1) / f people at all times.
-        shares, leaving = np.array([0.7, 0.3]), self.cohort.dropout + rate * np.array([1, ratio])
+        shares = np.array([0.7, 0.3])
+        leaving = self.cohort.dropout + rate * np.array([1, ratio])
         person_time = self.cohort.size * np.sum(shares * -np.expm1(-leaving * HORIZON) / leaving)
         low, high = self.analysis["sampling_fraction"]
         fractions = np.geomspace(max(low, 1e-9), high, 10_001)
@@ -74,8 +65,54 @@ class Scenario:
         return {name: (values.min(), values.max()) for name, values in _risks(baselines, ratio).items()}
 
 
+@dataclass(frozen=True)
+class Complicated:
+    """A cohort with what real ones have. Risks are at z = 0 or, in bands, at the mean z of the upper band."""
+
+    name: str
+    population: Population
+    death_ratio: float | tuple[float, float] | None = None
+    """What `competing` is told. None for the risk of someone who dies of nothing else."""
+    share: float = 1
+
+    @property
+    def stratum(self) -> str | None:
+        return "high" if self.population.banded else None
+
+    def settings(self, inference: str) -> Settings:
+        keys: dict[str, Any] = {"covariates": ["z"], "matched_on": "time"}
+        keys |= {"strata": "band"} if self.population.banded else {"at": {"z": 0}}
+        if self.death_ratio:
+            keys["competing"] = {"rate": self.population.deaths, "ratio": self.death_ratio}
+        return _settings(keys, inference)
+
+    def draw(self, random: np.random.Generator) -> Sample:
+        frame = self.population.rows(random)
+        lost = (frame["z"].isna() | (frame["exposed"] == THIRD_GROUP)).to_numpy()
+        return as_sample(frame, lost, frame["exposed"].to_numpy(float), self.name)
+
+    def truth(self) -> dict[str, float | Interval]:
+        population = self.population
+        z = np.sqrt(2 / np.pi) * population.banded
+        ratios = np.unique(self.death_ratio) if self.death_ratio else [None]
+        exposed = np.array([population.risk(True, HORIZON, z, ratio) for ratio in ratios])
+        unexposed = np.array([population.risk(False, HORIZON, z, ratios[0])])
+        truth: dict[str, float | Interval] = {}
+        for name, values in zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True):
+            truth[name] = (values.min(), values.max()) if len(values) > 1 else float(values[0])
+        return truth
+
+
+def _settings(analysis: dict[str, Any], inference: str) -> Settings:
+    keys = {"sets": "set", "time": "time", "horizon": HORIZON, "periods": HORIZON, "draws": 2000}
+    if "sampling_fraction" not in analysis:
+        keys["at_risk"] = "at_risk"
+    return Settings.model_validate(keys | analysis | {"inference": inference})
+
+
 def _risks(baseline: np.ndarray, ratio: float) -> dict[str, np.ndarray]:
-    exposed, unexposed = 1 - np.exp(-baseline * ratio), 1 - np.exp(-baseline)
+    exposed = 1 - np.exp(-baseline * ratio)
+    unexposed = 1 - np.exp(-baseline)
     return dict(zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True))
 
 
@@ -85,7 +122,8 @@ _CONFOUNDERS = {
     "age": {"rate_ratio": 1.5, "exposure_odds_ratio": 1.5},
     "smoking": {"share": 0.3, "rate_ratio": 2, "exposure_odds_ratio": 2},
 }
-SCENARIOS = (
+_BY_EXPOSURE = (0.1, 0.5, 0.1, 0.5)
+SCENARIOS: tuple[Scenario | Complicated, ...] = (
     Scenario("190 cases, 1:4, ratio 2, rare", _RARE),
     Scenario("45 cases, 1:4, ratio 1.3, rare", {"size": 2000, "rate": 0.0024, "rate_ratio": 1.3}),
     Scenario("130 cases, 1:1, ratio 6, rare", {"size": 3000, "rate": 0.002, "rate_ratio": 6, "controls": 1}),
@@ -117,26 +155,56 @@ SCENARIOS = (
     Scenario("190 cases, 1:4, ratio 2, fraction 0.1% to 0.15%", _RARE, {"sampling_fraction": [0.001, 0.0015]}),
     Scenario("200 cases, 1:3, ratio 0.4, fraction 0.8% to 5%", _COMMON, {"sampling_fraction": [0.008, 0.05]}),
     Scenario("190 cases, 1:4, ratio 2, fraction unknown", _RARE, {"sampling_fraction": [0, 1]}, share=0.5),
+    Complicated("Other deaths, twice as fast if exposed", Population(deaths=0.06, death_ratio=2), 2),
+    Complicated("Other deaths, ratio between 1 and 2", Population(deaths=0.06, death_ratio=2), (1, 2)),
+    Complicated("Other deaths, 45 cases", Population(size=800, deaths=0.06), 1),
+    Complicated("Other deaths, a third group", Population(third_group=0.25), 1),
+    Complicated("Other deaths, completed years", Population(deaths=0.06, completed=True), 1),
+    Complicated("Completed years", Population(completed=True)),
+    Complicated("Covariate missing by exposure", Population(missing=_BY_EXPOSURE)),
+    Complicated("Covariate missing in exposed controls", Population(missing=(0.1, 0.5, 0.1, 0.1))),
+    Complicated("Covariate missing by exposure, 70 cases", Population(size=1100, missing=_BY_EXPOSURE)),
+    Complicated("Covariate missing by exposure, a third group", Population(missing=_BY_EXPOSURE, third_group=0.25)),
+    Complicated("Covariate missing by exposure, other deaths", Population(missing=_BY_EXPOSURE), 1),
+    Complicated("Matched on bands of a covariate, late entry", Population(size=6000, banded=True, last_entry=6)),
+    Complicated("Matched on bands with ratios 1 and 4", Population(banded=True, ratios=(1, 4))),
 )
 
 
-def score(scenario: Scenario, repetitions: int) -> list[Coverage]:
-    truth, failed = scenario.truth(), 0
-    recommended, published = scenario.settings("recommended"), scenario.settings("published")
-    intervals: dict[tuple[str, str], list[Interval]] = defaultdict(list)
+def score(scenario: Scenario | Complicated, repetitions: int) -> list[Coverage]:
+    """A sample fails if it stops with an error, or if its risks are withheld."""
+    truth = scenario.truth()
+    both = [scenario.settings("recommended"), scenario.settings("published")]
+    limits: dict[tuple[str, str], list[Interval]] = defaultdict(list)
+    bounds: dict[str, list[Interval]] = defaultdict(list)
+    cases = []
     for repetition in range(repetitions):
         sample = scenario.draw(stream(repetition, "nested", scenario.name))
         try:
-            fitted = density.fit(sample, recommended)
+            fitted = density.fit(sample, both[0])
         except EstimationError:
-            failed += 1
             continue
-        for settings in (recommended, published):
-            for row in density.Results(sample, fitted, settings, Run(scenario.name, repetition)).estimates():
-                if row.stratum in (None, scenario.stratum) and row.conf_low is not None and row.conf_high is not None:
-                    intervals[settings.inference, row.quantity].append((row.conf_low, row.conf_high))
+        run = Run(scenario.name, repetition)
+        found = [density.Results(sample, fitted, settings, run).estimates() for settings in both]
+        rows = [{row.quantity: row for row in each if row.stratum in (None, scenario.stratum)} for each in found]
+        if not set(truth) <= set(rows[0]):
+            continue
+        cases.append(sample.count[sample.case].sum())
+        for name in truth:
+            bounds[name].append((rows[0][name].bound_low or 0, rows[0][name].bound_high or 0))
+            for settings, row in zip(both, rows, strict=True):
+                limits[settings.inference, name].append((row[name].conf_low or 0, row[name].conf_high or 0))
     return [
-        measure(scenario.name, name, value, intervals["recommended", name], intervals["published", name], failed)
+        measure(
+            scenario.name,
+            name,
+            value,
+            limits["recommended", name],
+            limits["published", name],
+            repetitions - len(cases),
+            estimates=bounds[name],
+            cases=float(np.mean(cases)),
+        )
         for name, value in truth.items()
     ]
 

@@ -158,5 +158,5 @@ class CompetingRisks:
         return log_normal(centres, roots @ deviates).swapaxes(0, 1)
 
 
-def _nil_to_zero(values: Array) -> Array:
+def _nil_to_zero(values: Array | float) -> Array:
     return np.where(np.abs(values) < _NIL, 0.0, values)

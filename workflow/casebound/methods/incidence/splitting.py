@@ -5,6 +5,7 @@ is wrong where the strata differ. The choice is one for all strata: replacing on
 """
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -96,4 +97,4 @@ def _homogeneity(tables: Tables) -> float:
 
 
 def _labels(tables: Tables, chosen: Mask) -> tuple[str, ...]:
-    return tuple(tables.labels[index] for index in np.flatnonzero(chosen))
+    return tuple(compress(tables.labels, chosen))
