@@ -77,12 +77,6 @@ def test_risks_at_a_profile_name_it():
     )
 
 
-def test_a_bound_that_touches_no_effect_only_in_the_limit_keeps_its_direction():
-    assert sentences.direction(row("risk_ratio", 1, 1.56), 1) == "higher"
-    assert sentences.direction(row("risk_difference", -0.1, 0), 0) == "lower"
-    assert sentences.direction(row("risk_ratio", 1, 1.56, (1, 2.1)), 1) == "inconclusive"
-
-
 def test_risks_that_may_be_anything_are_not_told_as_a_finding():
     assert "sets no limit" in sentences.risks(row("risk_exposed", 0, 1), row("risk_unexposed", 0, 1), WORDS)
 

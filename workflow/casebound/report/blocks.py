@@ -5,13 +5,15 @@ Every string is plain text, which each output escapes in its own way.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from casebound.core.estimate import Estimate
 
+Item = TypeVar("Item")
 Values = Sequence[float] | NDArray[np.float64]
 Role = Literal["exposed", "unexposed", "effect", "reference"]
 """What a mark shows, which decides its colour and dashes."""
@@ -150,6 +152,23 @@ class Control:
     """Text, and readings that become "between A and B", or "A" where both ends print alike."""
     level: str | None = None
     """The level that it follows, where the exposure has several."""
+
+
+class Deferred(Sequence[Item]):
+    """A section's paragraphs, figures or tables, made only if they are read. Of fifty exposures, most are not."""
+
+    def __init__(self, make: Callable[[], Sequence[Item]]) -> None:
+        self._make = make
+
+    @cached_property
+    def _items(self) -> Sequence[Item]:
+        return self._make()
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
 
 
 @dataclass(frozen=True)

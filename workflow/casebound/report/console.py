@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from casebound.report.blocks import Table
@@ -13,13 +13,14 @@ from casebound.report.wording import quantities, status
 from casebound.report.wording.text import printable
 from casebound.results import StudyResult
 
-WIDTH = 110
+WIDTH = 100
 _ASCII = str.maketrans(
     {"−": "-", "–": "-", "∞": "inf", "“": '"', "”": '"', "’": "'", "×": "x", "χ": "chi", "τ": "tau", "²": "2"}
 )
 """Our own signs, as every terminal can show them. A user's letters stay."""
 _GAP = "  "
-_WIDEST_LABEL = 44
+_WIDEST_LABEL = {False: 60, True: 24}
+"""By whether limits stand under their estimates."""
 
 
 def summary(result: StudyResult) -> str:
@@ -44,7 +45,10 @@ def estimates(result: StudyResult) -> str:
 
 
 def as_lines(table: Table) -> list[str]:
-    """Text to the left and numbers to the right. Limits go under their estimates where the line would be too long."""
+    """Text to the left and numbers to the right.
+
+    Where the line would be too long, limits go under their estimates, and then the last columns go on below.
+    """
     runs = groups(table)
     skipped = 1 if runs else 0
     right = [is_number and column > 0 for column, is_number in enumerate(numeric(table)[skipped:])]
@@ -58,28 +62,53 @@ def as_lines(table: Table) -> list[str]:
             max(map(len, [*head.split(), *(line for _, rows in body for row in rows for line in row[column]), " "]))
             for column, head in enumerate(header)
         ]
-        if sum(widths) + len(_GAP) * len(widths) <= WIDTH:
+        if _length(widths) <= WIDTH:
             break
-    for column, head in enumerate(header):  # a head stays on one line while there is room
-        spare = WIDTH - sum(widths) - len(_GAP) * len(widths)
-        if 0 < len(head) - widths[column] <= spare:
-            widths[column] = len(head)
+
+    panels = [[0]]
+    for column in range(1, len(header)):
+        if len(panels[-1]) > 1 and _length([widths[own] for own in (*panels[-1], column)]) > WIDTH:
+            panels.append([0])
+        panels[-1].append(column)
+    made: list[str] = []
+    for panel in panels:
+        columns = [_Column(header[own], widths[own], right[own], own) for own in panel]
+        made += [*[""] * bool(made), *_panel(columns, body)]
+    return made
+
+
+@dataclass
+class _Column:
+    head: str
+    width: int
+    right: bool
+    position: int
+
+
+def _panel(columns: list[_Column], body: Sequence[tuple[str, list[list[list[str]]]]]) -> list[str]:
+    for column in columns:  # a head stays on one line while there is room
+        if 0 < len(column.head) - column.width <= WIDTH - _length([one.width for one in columns]):
+            column.width = len(column.head)
 
     def lines(cells: Sequence[Sequence[str]]) -> list[str]:
         return [
             _GAP.join(
-                text.rjust(width) if is_right else text.ljust(width)
-                for text, width, is_right in zip(line, widths, right, strict=True)
+                text.rjust(column.width) if column.right else text.ljust(column.width)
+                for text, column in zip(line, columns, strict=True)
             ).rstrip()
             for line in zip_longest(*cells, fillvalue="")
         ]
 
-    heads = [textwrap.wrap(head, width)[::-1] for head, width in zip(header, widths, strict=True)]
-    made = [*lines(heads)[::-1], _GAP.join("-" * width for width in widths)]
+    heads_from_below = [textwrap.wrap(column.head, column.width)[::-1] for column in columns]
+    made = [*lines(heads_from_below)[::-1], _GAP.join("-" * column.width for column in columns)]
     for title, rows in body:
         made += [title] if title else []
-        made += [line for row in rows for line in lines(row)]
+        made += [line for row in rows for line in lines([row[column.position] for column in columns])]
     return made
+
+
+def _length(widths: Sequence[int]) -> int:
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
 
 
 def _cells(row: Sequence[str], right: Sequence[bool], stacked: bool, indent: str) -> list[list[str]]:
@@ -91,7 +120,7 @@ def _cells(row: Sequence[str], right: Sequence[bool], stacked: bool, indent: str
             cells.append(text.replace(" (", "\n(").split("\n") if stacked else [text])
         else:
             margin = "" if column else indent
-            width = _WIDEST_LABEL // 2 if stacked else _WIDEST_LABEL + 16
+            width = _WIDEST_LABEL[stacked]
             cells.append(textwrap.wrap(text, width, initial_indent=margin, subsequent_indent=f"{margin} "))
     return cells
 
@@ -120,7 +149,7 @@ def _without_results(document: Document) -> list[str]:
 def _exhibit(exhibit: Exhibit[Table]) -> str:
     caption = _paragraph(f"{exhibit.caption} {_shouted(exhibit.caution)}")
     notes = _paragraph(" ".join(exhibit.block.notes))
-    return "\n".join(filter(None, [caption, *as_lines(exhibit.block), notes]))
+    return "\n".join(filter(None, [caption, "\n".join(as_lines(exhibit.block)), notes]))
 
 
 def _paragraph(text: str) -> str:

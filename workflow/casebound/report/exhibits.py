@@ -16,6 +16,8 @@ from casebound.results import StudyResult
 
 Block = TypeVar("Block", Figure, Table)
 _MOST_EXPOSURES_DRAWN_APART = 6
+_MOST_EXPOSURES_IN_DETAIL = 12
+"""With more, tables of detail would run to many pages, and `estimates.csv` serves better."""
 
 
 class Place(Enum):
@@ -154,6 +156,8 @@ def _shared_blocks(topic: Topic, result: StudyResult) -> Iterator[tuple[Figure |
             break
         yield from ((figure, [part]) for figure in figures)
 
+    if len(topic.parts) > _MOST_EXPOSURES_IN_DETAIL and not topic.first.result.settings.modifier:
+        return
     stacks: dict[tuple[str, tuple[str, ...]], dict[Part, Table]] = {}
     for part in topic.parts:
         for table in part.section.tables:

@@ -164,7 +164,8 @@ def _topic(names: list[str], result: StudyResult, any_adjusted: bool) -> Topic:
 
     parts = []
     for analysis in ran:
-        section = sections.section_of(_anonymous(analysis, family.settings if family else None), result)
+        unnamed = _anonymous(analysis, family.settings if family else None)
+        section = sections.section_of(unnamed, StudyResult(result.study, {analysis.name: unnamed}))
         title = (None if family else analysis.settings.title) or capital(vocabulary(analysis).exposure)
         parts.append(Part(analysis, _with_own_role(section, settings) if family else section, title, crude))
     titles = Counter(part.title for part in parts)
@@ -173,7 +174,7 @@ def _topic(names: list[str], result: StudyResult, any_adjusted: bool) -> Topic:
         for part in parts
     ]
     failures = [_failure(name, result, member=True) for name in names if name in result.failed]
-    title = (settings.title if family else None) or parts[0].section.title.removesuffix(", by the exposure")
+    title = (settings.title if family else None) or parts[0].section.title
     return Topic(title, names, parts, failures, screened=family is not None)
 
 

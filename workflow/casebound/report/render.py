@@ -57,17 +57,19 @@ def figures_digest(result: StudyResult) -> str:
 
 def _write_figures(document: Document, folder: Path) -> list[Path]:
     from casebound.report.figures.canvas import write_pdf_and_png
+    from casebound.report.figures.fonts import fonts
     from casebound.report.figures.layout import WIDE, lay_out
     from casebound.report.figures.svg import to_svg
 
     _emptied(folder / "figures")
     written = []
-    for figure in document.figures:
-        svg, pdf, png = (folder / name for name in _files(figure))
-        drawing = lay_out(figure.block, WIDE, figure.caution)
-        svg.write_bytes(to_svg(drawing, figure.block.alt).encode())
-        write_pdf_and_png(drawing, pdf, png)
-        written += [svg, pdf, png]
+    with fonts() as shared_fonts:
+        for figure in document.figures:
+            svg, pdf, png = (folder / name for name in _files(figure))
+            drawing = lay_out(figure.block, WIDE, figure.caution)
+            svg.write_bytes(to_svg(drawing, figure.block.alt).encode())
+            write_pdf_and_png(drawing, pdf, png, shared_fonts)
+            written += [svg, pdf, png]
     return written
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from casebound.report.blocks import Table
 from casebound.report.exhibits import Exhibit
@@ -30,8 +31,10 @@ _ESCAPES = str.maketrans(
 )
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _BEYOND_PDFLATEX = re.compile(r"[^\x00-\u017f–—‘’“”…]")
-_LINE, _PADDING = 345, 4
-"""In points: the line of the narrowest common page, and the space on each side of a cell."""
+_LINE = 345
+"""In points: the line of the narrowest common page."""
+_PADDING = 4
+"""In points: the space on each side of a cell."""
 _SIZES = {"small": 1.0, "footnotesize": 0.92, "scriptsize": 0.86}
 """How wide text is in each size."""
 _PIECE = re.compile(r"\([−\d.,%]+ to [−\d.,%]+\)|[^ ]{1,16}")
@@ -39,6 +42,7 @@ _PIECE = re.compile(r"\([−\d.,%]+ to [−\d.,%]+\)|[^ ]{1,16}")
 
 
 def to_latex(exhibit: Exhibit[Table]) -> str:
+    """A `longtable` that fits the line, with its caption, its caution and its notes."""
     table = exhibit.block
     runs = groups(table)
     skipped = 1 if runs else 0
@@ -86,9 +90,12 @@ def _across(columns: int, text: str) -> str:
     return f"\\multicolumn{{{columns}}}{{@{{}}p{{\\linewidth}}@{{}}}}{{{text}}} \\\\"
 
 
+@lru_cache(maxsize=4096)
 def _width(text: str) -> float:
     """About how many points the text takes in the largest size."""
-    return sum(7.6 if c.isupper() or c in "mw%−∞×±+=<>#&" else 3.1 if c in " .,:;iljtfr" else 5.0 for c in text)
+    wide = sum(character.isupper() or character in "mw%−∞×±+=<>#&" for character in text)
+    narrow = sum(character in " .,:;iljtfr" for character in text)
+    return 7.6 * wide + 3.1 * narrow + 5.0 * (len(text) - wide - narrow)
 
 
 def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[str, list[float]]:

@@ -15,20 +15,22 @@ from casebound.report.wording.text import printable
 _BOLD_WIDENING = 1.14
 
 
-@cache
-def advances() -> dict[str, float]:
-    """The width of each character that the font has, as a share of its size.
-
-    The font is matplotlib's, which draws the PDF and the PNG. It is read without that slow import.
-    """
+def font_file(name: str) -> Path:
+    """One of the fonts that come with matplotlib, found without that slow import."""
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None
-    path = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / "DejaVuSans.ttf"
-    if not path.is_file():  # some Linux distributions keep matplotlib's data elsewhere
-        import matplotlib
+    path = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+    if path.is_file():
+        return path
+    import matplotlib  # some Linux distributions keep its data elsewhere
 
-        path = Path(matplotlib.get_data_path(), "fonts", "ttf", path.name)
-    with TTFont(path, lazy=True) as font:
+    return Path(matplotlib.get_data_path(), "fonts", "ttf", name)
+
+
+@cache
+def advances() -> dict[str, float]:
+    """The width of each character that the font has, as a share of its size."""
+    with TTFont(font_file("DejaVuSans.ttf"), lazy=True) as font:
         metrics = font["hmtx"].metrics
         units = font["head"].unitsPerEm
         return {chr(code): metrics[glyph][0] / units for code, glyph in font.getBestCmap().items()}

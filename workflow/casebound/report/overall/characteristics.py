@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from casebound.data.sample import Characteristic
+from casebound.data.sample import Characteristic, Summary
 from casebound.report.blocks import Table
 from casebound.report.overall.participants import Rows, controls_heading, for_each_sample, source_of
 from casebound.report.parts import Part, Topic, parts_of
@@ -54,7 +54,7 @@ def _notes(parts: Sequence[Part], chosen: bool) -> list[str]:
 
 
 def _rows(same: list[Part], chosen: bool, parallel: set[Part]) -> Rows:
-    largest = max(same, key=lambda part: part.result.summary.cases + part.result.summary.controls).result.summary
+    largest = max((part.result.summary for part in same), key=_fullness)
     sizes = largest.described_people if chosen else {"cases": largest.cases, "controls": largest.controls}
     cells: dict[str, dict[str, str]] = {}
     for part in same:
@@ -68,6 +68,11 @@ def _rows(same: list[Part], chosen: bool, parallel: set[Part]) -> Rows:
                     cells.setdefault(label, {})[group] = cell
     rows: Rows = [("Number", numbers.count(sizes["cases"]), numbers.count(sizes["controls"]))]
     return rows + [(label, own.get("cases", EMPTY), own.get("controls", EMPTY)) for label, own in cells.items()]
+
+
+def _fullness(summary: Summary) -> tuple[bool, float]:
+    """A sample with covariates to describe comes before a larger one without."""
+    return any(line.variable != "exposure" for line in summary.characteristics), summary.cases + summary.controls
 
 
 def _variable(line: Characteristic) -> str:

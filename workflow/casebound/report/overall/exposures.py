@@ -15,9 +15,11 @@ from casebound.report.overall.participants import controls_heading
 from casebound.report.parts import Failure, Part, Topic
 from casebound.report.wording import numbers
 from casebound.report.wording.numbers import EMPTY
-from casebound.report.wording.words import capital, group_names, listed, words_of
+from casebound.report.wording.text import sentences_of, without_numbers
+from casebound.report.wording.words import capital, group_names, listed, uncapital, words_of
 from casebound.study.analyses.base import Analysis
 
+Headings = tuple[str, ...]
 _JOINED = ("association", "risk")
 """The methods that share one table, in the order in which their odds ratios are preferred."""
 _SAME_PEOPLE = {"data", "outcome", "exposure", "design", "where", "derive", "weights"}
@@ -77,7 +79,7 @@ def _tabulate(topics: list[Topic]) -> ExposureTable:
     exposures = _exposures(topics)
     headings = _headings(exposures)
     counted = any(_counts(exposure.summary) for exposure in exposures)
-    failures = [failure for exposure in exposures for failure in exposure.failures]
+    failures = [failure for exposure in exposures for failure in exposure.failures[:1]]
     causes = list(dict.fromkeys(failure.cause for failure in failures))
     rows = [row for exposure in exposures for row in _rows(exposure, headings, counted, causes)]
     comparisons = sum(len(exposure.levels) for exposure in exposures if exposure.cells)
@@ -203,23 +205,38 @@ def _rows(exposure: _Exposure, headings: list[str], counted: bool, causes: list[
 
 
 def _footnotes(exposures: Sequence[_Exposure]) -> list[str]:
-    """Each note once, after the columns that it is about, and the exposures too unless it holds for most."""
-    concerns: dict[str, tuple[dict[str, None], dict[str, None]]] = {}
+    """Each sentence once, after the columns that it is about, and the exposures too unless it holds for most."""
+    holders: dict[tuple[Headings, str], dict[str, None]] = {}
     for exposure in exposures:
+        columns: dict[str, dict[str, None]] = {}
         for measure, _ in exposure.cells.values():
-            if measure.note:
-                headings, titles = concerns.setdefault(measure.note, ({}, {}))
-                headings[measures.name_of(measure)] = None
-                titles[exposure.title] = None
+            for sentence in sentences_of(measure.note) if measure.note else ():
+                columns.setdefault(sentence, {})[measures.name_of(measure)] = None
+        for sentence, headings in columns.items():
+            holders.setdefault((tuple(headings), sentence), {})[exposure.title] = None
+
     estimated = sum(bool(exposure.cells) for exposure in exposures)
-    notes = []
-    for note, (headings, titles) in concerns.items():
-        is_the_rule = len(titles) == estimated or 2 * len(titles) > max(estimated, _MOST_NAMED)
-        whose = "" if is_the_rule else f" ({', '.join(titles)})"
-        notes.append(
-            f"{capital(listed(headings))}{whose}: {note[0].lower() if note[1:2].islower() else note[0]}{note[1:]}"
-        )
-    return notes
+    notes: dict[str, list[str]] = {}
+    for (about, _), versions in _by_wording(holders).items():
+        (sentence, titles), *others = sorted(versions.items(), key=lambda version: -len(version[1]))
+        differing = [title for _, own in others for title in own]
+        everyone = [*titles, *differing]
+        is_the_rule = len(everyone) == estimated or 2 * len(everyone) > max(estimated, _MOST_NAMED)
+        head = capital(listed(about)) + ("" if is_the_rule else f" ({', '.join(everyone)})")
+        notes.setdefault(head, []).append(sentence)
+        if differing:
+            notes[head].append(f"Those values are for {titles[0]}, and each has its own.")
+    return [f"{head}: {uncapital(' '.join(texts))}" for head, texts in notes.items()]
+
+
+def _by_wording(
+    holders: dict[tuple[Headings, str], dict[str, None]],
+) -> dict[tuple[Headings, str], dict[str, list[str]]]:
+    """Sentences that differ only in their numbers, as profiles do, together. Each has its exposures."""
+    alike: dict[tuple[Headings, str], dict[str, list[str]]] = {}
+    for (about, sentence), titles in holders.items():
+        alike.setdefault((about, without_numbers(sentence)), {})[sentence] = list(titles)
+    return alike
 
 
 def _other_people(exposures: Sequence[_Exposure]) -> list[str]:

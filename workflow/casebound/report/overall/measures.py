@@ -7,7 +7,7 @@ from casebound.core.estimate import Estimate
 from casebound.report.blocks import Figure, Forest, Measure
 from casebound.report.wording import numbers
 from casebound.report.wording.quantities import format_of
-from casebound.report.wording.words import capital, listed, spaced
+from casebound.report.wording.words import capital, listed, spaced, uncapital
 
 _UNIT = re.compile(", (?:percentage points|%)$")
 
@@ -24,8 +24,7 @@ def is_test(measure: Measure) -> bool:
 
 def name_of(measure: Measure) -> str:
     """Its heading, without the unit, to stand inside a sentence."""
-    name = _UNIT.sub("", measure.heading)
-    return name if name[1:2].isupper() or name[1:2] in " -" else name[0].lower() + name[1:]
+    return uncapital(_UNIT.sub("", measure.heading))
 
 
 def qualified(measure: Measure, group: str) -> str:
@@ -84,7 +83,7 @@ def forest(
         told.append(f"{axis}: {'; '.join(f'{label}, {cell(measure)}' for label, measure in chosen)}.")
     if not panels:
         return None
-    shown = listed(f"the {panel.x_label[0].lower()}{panel.x_label[1:]}" for panel in panels)
+    shown = listed(f"the {uncapital(panel.x_label)}" for panel in panels)
     return Figure(
         name, f"{caption}: {shown}. The upright line is no difference.", f"A forest plot. {' '.join(told)}", panels
     )

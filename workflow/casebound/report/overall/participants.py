@@ -58,9 +58,12 @@ def who_was_analysed(topic: Topic) -> str:
             if len(reasons) <= _MOST_REASONS
             else "for the reasons in the table of the flow"
         )
-        text += f" Left out: {_extent(lost)} more, {why}."
+        many = _extent(lost) if all(lost) else f"up to {numbers.count(max(lost))}"
+        text += f" Left out: {many} more, {why}."
     if topic.failures:
-        text += f" Not estimated: {listed(failure.title for failure in topic.failures)}; the table says why."
+        names = [failure.title for failure in topic.failures]
+        which = listed(names) if len(names) <= _MOST_REASONS else f"{len(names)} exposures"
+        text += f" Not estimated: {which}; the table says why."
     return text
 
 

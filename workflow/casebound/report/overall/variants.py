@@ -8,7 +8,7 @@ from casebound.report.overall import measures
 from casebound.report.overall.exposures import ExposureTable
 from casebound.report.parts import Part, Topic
 from casebound.report.wording.numbers import EMPTY
-from casebound.report.wording.words import vocabulary
+from casebound.report.wording.words import uncapital, vocabulary
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,8 @@ def _side_by_side(parts: list[Part]) -> Variants:
     ]
     footnotes = measures.legend([measure for _, own in lines for measure in own])
     footnotes += [
-        note if len(titles) == len(parts) else f"{'; '.join(titles)}: {note}" for note, titles in notes.items()
+        note if len(titles) == len(parts) else f"{'; '.join(titles)}: {uncapital(note)}"
+        for note, titles in notes.items()
     ]
     words = vocabulary(parts[0].result)
     caption = f"The analyses of {words.outcome} side by side, each under its own assumptions"

@@ -4,7 +4,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Addition, Figure, Section
+from casebound.report.blocks import Addition, Deferred, Figure, Section
 from casebound.report.sections.additions import additions_to
 from casebound.results import StudyResult
 
@@ -25,12 +25,12 @@ def added_figures(result: AnalysisResult, study: StudyResult) -> list[Figure]:
 def _joined(section: Section, addition: Addition) -> Section:
     return replace(
         section,
-        finding=[*section.finding, *addition.finding],
+        finding=Deferred(lambda: [*section.finding, *addition.finding]),
         assumptions=[*section.assumptions, *addition.assumptions],
         methods=f"{section.methods} {addition.methods}".strip(),
         references=[*section.references, *addition.references],
-        figures=[*section.figures, *addition.figures],
-        tables=[*section.tables, *addition.tables],
+        figures=Deferred(lambda: [*section.figures, *addition.figures]),
+        tables=Deferred(lambda: [*section.tables, *addition.tables]),
         diagnostics=[*section.diagnostics, *addition.diagnostics],
         premise=f"{section.premise} {addition.premise}".strip(),
         main=addition.main or section.main,

@@ -46,6 +46,10 @@ REFERENCES = {
         "Reporting of Observational Studies in Epidemiology (STROBE) statement: guidelines for reporting "
         "observational studies. Lancet 370: 1453–1457."
     ),
+    "puhr-2017": (
+        "Puhr R, Heinze G, Nold M, Lusa L, Geroldinger A (2017). Firth’s logistic regression with rare events: "
+        "accurate effect estimates and predictions? Statistics in Medicine 36: 2302–2317."
+    ),
     "firth-1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika 80: 27–38.",
     "vanderweele-ding-2017": (
         "VanderWeele TJ, Ding P (2017). Sensitivity analysis in observational research: introducing the E-value. "

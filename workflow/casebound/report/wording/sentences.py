@@ -7,7 +7,6 @@ confidence limits. None changes its wording when a confidence limit crosses the 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from functools import partial
-from typing import Literal
 
 from casebound.core.estimate import Estimate
 from casebound.report.wording import numbers
@@ -16,26 +15,12 @@ from casebound.report.wording.words import Vocabulary, capital, listed
 from casebound.study.prevalence import Prevalence
 from casebound.study.terms import Term
 
-Direction = Literal["higher", "lower", "inconclusive"]
 COMPARES_GROUPS = "compares groups, which cannot by itself show cause and effect."
 """Ends the premise of a finding that is not causal, after "This". It is as true of no difference as of a large one."""
-SHOWS_ASSOCIATION = COMPARES_GROUPS
 NOT_CAUSAL = (
     "A comparison of groups measures the effect of the exposure only if nothing else that sets the exposed apart "
     "also bears on the outcome."
 )
-
-
-def direction(row: Estimate, null: float) -> Direction:
-    """Which side of `null` the row lies on: by its confidence limits, or by its bounds where it has none."""
-    low, high = row.bound_low, row.bound_high
-    if row.conf_low is not None or row.conf_high is not None:
-        low, high = row.conf_low, row.conf_high
-    elif low != high:  # an end at `null` is only the limit as prevalence goes to 0 or 1
-        low, high = (high if low == null else low), (low if high == null else high)
-    if low is not None and low > null:
-        return "higher"
-    return "lower" if high is not None and high < null else "inconclusive"
 
 
 def confidence(row: Estimate, show: Format = number, unit: str = "") -> str:

@@ -150,6 +150,11 @@ def capital(text: str) -> str:
     return text if text[1:2].isupper() else text[:1].upper() + text[1:]
 
 
+def uncapital(text: str) -> str:
+    """The text with a small first letter, unless it opens with a symbol or an acronym such as "P" or "BMI"."""
+    return text[:1].lower() + text[1:] if text[1:2].islower() else text
+
+
 def spaced(name: str) -> str:
     """A name from a file, with spaces between its words."""
     return re.sub(r"_+|(?<=[a-z]{2})\.(?=[a-z]{2})|(?<=[a-z]{3})(?=[A-Z][a-z]{2})", " ", name).strip() or name

@@ -1,7 +1,7 @@
 """The report's section for risks from a classic case-control sample."""
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Section
+from casebound.report.blocks import Deferred, Section
 from casebound.report.sections.comparisons import title
 from casebound.report.sections.risk import figures, finding, methods, tables
 from casebound.report.sections.risk.view import View
@@ -16,13 +16,13 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     screened = study.study.family(result.name) != result.name
     return Section(
         title=title(_kind(view), result, study, view.words),
-        finding=finding.paragraphs(view),
+        finding=Deferred(lambda: finding.paragraphs(view)),
         premise=finding.premise(view),
         assumptions=methods.assumptions(view),
         methods=paragraph,
         references=references,
-        figures=figures.figures(view),
-        tables=tables.tables(view),
+        figures=Deferred(lambda: figures.figures(view)),
+        tables=Deferred(lambda: tables.tables(view)),
         control=figures.control(view),
         absolute=view.absolute,
         main="people",

@@ -1,5 +1,6 @@
 """What a `risk` analysis assumes, and what it did."""
 
+from casebound.core.cautions.sampling import DroppedRowsUsed
 from casebound.core.intervals import Interval
 from casebound.methods.risk.facts import Matching
 from casebound.report.sections.comparisons import BIAS, model_assumptions, profile_limits
@@ -9,6 +10,10 @@ from casebound.report.wording.words import capital, listed
 
 Cited = tuple[str, list[str]]
 """A sentence, and the keys of what it cites."""
+_DROPPED_ROWS = (
+    "People who lacked a covariate still counted with their known outcome and exposure, as in a two-stage sample "
+    "(Breslow and Cain 1988)."
+)
 _DRAWN = {
     Interval.SIMULATION_KING_ZENG: "draws of the coefficients from their normal approximation",
     Interval.SIMULATION_CASE_CONTROL: (
@@ -35,6 +40,8 @@ def assumptions(view: View) -> list[str]:
         )
         if not reported.controls:
             lines.append("The exposed share of controls is taken to have no sampling error.")
+    if _uses_dropped_rows(view):
+        lines.append("Whether a covariate is missing may depend on the outcome and the exposure, and on nothing else.")
     return [*filter(None, lines), sentences.NOT_CAUSAL]
 
 
@@ -43,6 +50,11 @@ def paragraph(view: View) -> Cited:
     parts = [_estimator(view), (_equations(view), [])]
     if view.facts.modelled:
         parts += [BIAS[view.settings.bias], (profile_limits(view.result), [])]
+    if view.settings.bias == "firth" and view.has_risks and view.facts.matching is not Matching.BOUNDED:
+        text = "The intercept was then refitted, since the penalty would bias predictions (Puhr et al. 2017)."
+        parts.append((text, ["puhr-2017"]))
+    if _uses_dropped_rows(view):
+        parts.append((_DROPPED_ROWS, ["breslow-cain-1988"]))
     if view.adjusted_for:
         parts.append((f"The model was adjusted for {view.adjusted_for}.", []))
     if view.facts.varies_with:
@@ -56,7 +68,7 @@ def paragraph(view: View) -> Cited:
 
 
 def strobe(view: View) -> dict[str, str]:
-    """What it supplies for the checklist's items on matching."""
+    """What it supplies for the checklist's items on missing data and matching."""
     risks = view.words.risks
     handled = {
         Matching.BY_GROUP: f"Each matching group’s own prevalence gave its {risks}.",
@@ -64,7 +76,12 @@ def strobe(view: View) -> dict[str, str]:
         Matching.BOUNDED: f"The odds ratio is within matched groups, and the {risks} are bounds.",
         Matching.SUSPECTED: "The controls look matched, and the study does not say whether they were.",
     }
-    return {"12d": handled[view.facts.matching]} if view.facts.matching in handled else {}
+    answers = {"12d": handled[view.facts.matching]} if view.facts.matching in handled else {}
+    return answers | ({"12c": _DROPPED_ROWS} if _uses_dropped_rows(view) else {})
+
+
+def _uses_dropped_rows(view: View) -> bool:
+    return any(isinstance(caution, DroppedRowsUsed) for caution in view.findings.cautions)
 
 
 def _of_the_prevalence(view: View) -> list[str]:
