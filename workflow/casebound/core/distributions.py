@@ -14,3 +14,14 @@ def uniform_outside(inner: Range, support: Range, probability: Array) -> Array:
     gap = high - low
     value = least + np.minimum(probability, 1) * (most - least - gap)
     return np.minimum(np.where(value < low, value, value + gap), most)
+
+
+def trapezoid_quantile(corners: tuple[float, float, float, float], probability: Array) -> Array:
+    """Quantiles of a density that rises from a to b, is flat to c and falls to d. It may be a triangle or a box."""
+    a, b, c, d = corners
+    area = (d + c - b - a) / 2
+    below = probability * area
+    rising = a + np.sqrt(2 * below * (b - a))
+    flat = below + (a + b) / 2
+    falling = d - np.sqrt(2 * (area - below) * (d - c))
+    return np.select([flat < b, flat > c], [rising, falling], flat)

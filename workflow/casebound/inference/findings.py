@@ -24,6 +24,10 @@ class Findings:
     cautions: list[Caution] = field(default_factory=list)
     software: tuple[str, ...] = ()
     """The libraries, beyond NumPy, SciPy and pandas, that computed these numbers."""
+    bias: Any = None
+    """With a bias analysis: its `BiasFacts`, which hold the uncorrected findings."""
+    imputation: Any = None
+    """With `impute`: its `ImputationFacts`, which hold the findings of the complete rows."""
 
     def __post_init__(self) -> None:
         typed = [Untyped(one) if isinstance(one, str) else one for one in self.cautions]
