@@ -43,8 +43,8 @@ def rows_of(source: Source, roles: Roles, analysis: Analysis) -> Rows:
         return np.bincount(people.rows, people.count * people.is_control, len(coder.table.lines)).astype(float)
 
     keys = set(_SHAPING_KEYS)
-    if analysis.pairs:
-        keys.add("sets")
+    if analysis.pairs or any(derived.cross for derived in analysis.derive.values()):
+        keys |= {"sets", "id", "cluster"}
     if any(derived.quantiles for derived in analysis.derive.values()):
         keys |= {"design", "outcome", "count", "sets", "set_count"}
     key = ("rows", analysis.model_dump_json(include=keys))

@@ -36,10 +36,6 @@ class Reason(StrEnum):
         return self in (Reason.NO_VALUE, Reason.ANOTHER_VALUE)
 
 
-NO_VALUE = Reason.NO_VALUE
-ANOTHER_VALUE = Reason.ANOTHER_VALUE
-
-
 @dataclass(frozen=True)
 class Generated:
     """What a generator returns: rows that are then coded as if they had been read from a file."""
@@ -206,6 +202,8 @@ class Sample:
     left_out: LeftOut | None = None
     person: NDArray[np.intp] | None = None
     """The first row of each row's people, where a case is also in the population sample and has a row in each group."""
+    scores: tuple[float, ...] = ()
+    """With `order`: the score of each of `levels`, which lack any level that no complete row has."""
 
 
 @dataclass(frozen=True)

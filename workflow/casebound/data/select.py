@@ -137,7 +137,10 @@ class _Selection:
             identity=self._population.identified.record if self._population.identified else None,
             set_count=people.expansion,
         )
-        return Sample(case, exposure, levels, count, columns, summary, summary.exact, tables, self._left_out(levels))
+        left_out = self._left_out(levels)
+        score_of = dict(zip(self._exposure.levels, self._roles.exposure.trend_scores, strict=False))
+        scores = tuple(score_of[level] for level in levels) if score_of else ()
+        return Sample(case, exposure, levels, count, columns, summary, summary.exact, tables, left_out, scores=scores)
 
     def with_shared_people(self, sample: Sample) -> Sample:
         """The sample in which a case who is also in the population sample has a row in each group, tied together."""

@@ -6,6 +6,7 @@ YAML's own typing would turn `no` into false, `1:4` into 64 and `0.50` into 0.5.
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -24,6 +25,8 @@ _HINTS = {
     "\t": "Indent with spaces, not tabs.",
     "\\": "Write a path with / between its folders, or put it in single quotes.",
 }
+_DATA_ON_ONE_LINE = re.compile(r"(?mi)^data: +([^\s{#][^#\n]*?) *(#.*)?(\n *(#.*)?)*\Z")
+"""`data: FILE` as the last key of some text, below which nothing can be indented."""
 _GENERAL_HINT = (
     "Check the indentation and the brackets, and put quotes around text that holds ': ' or starts with a sign."
 )
@@ -31,6 +34,8 @@ _GENERAL_HINT = (
 
 @dataclass(frozen=True)
 class Document:
+    """A study's keys as they were written, and the line of each."""
+
     keys: dict[str, Any]
     name: str
     """What to call it in a message."""
@@ -42,7 +47,8 @@ class Document:
         """The file, and the line of the deepest key on this route that it holds."""
         known: Route = ()
         for step in route:
-            if (longer := (*known, loose(step) if isinstance(step, str) else step)) in self.lines:
+            longer = (*known, loose(step) if isinstance(step, str) else step)
+            if longer in self.lines:
                 known = longer
         return f"{self.name}, line {self.lines[known]}" if known else self.name
 
@@ -53,6 +59,7 @@ def unanswered(key: str) -> tuple[str, str]:
 
 
 def from_mapping(keys: Mapping[str, Any], name: str) -> Document:
+    """A study that a program gives as a mapping."""
     return Document(_plain(keys, 0), name)
 
 
@@ -70,6 +77,7 @@ def _plain(value: Any, depth: int) -> Any:
 
 
 def from_file(path: Path) -> Document:
+    """Parse a study file, or raise `InputError` with the line at fault."""
     name = str(path)
     try:
         with path.open("rb") as file:
@@ -105,12 +113,14 @@ def _syntax_problem(error: yaml.YAMLError, text: str, name: str) -> Problem:
         return Problem(
             "this is not a text file.", name, "If it is the data, `casebound new` writes a study file for it."
         )
-    context, opened = getattr(error, "context", None) or "", getattr(error, "context_mark", None)
+    context = getattr(error, "context", None) or ""
+    opened = getattr(error, "context_mark", None)
     number = opened.line if opened and re.search("flow|quoted|simple key", context) else mark.line
     line = "".join(text.split("\n")[number : number + 1])
     fix = next((hint for sign, hint in _HINTS.items() if sign in line), _GENERAL_HINT)
     above = "\n".join(text.split("\n")[:number])
-    if line.startswith(" ") and (data := re.search(r"(?mi)^data: +([^\s{#][^#\n]*?) *(#.*)?(\n *(#.*)?)*\Z", above)):
+    data = _DATA_ON_ONE_LINE.search(above)
+    if data and line.startswith(" "):
         fix = f"To add keys under `data`, leave `data:` alone on its line, and indent `path: {data[1]}` below it."
     message = f"'{line.strip()[:80]}' is not valid YAML ({getattr(error, 'problem', '')})."
     return Problem(message, f"{name}, line {number + 1}", fix)
@@ -124,15 +134,19 @@ class _Builder:
     """Builds values from the parser's events, and counts what aliases would expand to before anything expands them."""
 
     def __init__(self, name: str, events: Iterator[Any]) -> None:
-        self._name, self._events, self._size = name, events, 0
+        self._name = name
+        self._events = events
+        self._size = 0
         self._anchors: dict[str, tuple[Any, int]] = {}
         self.lines: dict[Route, int] = {}
         self.problems: list[Problem] = []
 
     def document(self) -> Any:
+        """The one study in the file, or None if it is empty."""
         documents = []
         for event in self._events:
-            if isinstance(event, yaml.NodeEvent) and (value := self._value(event, ())) is not None:
+            value = self._value(event, ()) if isinstance(event, yaml.NodeEvent) else None
+            if value is not None:
                 documents.append(value)
                 if len(documents) > 1:
                     raise InputError(self._problem(event, "a second study starts here.", "Give each its own file."))
@@ -158,9 +172,12 @@ class _Builder:
         self._grow(event, 1)
         if isinstance(event, yaml.ScalarEvent):
             self._grow(event, len(event.value) // 100)
-            value = None if not event.style and event.value in ("", "~", "null") else event.value.strip() or event.value
+            is_null = not event.style and event.value in ("", "~", "null")
+            value = None if is_null else event.value.strip() or event.value
+        elif isinstance(event, yaml.MappingStartEvent):
+            value = self._mapping(route)
         else:
-            value = self._mapping(route) if isinstance(event, yaml.MappingStartEvent) else self._sequence(route)
+            value = self._sequence(route)
         if event.anchor:
             self._anchors[event.anchor] = value, self._size - before
         return value
@@ -171,9 +188,13 @@ class _Builder:
             message = f"with its aliases written out, the file is over the limit of {limits.STUDY_VALUES:,} values."
             raise InputError(self._problem(event, message))
 
+    def _until(self, end: type) -> Iterator[Any]:
+        """The events up to the one that closes the current list or mapping."""
+        return takewhile(lambda event: not isinstance(event, end), self._events)
+
     def _sequence(self, route: Route) -> list[Any]:
         items: list[Any] = []
-        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+        for event in self._until(yaml.SequenceEndEvent):
             self.lines[*route, len(items)] = _line(event)
             items.append(self._value(event, (*route, len(items))))
         return items
@@ -182,7 +203,7 @@ class _Builder:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         first: dict[str, int] = {}
-        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+        for event in self._until(yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise InputError(self._problem(event, "a key must be plain text.", "Put quotes around it."))
             key = event.value.strip()

@@ -36,14 +36,14 @@ def load_study(study: str | Path | Mapping[str, Any], *, name: str = "study", fo
     if isinstance(study, Mapping):
         return _Loader(from_mapping(study, name)).study(name, folder or Path.cwd(), None)
     path = find_study(study)
-    return _Loader(from_file(path)).study(
-        unicodedata.normalize("NFC", path.stem), path.absolute().parent.resolve(), path
-    )
+    name = unicodedata.normalize("NFC", path.stem)
+    return _Loader(from_file(path)).study(name, path.absolute().parent.resolve(), path)
 
 
 def find_study(study: str | Path) -> Path:
     """The file that a path or a bundled study's name means."""
-    path, bundled = Path(study).expanduser(), bundled_studies()
+    path = Path(study).expanduser()
+    bundled = bundled_studies()
     try:
         if path.is_file() and path.suffix.lower() in _DATA_SUFFIXES:
             raise InputError(
@@ -71,7 +71,8 @@ class _Loader:
     """Validates each part of a document, and gathers the problems of all."""
 
     def __init__(self, document: Document) -> None:
-        self._document, self._problems = document, list(document.problems)
+        self._document = document
+        self._problems = list(document.problems)
         known = [*_OWN_KEYS, *analysis_keys()]
         self._keys = respell_keys(document.keys, known)
         for key in self._keys:
@@ -82,12 +83,13 @@ class _Loader:
         self._methods: list[str] = []
 
     def study(self, name: str, folder: Path, path: Path | None) -> Study:
+        """The valid study, or one `InputError` with the problems in the order of their lines."""
         self._check_name(name)
         texts = {key: value for key, value in self._keys.items() if key in Heading.model_fields and value is not None}
         heading = self._validate(Heading, texts, self._document.place)
         entries = self._entries()
-        analyses = {key: settings for key, own in entries.items() if (settings := self._analysis(key, own))}
-        analyses, families = self._one_for_each_exposure(analyses)
+        attempts = {key: self._analysis(key, own) for key, own in entries.items()}
+        analyses, families = self._one_for_each_exposure({key: valid for key, valid in attempts.items() if valid})
         self._check_top_level()
         claims = self._claims(list(entries))
         if self._problems or heading is None:
@@ -226,7 +228,8 @@ class _Loader:
         claims = []
         for index, entry in enumerate(entries):
             for position, member in enumerate(ungroup([entry])):
-                if claim := self._claim(member, ("claims", index, "each", position), analyses):
+                claim = self._claim(member, ("claims", index, "each", position), analyses)
+                if claim:
                     claims.append(claim)
         return claims
 

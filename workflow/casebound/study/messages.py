@@ -111,22 +111,27 @@ def _is_wrong_form(detail: ErrorDetails) -> bool:
 
 
 def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The models that a type is, or holds."""
     if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
         yield annotation
     for part in get_args(annotation):
         yield from models_in(part)
 
 
+def _names_a_type(step: str) -> bool:
+    return "[" in step or step in ("float", "int", "str", "bool") or step.startswith("constr")
+
+
 def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseModel]]:
     """The route without Pydantic's names for the members of a union, and the model that holds its last key."""
     route: list[str | int] = []
-    owner, inner = model, [model]
+    owner = model
+    inner = [model]
     for step in location:
-        if isinstance(step, str) and (
-            "[" in step or step in ("float", "int", "str", "bool") or step.startswith("constr")
-        ):
+        named = [other for other in inner if other.__name__ == step]
+        if isinstance(step, str) and _names_a_type(step):
             inner = [other for other in inner if other.__name__ in step] or inner
-        elif named := [other for other in inner if other.__name__ == step]:
+        elif named:
             inner = named
         else:
             route.append(step)
@@ -138,7 +143,10 @@ def _follow(model: type[BaseModel], location: Route) -> tuple[Route, type[BaseMo
 
 
 def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tuple[str, str]:
-    kind, found, context = detail["type"], detail["input"], detail.get("ctx", {})
+    """The message and the fix for one of Pydantic's errors."""
+    kind = detail["type"]
+    found = detail["input"]
+    context = detail.get("ctx", {})
     names = [step for step in route if isinstance(step, str)]
     key = f"`{'.'.join(names)}`".replace("prevalence.range", "prevalence") if names else "this entry"
     if kind == "extra_forbidden":
@@ -159,18 +167,19 @@ def _sentences(detail: ErrorDetails, route: Route, owner: type[BaseModel]) -> tu
         field = keys_of(owner).get(names[-1]) if names else None
         words = list(keywords(field.annotation)) if field else []
         return f"{start}, but must be {context['expected']}.", _close_word(str(found), words)
-    if bound := next((name for name in _BOUNDS if name in context), None):
+    bound = next((name for name in _BOUNDS if name in context), None)
+    if bound:
         limit = context[bound]
         per_cent = limit == 1 and bound in ("le", "lt") and isinstance(found, int | float) and 1 < found < 100
         fix = f"For a percentage write {found:g}%." if per_cent else ""
         return f"{start}, but must be {_BOUNDS[bound]} {limit:,.12g}.", fix
     if kind in ("too_long", "too_short"):
         size = f"at most {context['max_length']}" if kind == "too_long" else f"at least {context['min_length']}"
-        return f"{start}, but must hold {size} values.", "Decimals take a point." if context.get(
-            "max_length"
-        ) == 2 else ""
+        fix = "Decimals take a point." if context.get("max_length") == 2 else ""
+        return f"{start}, but must hold {size} values.", fix
     needs = _NEEDS.get(kind.split("_")[0])
-    if form := _FORMS.get(key.strip("`")):
+    form = _FORMS.get(key.strip("`"))
+    if form:
         return f"{start}, which cannot be used.", form
     return (f"{start}, but must be {needs}.", "") if needs else (f"{start}. {detail['msg']}.", "")
 

@@ -79,6 +79,7 @@ _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
 def reference() -> str:
+    """The text of `docs/study-file.md`."""
     methods = {name: settings_class(name) for name in METHODS}
     parts = [_INTRODUCTION, _section("## The study", Heading, more=_STRUCTURE), _section("## Every analysis", Analysis)]
     for name, model in methods.items():
@@ -140,7 +141,8 @@ def _row(key: str, field: FieldInfo) -> str:
     bounds: dict[str, str] = {}
     for rule in field.metadata:
         for name, sign in _SIGNS.items():
-            if (limit := getattr(rule, name, None)) is not None:
+            limit = getattr(rule, name, None)
+            if limit is not None:
                 bounds.setdefault(name[0], f"{sign} {limit:,.12g}")
     kind = _kind(field.annotation) + (f" ({', '.join(bounds[side] for side in sorted(bounds))})" if bounds else "")
     return f"| `{key}` | {kind} | {_default(field)} | {_one_line(field.description)} |"
@@ -156,7 +158,9 @@ def _default(field: FieldInfo) -> str:
 
 
 def _kind(annotation: Any) -> str:
-    origin, parts = get_origin(annotation), get_args(annotation)
+    """A type in the reader's words."""
+    origin = get_origin(annotation)
+    parts = get_args(annotation)
     if origin is Annotated:
         return _kind(parts[0])
     if origin is Literal:

@@ -55,6 +55,7 @@ def _has_short_form(model: type[BaseModel]) -> bool:
 
 
 def json_schema() -> Schema:
+    """The schema of a whole study file, in which any key of an analysis may also stand at the top."""
     methods = [settings_class(name) for name in METHODS]
     models: list[type[BaseModel]] = [Heading, Claim, *methods]
     references, schema = models_json_schema([(model, "validation") for model in models], schema_generator=_AsWritten)

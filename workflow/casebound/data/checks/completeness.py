@@ -47,13 +47,14 @@ def about_sample(sample: Sample, analysis: Analysis) -> list[Caution]:
         sizes = pd.Series(sample.count).groupby([sample.columns[name] for name in analysis.strata], observed=True).sum()
         if (sizes == 1).any():
             cautions.append(LonePeople(int((sizes == 1).sum())))
-    if not analysis.scheme.outcome_based and sample.summary.cases and sample.summary.controls:
+    uses_complete_rows = analysis.method == "causal" and not analysis.scheme.outcome_based
+    if uses_complete_rows and sample.summary.cases and sample.summary.controls:
         cautions += _about_uneven_losses(sample.summary)
     return cautions
 
 
 def _about_uneven_losses(summary: Summary) -> list[Caution]:
-    """In a random sample the complete rows give the prevalence, which is off if cases are more often incomplete."""
+    """`causal` takes a random sample's prevalence from its complete rows, which is off if more cases are lost."""
 
     def case_share(*reasons: Reason) -> float:
         lost = [dropped for dropped in summary.losses if dropped.reason in reasons]

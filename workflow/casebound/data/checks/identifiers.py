@@ -18,6 +18,7 @@ from casebound.study.analyses.base import Analysis
 
 _FEWEST_PEOPLE = 10
 _MOST_ROWS_EACH = 100
+_MOST_VISITS = 12
 _LONGEST_SCALE = 100
 """A design may have one person at each age, or at each score of a short scale."""
 _COINCIDENCE = 1e-8
@@ -32,7 +33,7 @@ def about_repeats(coder: Coder, people: People, analysis: Analysis) -> list[Caut
     table = coder.table
     outcome = people.outcome.values
     draw = np.where(outcome >= 0, 0, structure.NO_VALUE)
-    if analysis.scheme.controls_include_cases or analysis.scheme.risk_sets:
+    if _may_draw_again(analysis):
         draw = np.where(outcome >= 0, outcome, structure.NO_VALUE).astype(np.intp)
     if analysis.sets:
         draw = structure.crossed(draw, coder.code(analysis.sets, "id").values.codes.astype(np.intp))
@@ -58,6 +59,10 @@ def about_repeats(coder: Coder, people: People, analysis: Analysis) -> list[Caut
     return []
 
 
+def _may_draw_again(analysis: Analysis) -> bool:
+    return bool(analysis.sets) or analysis.scheme.controls_include_cases or analysis.scheme.risk_sets
+
+
 def _names_people(
     table: Table, column: Column, names: Index, person: Index, outcome: Array, analysis: Analysis
 ) -> bool:
@@ -71,17 +76,41 @@ def _names_people(
             return True
         shares = _agreement(rest, earlier, later)
         return bool(shares) and min(shares) == 1 and _chance_of_equal_rows(rest) * len(names) < 1
-    if analysis.sets or analysis.scheme.controls_include_cases or analysis.scheme.risk_sets:
+    if _may_draw_again(analysis):
         # Rows are compared within a set and an outcome, so that they agree on those says nothing.
         times = structure.sizes(person)
         is_crossed = occasion_column(table, person, apart_from=[column]) is not None
         shares = _agreement(rest, earlier, later)
         return times.min() == times.max() and (is_crossed or min(shares, default=0) == 1) and np.mean(shares) >= 0.5
+    if _is_a_panel(rest, outcome, person, earlier, later):
+        return True
     if not _keeps_its_outcome(outcome, person, earlier, later):
         return False
     times = structure.sizes(person)
     is_balanced = np.bincount(times)[2:].max() >= 0.8 * len(times)
     return bool(is_balanced) or occasion_column(table, person, apart_from=[column]) is not None
+
+
+def _is_a_panel(columns: list[Column], outcome: Array, person: Index, earlier: Index, later: Index) -> bool:
+    """Whether each value has a few rows together, on which traits such as sex stay the same as the outcome changes.
+
+    Matched sets look so too, but nearly all of them hold both a case and a control.
+    """
+    times = structure.sizes(person)
+    cases = structure.sizes(person, outcome == 1)
+    is_mixed = (cases > 0) & (cases < times)
+    if len(times) < 2 * _FEWEST_PEOPLE or np.median(times) > _MOST_VISITS or is_mixed.mean() > 0.8:
+        return False
+    if len(later) < len(times) / 2 or np.mean(later == earlier + 1) < 0.95:
+        return False
+    steady = [column for column, share in zip(columns, _agreement(columns, earlier, later), strict=True) if share == 1]
+    return sum(map(_comes_and_goes, steady)) >= 2
+
+
+def _comes_and_goes(column: Column) -> bool:
+    """Whether values come back after others, as those of a band of the column that the file is sorted by never do."""
+    codes = structure.value_codes(structure.glance(column))
+    return np.count_nonzero(np.diff(codes)) > codes.max() + 3
 
 
 def _keeps_its_outcome(outcome: Array, person: Index, earlier: Index, later: Index) -> bool:

@@ -89,12 +89,13 @@ def _refuse_restarts(coder: Coder, people: People, codes: Index, sets: str) -> N
         centre = structure.value_codes(column)
         if _are_matched_sets(structure.crossed(codes, centre), people) and not _are_matched_sets(centre, people):
             message = (
-                f"the numbers of the sets start again for each value of {column.name}, so that different sets would be "
-                "fitted as one."
+                f"the numbers of the sets start again for each value of {column.name}, so that a set has several cases."
             )
             fix = (
-                f"Add `derive: {{whole_set: {{cross: [{column.name}, {sets}]}}}}`, and write `sets: whole_set`. If the "
-                "larger groups are meant, name them under `strata` in place of `sets`."
+                f"If those are different sets, add `derive: {{whole_set: {{cross: [{column.name}, {sets}]}}}}` and "
+                "write `sets: whole_set`. If they are the same people again, keep one copy with "
+                f"`where: {{{column.name}: VALUE}}`. If the larger groups are meant, "
+                "name them under `strata` in place of `sets`."
             )
             raise InputError(coder.table.fault(coder.table.column(sets), message, fix))
 

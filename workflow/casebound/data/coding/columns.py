@@ -207,7 +207,9 @@ class Coder:
         """The cells that hold one of the study's missing-value codes."""
         codes = labels.declared_missing(self._options_for(column), self.table, column, general)
         keys = {label_key(code) for code in codes}
-        codes = codes + [code for code, label in column.labels.items() if label_key(label) in keys]
+        for code, label in column.labels.items():
+            if keys & {label_key(label), label_key(f"{code} = {label}")}:
+                codes = [*codes, code]
         declared = np.zeros(len(parsed.values), bool)
         for code in _as_numbers(codes, self.table):
             declared |= np.isin(parsed.values, [code, np.float32(code)] if code % 1 else [code])
@@ -236,10 +238,14 @@ class Coder:
 
     def _holds_only_dates(self, column: Column) -> bool:
         """Numbers such as 20240131 are dates only if every one of them is a possible date."""
-        if not dates.holds_dates(column):
-            return False
-        if column.is_dated or np.isnan(numbers.parse(column, self.table).values).mean() > 0.5:
+        if column.is_dated:
             return True
+        first_rows = numbers.parse(Column(column.name, column.cells[:_MOST_WORDS]), self.table)
+        figures = first_rows.values[~np.isnan(first_rows.values)]
+        if len(figures) <= first_rows.faulty.sum():
+            return dates.holds_dates(column)
+        if not 1900_01_01 <= np.median(figures) <= 2099_12_31 or not dates.holds_dates(column):
+            return False
         try:
             self.code(column.name, "time")
         except InputError:

@@ -98,10 +98,29 @@ def distinct_values(
             text = text.replace(",", ".")
         label = tidy(column.labels.get(text, "")) or None
         missing = BLANK if text in blank else 0
-        if declared and (key(text) in declared or (label and key(label) in declared)):
+        if declared and {key(text), key(label or text), key(f"{text} = {label}")} & declared:
             missing = DECLARED
         values.append(Value(text, label, rows, missing))
+    for code in sorted(declared) if column.labels else ():
+        refuse_code_and_label(table, column, values, options, code)
     return positions, values
+
+
+def refuse_code_and_label(table: Table, column: Column, values: list[Value], options: Reading, label: str) -> None:
+    """Raise if the study's label is the code of one value and the label of another.
+
+    Stata's `encode` gives a 0/1 column the codes 1 and 2, with the labels `0` and `1`.
+    """
+    key = comparison(options)
+    by_code = [value for value in values if key(value.text) == key(label) != key(value.name)]
+    by_label = [value for value in values if key(value.name) == key(label) != key(value.text)]
+    if by_code and by_label:
+        message = f"'{label}' is the code of the value labelled '{by_code[0].name}', and also the label of another."
+        fix = (
+            f"Name the one that is meant as `code = label`: `{by_label[0].in_full}` for the one that is shown as "
+            f"{label}, or `{by_code[0].in_full}`."
+        )
+        raise InputError(table.fault(column, message, fix))
 
 
 def too_many_levels(table: Table, column: Column, count: int) -> InputError:

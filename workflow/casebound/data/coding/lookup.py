@@ -1,7 +1,7 @@
 """Which of a column's values a label in the study file means."""
 
-from casebound.core.errors import InputError, Problem, nearest
-from casebound.core.spelling import is_yes_no, label_key, listed, natural, synonyms
+from casebound.core.errors import Problem, nearest
+from casebound.core.spelling import NO, YES, is_yes_no, label_key, listed, natural, synonyms
 from casebound.data.coding import labels
 from casebound.data.coding.columns import Coder
 from casebound.data.coding.labels import Value
@@ -21,7 +21,8 @@ def matching(coder: Coder, column: Column, label: str, real: list[Value]) -> lis
         spellings = synonyms(wanted) if is_binary else {wanted}
         return [value for value, name in zip(real, names, strict=True) if name in spellings]
 
-    _refuse_code_and_label(coder, column, label)
+    in_the_file = coder.whole.distinct(coder.whole.table.column(column.name))[1]
+    labels.refuse_code_and_label(coder.table, column, in_the_file, coder.options, label)
     for spelling in ("in_full", "text", "name"):
         found = [value for value in real if key(getattr(value, spelling)) == wanted]
         if found and (spelling != "in_full" or found[0].label):
@@ -37,6 +38,8 @@ def unmatched(coder: Coder, name: str, key: str, wanted: list[str]) -> list[Prob
     column = whole.table.column(name)
     real = [value for value in whole.distinct(column)[1] if not value.missing]
     declared = {label_key(text) for text in (*column.labels, *column.labels.values(), *whole.order(column))}
+    if len(real) == 1 and is_yes_no({label_key(real[0].name)}):
+        declared |= YES | NO  # that nobody ate one of the foods is no typo
     absent = [label for label in wanted if not matching(whole, column, label, real)]
     return [_absent(whole, column, key, label, real) for label in absent if label_key(label) not in declared]
 
@@ -49,21 +52,6 @@ def names_of(values: list[Value], codes: bool = True) -> list[str]:
     else:
         names = {label_key(value.name): value.name for value in by_rows}
     return sorted(set(names.values()), key=natural)
-
-
-def _refuse_code_and_label(coder: Coder, column: Column, label: str) -> None:
-    """Stata's `encode` gives a 0/1 column the codes 1 and 2, with the labels `0` and `1`."""
-    key = labels.comparison(coder.options)
-    values = coder.whole.distinct(coder.whole.table.column(column.name))[1]
-    by_code = [value for value in values if key(value.text) == key(label) != key(value.name)]
-    by_label = [value for value in values if key(value.name) == key(label) != key(value.text)]
-    if by_code and by_label:
-        message = f"'{label}' is the code of the value labelled '{by_code[0].name}', and also the label of another."
-        fix = (
-            f"Name the one that is meant as `code = label`: `{by_label[0].in_full}` for the one that is shown as "
-            f"{label}, or `{by_code[0].in_full}`."
-        )
-        raise InputError(coder.table.fault(column, message, fix))
 
 
 def _absent(coder: Coder, column: Column, key: str, label: str, real: list[Value]) -> Problem:

@@ -124,9 +124,12 @@ def merge(coder: Coder, derived: Derived) -> NewColumn:
     return NewColumn(codes, levels + old_levels, factor.cautions)
 
 
-def cross(coder: Coder, derived: Derived) -> NewColumn:
-    """The combinations that occur, in the order of the first column's levels, then the second's."""
-    parts = [_part(coder, name) for name in derived.cross]
+def cross(coder: Coder, derived: Derived, as_names: bool) -> NewColumn:
+    """The combinations that occur, in the order of the first column's levels, then the second's.
+
+    `as_names` says that they name sets or people, and so are read as those are: set 99 is no missing-value code.
+    """
+    parts = [_part(coder, name, as_names) for name in derived.cross]
     is_complete = ~np.any([part.missing for part in parts], axis=0)
     combination = np.zeros(np.count_nonzero(is_complete), np.intp)
     first_rows = combination
@@ -140,9 +143,6 @@ def cross(coder: Coder, derived: Derived) -> NewColumn:
     return NewColumn(codes, levels, [caution for part in parts for caution in part.cautions])
 
 
-def _part(coder: Coder, name: str) -> Coded:
-    """A column of labels is crossed as a factor. One that names sets is not: set 99 is no missing-value code."""
-    column = coder.table.column(name)
+def _part(coder: Coder, name: str, as_names: bool) -> Coded:
     names = coder.code(name, "id")
-    has_many = len(names.values.categories) > limits.EXPOSURE_LEVELS
-    return names if has_many and not column.labels else coder.code(name, "factor")
+    return names if as_names or len(names.values.categories) > limits.LEVELS else coder.code(name, "factor")

@@ -67,9 +67,13 @@ def shape(coder: Coder, analysis: Analysis, count_controls: CountControls) -> Ro
             controls = np.zeros(len(kept))
             controls[kept] = count_controls(_restricted(coder, kept))
             made[name] = derive.cut_at_quantiles(coder, derived, controls)
+        elif derived.cut:
+            made[name] = derive.cut_at_points(coder, derived)
+        elif derived.merge:
+            made[name] = derive.merge(coder, derived)
         else:
-            way = {"cut": derive.cut_at_points, "merge": derive.merge, "cross": derive.cross}[derived.kind]
-            made[name] = way(coder, derived)
+            naming = filter(None, [analysis.sets, analysis.id, analysis.cluster])
+            made[name] = derive.cross(coder, derived, as_names=loose(name) in map(loose, naming))
         coder = coder.with_derived(made[name].column(name), list(dict.fromkeys(made[name].levels)))
 
     steps = Gatherer()

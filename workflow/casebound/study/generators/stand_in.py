@@ -8,6 +8,8 @@ from casebound.study.values import Keys, Number, Text, Whole
 
 
 class ByGroup(Keys):
+    """One figure for each group."""
+
     cases: Number
     """The value among cases."""
     controls: Number

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from casebound.core.arrays import Array
 from casebound.data.sample import Generated
 from casebound.study.generators.stand_in import StandIn, Summarised
 
-Array = NDArray[np.float64]
-
 
 def generate(spec: StandIn, rng: np.random.Generator) -> Generated:
+    """The cases' rows, then the controls'."""
     sizes = {"cases": spec.cases, "controls": spec.controls}
     frame = pd.DataFrame({spec.outcome: np.repeat([1, 0], list(sizes.values()))})
     for name, column in spec.columns.items():
@@ -29,7 +29,10 @@ def generate(spec: StandIn, rng: np.random.Generator) -> Generated:
 def _draw(column: Summarised, group: str, size: int, rng: np.random.Generator) -> NDArray[np.generic]:
     if column.mean:
         return _numbers(column, getattr(column.mean, group), rng.random(size))
-    ones = getattr(column.count, group) if column.count else round(getattr(column.share, group) * size)
+    if column.count:
+        ones = getattr(column.count, group)
+    else:
+        ones = round(getattr(column.share, group) * size)
     return rng.permutation((np.arange(size) < ones).astype(int))
 
 
@@ -44,10 +47,15 @@ def _numbers(column: Summarised, mean: float, uniform: Array) -> Array:
         drawn = column.minimum + (np.floor(above) if column.whole else above)
         return np.minimum(drawn, np.inf if column.maximum is None else column.maximum)
 
-    low, high = -600.0, 601.0
+    # Bisection, since whole numbers make the mean a step function of the tilt.
+    low = -600.0
+    high = 601.0
     for _ in range(64):
         middle = (low + high) / 2
-        low, high = (middle, high) if values(middle).mean() < mean else (low, middle)
+        if values(middle).mean() < mean:
+            low = middle
+        else:
+            high = middle
     return min(values(low), values(high), key=lambda drawn: abs(drawn.mean() - mean))
 
 
