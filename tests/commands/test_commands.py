@@ -67,7 +67,7 @@ def test_estimate_prints_the_odds_ratio_and_keeps_notes_off_the_table():
     result = run("estimate", "study.yaml", "--csv")
     assert crude(result).estimate == pytest.approx(30 * 75 / (20 * 25))
     assert result.stderr == f"adjusted: {DROPPED}\n"
-    assert any(line.startswith("odds_ratio 4.50 ") for line in lines(run("estimate", "study.yaml")))
+    assert any(line.startswith("Odds ratio 4.50 ") for line in lines(run("estimate", "study.yaml")))
 
 
 def test_the_csv_holds_the_numbers_of_analyse_to_the_last_bit():
@@ -131,3 +131,35 @@ def test_a_random_sample_leads_with_its_own_risks(tmp_path):
     rows = pd.read_csv(io.StringIO(run("estimate", "study.yaml", "--csv").stdout))
     assert rows.analysis[0] == "risk"
     assert rows.query("analysis == 'risk' and quantity == 'risk_exposed'").estimate.item() == pytest.approx(30 / 55)
+
+
+def test_check_shows_what_where_and_derive_did(tmp_path):
+    keys = "where: {age: {from: 40}}\nderive: {band: {cut: age, at: 50}}\n"
+    write(tmp_path, keys + STUDY, "study.yaml")
+    ages = pd.read_csv(io.StringIO(DATA)).age
+    printed = lines(run("check", "study.yaml"))
+    assert (
+        f"band is age cut at 50: <50 ({ages.between(40, 49).sum()} rows); 50+ ({(ages >= 50).sum()} rows)." in printed
+    )
+    assert "crude: association (case-control); among people whose age is at least 40" in printed
+
+
+@pytest.mark.parametrize(
+    ("column", "expected"), [("status == 'ill'", "separation"), ("age * 2", "age"), ("smoker == smoker", "constant")]
+)
+def test_check_does_not_call_a_study_ready_that_cannot_be_fitted(tmp_path, column, expected):
+    frame = pd.read_csv(io.StringIO(DATA))
+    frame.assign(z=frame.eval(column)).to_csv("data.csv", index=False)
+    write(tmp_path, STUDY.replace("covariates: age", "covariates: [age, z]"), "study.yaml")
+    result = run("check", "study.yaml")
+    assert result.exit_code == 2
+    assert expected in result.stderr
+    assert "ready" not in result.stdout
+    assert result.stdout.count("CANNOT BE ESTIMATED") == 1
+
+
+def test_check_names_the_one_of_several_exposures_that_has_no_estimate(tmp_path):
+    pd.read_csv(io.StringIO(DATA)).assign(ham=0).to_csv("data.csv", index=False)
+    write(tmp_path, STUDY.replace("exposure: smoker", "exposures: [smoker, ham]"), "study.yaml")
+    printed = lines(run("check", "study.yaml"))
+    assert printed[-1] == "The study is ready to run, with no estimate for adjusted.ham and crude.ham."

@@ -1,9 +1,11 @@
 """Short ways to prepare a sample and to read an error."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import casebound
 from casebound.cli import main
 from casebound.core.errors import InputError
 from casebound.data.prepare import prepare
@@ -49,6 +51,40 @@ def cells(sample):
         for case in (1, 0)
         for exposed in (1, 0)
     ]
+
+
+def survey(size=120, seed=1):
+    """A clean file of different people: a third are cases."""
+    rng = np.random.default_rng(seed)
+    return pd.DataFrame(
+        {
+            "status": rng.permutation(np.arange(size) % 3 == 0).astype(int),
+            "smoker": rng.integers(0, 2, size),
+            "age": rng.integers(20, 80, size),
+            "sex": rng.choice(["f", "m"], size),
+            "bmi": rng.normal(26, 4, size).round(1),
+        }
+    )
+
+
+def matched_pairs(both=6, case_only=15, control_only=5, neither=4):
+    """Pairs on consecutive rows. Their conditional odds ratio is `case_only / control_only`."""
+    exposures = [1, 1] * both + [1, 0] * case_only + [0, 1] * control_only + [0, 0] * neither
+    pairs = len(exposures) // 2
+    return pd.DataFrame({"pair": np.repeat(np.arange(pairs) + 1, 2), "status": [1, 0] * pairs, "smoker": exposures})
+
+
+def odds_ratio(data, **keys):
+    """The row of the odds ratio, from one `association` analysis of a DataFrame."""
+    study = {"outcome": "status", "exposure": "smoker", "method": "association"} | keys
+    return casebound.analyse(study, data).estimates.query("quantity == 'odds_ratio'").iloc[0]
+
+
+def caution_of(sample, kind):
+    """The sample's one caution, which must be of this type."""
+    [caution] = sample.summary.cautions
+    assert isinstance(caution, kind), caution
+    return caution
 
 
 def refusal(function, *arguments, **keys):

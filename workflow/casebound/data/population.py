@@ -89,6 +89,7 @@ def _population(source: Source, rows: Rows, roles: Roles, analysis: Analysis) ->
             member, outcome = sampling_columns.one_row_in_each_group(member, people, identified.person)
             people = replace(people, outcome=replace(people.outcome, values=outcome))
         coded[analysis.subcohort] = member
+        cautions += member.cautions
     return Population(people, coded, excluded_by_where(rows, roles, analysis), identified, cautions)
 
 

@@ -13,7 +13,7 @@ from casebound.core.cautions import Caution
 from casebound.core.errors import Gatherer
 from casebound.data import describe
 from casebound.data.checks import counts, identifiers, names, sets, totals
-from casebound.data.checks.completeness import about_sample
+from casebound.data.checks.completeness import about_lone_people
 from casebound.data.coding import groups
 from casebound.data.coding.columns import Coded, Coder
 from casebound.data.coding.groups import Grouped
@@ -60,7 +60,7 @@ def select(source: Source, analysis: Analysis) -> Sample:
     sample = selection.sample(summary, dict(source.tables))
     if source.is_two_by_two:
         sample = replace(sample, summary=replace(sample.summary, coding={}))
-    sample.summary.cautions.extend(about_sample(sample, analysis))
+    sample.summary.cautions.extend(about_lone_people(sample, analysis.strata))
     return selection.with_shared_people(sample)
 
 

@@ -239,20 +239,3 @@ class LonePeople(Caution):
     def text(self) -> str:
         who = "1 stratum holds one person" if self.strata == 1 else f"{self.strata:,} strata hold one person each"
         return f"{who}, whose outcome and exposure the tables show. Use wider strata before you share them."
-
-
-@dataclass(frozen=True)
-class UnevenLosses(Caution):
-    """In a random sample, incomplete rows that move the share of cases."""
-
-    among_complete: float
-    with_incomplete: float
-    prevalence: float
-    """Also counts the people in neither exposure group, as a stated prevalence does."""
-
-    def text(self) -> str:
-        return (
-            f"Cases are {self.among_complete:.1%} of the complete rows, but {self.with_incomplete:.1%} with the "
-            "incomplete ones. Risks that rest on the sample's own prevalence use the first. If values are missing "
-            f"because of the outcome, use `design: case-control` with `prevalence: {self.prevalence:.3g}`."
-        )

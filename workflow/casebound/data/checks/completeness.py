@@ -1,4 +1,4 @@
-"""Whether the complete rows can be compared at all, and what their losses do to them."""
+"""Whether the complete rows can be compared at all, and whether a table of them would show one person."""
 
 import numpy as np
 import pandas as pd
@@ -40,30 +40,10 @@ def check_comparable(sample: Sample, analysis: Analysis, exposure: str) -> None:
         raise EstimationError(Problem(f"no set of {analysis.sets} holds both a case and a control.", fix=fix))
 
 
-def about_sample(sample: Sample, analysis: Analysis) -> list[Caution]:
-    """Strata that would show one person's row, and losses that move a random sample's prevalence."""
-    cautions: list[Caution] = []
-    if analysis.strata and sample.summary.status == "real":
-        sizes = pd.Series(sample.count).groupby([sample.columns[name] for name in analysis.strata], observed=True).sum()
-        if (sizes == 1).any():
-            cautions.append(LonePeople(int((sizes == 1).sum())))
-    uses_complete_rows = analysis.method == "causal" and not analysis.scheme.outcome_based
-    if uses_complete_rows and sample.summary.cases and sample.summary.controls:
-        cautions += _about_uneven_losses(sample.summary)
-    return cautions
-
-
-def _about_uneven_losses(summary: Summary) -> list[Caution]:
-    """`causal` takes a random sample's prevalence from its complete rows, which is off if more cases are lost."""
-
-    def case_share(*reasons: Reason) -> float:
-        lost = [dropped for dropped in summary.losses if dropped.reason in reasons]
-        cases = summary.cases + sum(dropped.cases for dropped in lost)
-        controls = summary.controls + sum(dropped.controls for dropped in lost)
-        return cases / (cases + controls)
-
-    complete = case_share()
-    everyone = case_share(Reason.NO_VALUE)
-    if abs(complete - everyone) <= 0.05 * min(everyone, 1 - everyone):
+def about_lone_people(sample: Sample, strata: list[str]) -> list[Caution]:
+    """A table by stratum shows the row of a person who is alone in one."""
+    if not strata or sample.summary.status != "real":
         return []
-    return [UnevenLosses(complete, everyone, case_share(Reason.NO_VALUE, Reason.ANOTHER_VALUE))]
+    sizes = pd.Series(sample.count).groupby([sample.columns[name] for name in strata], observed=True).sum()
+    alone = int((sizes == 1).sum())
+    return [LonePeople(alone)] if alone else []

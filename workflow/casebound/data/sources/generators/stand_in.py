@@ -29,10 +29,7 @@ def generate(spec: StandIn, rng: np.random.Generator) -> Generated:
 def _draw(column: Summarised, group: str, size: int, rng: np.random.Generator) -> NDArray[np.generic]:
     if column.mean:
         return _numbers(column, getattr(column.mean, group), rng.random(size))
-    if column.count:
-        ones = getattr(column.count, group)
-    else:
-        ones = round(getattr(column.share, group) * size)
+    ones = getattr(column.count, group) if column.count else round(getattr(column.share, group) * size)
     return rng.permutation((np.arange(size) < ones).astype(int))
 
 
