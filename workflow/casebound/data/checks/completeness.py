@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from casebound.core.cautions import Caution
-from casebound.core.cautions.rows import LonePeople, UnevenLosses
+from casebound.core.cautions.rows import LonePeople
 from casebound.core.errors import EstimationError, Problem
 from casebound.data.flow import dropped_sentences
-from casebound.data.sample import Reason, Sample, Summary
+from casebound.data.sample import Reason, Sample
 from casebound.study.analyses.base import Analysis
 
 
