@@ -67,6 +67,35 @@ def test_an_unusual_person_at_either_end_is_kept(tmp_path, row, form):
     assert len(formats.read(write(tmp_path, form.format(header=header, row=row, rows=rows)), Reading()).lines) == 8
 
 
+NUMBERS = "".join(f"{row % 2},{row // 2 % 2},{30 + row}\n" for row in range(24))
+
+
+@pytest.mark.parametrize(
+    "footer",
+    [
+        "Source,Cancer registry,2024",
+        "\nPrepared by,J. Smith,2024-01-31",
+        "* 1 = yes, 0 = no",
+        '"Smoker" means daily, or weekly\nNote: 5" nails, "big" ones',
+        "注：数据来自医院, 2024",
+    ],
+)
+def test_a_footnote_is_known_among_columns_of_numbers(tmp_path, footer):
+    summary = sample_of(write(tmp_path, f"status,smoker,age\n{NUMBERS}{footer}\n"), covariates="age").summary
+    assert (summary.rows_read, summary.dropped) == (24, [])
+
+
+def test_qualtrics_questions_may_be_numbers_and_a_first_person_may_answer_in_words(tmp_path):
+    codes = ",".join(['"{""ImportId"":""QID1""}"'] * 3)
+    assert sample_of(write(tmp_path, f"status,smoker,age\nIll?,1,2024\n{codes}\n{NUMBERS}")).summary.rows_read == 24
+    assert sample_of(write(tmp_path, f"status,smoker,age\nyes,no,forty\n{NUMBERS}")).summary.rows_read == 25
+
+
+def test_one_very_long_remark_leaves_the_file_readable(tmp_path):
+    path = write(tmp_path, f'status,smoker,note\n1,1,"{"x" * 200_000}\ny"\n{NUMBERS}')
+    assert sample_of(path).summary.rows_read == 25
+
+
 def test_first_row_and_last_row_settle_where_the_data_is(tmp_path):
     header, rows = CLEAN.split("\n", 1)
     path = write(tmp_path, f"{header}\ncase,yes,1,test\n{rows}case,1\ncontrol,0\n")
@@ -100,7 +129,7 @@ def test_stray_quotes_that_would_swallow_rows_need_a_choice(tmp_path):
 
 
 def test_a_real_cell_of_several_lines_may_hold_commas_and_start_with_a_line_break(tmp_path):
-    path = write(tmp_path, 'status,smoker,note\n1,1,"Seen twice\ncough, fever, rash"\n1,0,"\nwell"\n0,1,\n0,0,\n')
+    path = write(tmp_path, 'status,smoker,note\n1,1,"Seen twice\ncough, fever, rash"\n1,0,"\n\nwell"\n0,1,\n0,0,\n')
     assert cells(sample_of(path)) == [1, 1, 1, 1]
 
 
@@ -119,6 +148,8 @@ def test_a_huge_sheet_stops_only_a_study_that_reads_it(tmp_path):
     book["Data"]["XFD1048576"].font = Font(bold=True)
     book["Data"]["D2"] = 1e12
     book["Data"]["D2"].number_format = "yyyy-mm-dd"
+    book["Data"]["D3"] = 1e12
+    book["Data"]["D3"].number_format = "[h]:mm:ss"
     book.save(tmp_path / "a.xlsx")
     assert cells(sample_of(tmp_path / "a.xlsx")) == [2, 1, 1, 3]
     assert "1,048,576 rows" in refusal(sample_of, tmp_path / "a.xlsx", {"sheet": "Log"})

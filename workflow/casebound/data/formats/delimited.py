@@ -7,6 +7,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -80,10 +81,11 @@ def read_delimited(path: Path, options: Reading, expected: Collection[str]) -> T
         head = list(islice(io.StringIO(file.read(4 * _BLOCK), newline=""), _HEAD_LINES))
     if _MARKUP.match("".join(head[:5])):
         raise InputError(Problem("this is a web page, PDF, XML or JSON, not a table.", fix=_FORMATS))
-    shape = _shape(head, options, expected)
-    line_count = _count_lines(source) - shape.header_line
-    guards.check_shape(line_count, len(shape.names))
-    grid = _regular_grid(source, shape, line_count) or _irregular_grid(source, shape, str(path), options)
+    with _cells_of_any_length():
+        shape = _shape(head, options, expected)
+        line_count = _count_lines(source) - shape.header_line
+        guards.check_shape(line_count, len(shape.names))
+        grid = _regular_grid(source, shape, line_count) or _irregular_grid(source, shape, str(path), options)
     columns = [Column(tidy(name), cells) for name, cells in zip(shape.names, grid.columns, strict=True)]
     decimal = numbers.decimal_mark(columns, "." if shape.delimiter == "," else None)
     table = Table(
@@ -101,6 +103,16 @@ def read_delimited(path: Path, options: Reading, expected: Collection[str]) -> T
     if ragged:
         raise InputError(ragged[: limits.PROBLEMS])
     return table
+
+
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    """Python's own limit of 131,072 characters would let one long remark make the file unreadable."""
+    usual = csv.field_size_limit(limits.FILE_BYTES)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _description(source: _Source, shape: _Shape, decimal: str | None) -> str:

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from casebound.core.cautions.formats import DittoMarks
-from casebound.core.spelling import fold, label_key, listed, plain_number, tidy
+from casebound.core.spelling import NO, YES, fold, label_key, listed, plain_number, tidy
 from casebound.data.coding import numbers
 from casebound.data.coding.dates import looks_like_date
 from casebound.data.table import Column, Table
@@ -30,6 +30,7 @@ _TOTAL = re.compile(r"(grand )?totals?\b.*|sum|summe|gesamt|insgesamt|totaal|tot
 _UNIT = re.compile(r"[(\[].*[)\]]|-|%|units?|years?|yrs?|months?|days?|text|date|n|count|[kmµ]?g(/\w+)?|[cm]?m|mmhg")
 _NOTE_MARK = re.compile(r"[`#*(†‡§¹²³]|[^\W\d][\w .]{0,20}[:：]")
 _FIGURE = re.compile(r"[+-]?[\d.,' ]*\d([eE][+-]?\d+)?")
+_YEAR = re.compile(r"(19|20)\d\d(-\d\d-\d\d)?")
 _DITTO_MARKS = pa.array(['"', "〃", "”", "“", "„", "″", '-"-', "-„-", "-''-"])
 
 
@@ -53,6 +54,8 @@ class _Contents:
     levels: frozenset[str]
     """Empty unless a few values repeat."""
     has_figures: bool
+    lacks_years: bool
+    """Whether it has many values, all far from a year such as a footnote cites."""
     has_marks: bool
     """Whether its values start as footnotes do, like `#101`."""
 
@@ -75,6 +78,8 @@ class _Body:
         contents = self.contents(column)
         if label_key(text) in contents.levels:
             return _Fit.LEVEL
+        if contents.lacks_years and _YEAR.fullmatch(text):
+            return _Fit.ALIEN
         if contents.has_figures and _is_figure(text) and not 0 < len(contents.levels) <= 2:
             return _Fit.FIGURE
         return _Fit.ALIEN if contents.levels or contents.has_figures else _Fit.FREE
@@ -136,6 +141,7 @@ def _contents(column: Column) -> _Contents:
     return _Contents(
         levels=frozenset(map(label_key, counts)) if repeats else frozenset(),
         has_figures=2 * sum(rows for text, rows in counts.items() if _is_figure(text)) > filled,
+        lacks_years=filled >= 10 and not any(re.search(r"\d{4}|\d[,. ]\d{3}", text) for text in counts),
         has_marks=2 * sum(rows for text, rows in counts.items() if _NOTE_MARK.match(text)) > filled,
     )
 
@@ -175,7 +181,9 @@ def _is_note(table: Table, body: _Body, row: int, is_apart: bool) -> bool:
         text.count(" ") > 1 and (fit is _Fit.ALIEN or column is table.columns[0]) for column, text, fit in cells
     )
     if not fitting:
-        return is_marked or has_sentence or (is_apart and not _is_figure(first_text))
+        aliens = [text for _, text, fit in cells if fit is _Fit.ALIEN]
+        has_phrase = len(aliens) > 1 and any(" " in text for text in aliens)
+        return is_marked or has_sentence or has_phrase or (is_apart and not _is_figure(first_text))
     if first_fit is _Fit.LEVEL or len(fitting) >= len(table.columns) - 1:
         return False
     if fitting == [_Fit.FIGURE]:  # a year, or a footnote's number
@@ -216,15 +224,20 @@ def _further_header(table: Table, rows: Rows) -> dict[int, str]:
     if len(rows) <= _HEADER_ROWS:
         return {}
     body = _Body(table, rows[min(_HEADER_ROWS, len(rows) // 3) :])
-    kinds = {}
+    count = 0
     for row in range(_HEADER_ROWS):
-        cells = body.cells(row, most_fitting=0) or []
-        aliens = {text for _, text, fit in cells if fit is _Fit.ALIEN}
-        has_figures = any(_is_figure(text) for _, text, _ in cells)
-        if len(aliens) < 2 or has_figures or 2 * len(cells) <= len(table.columns):
-            break
-        kinds[row] = "labels"
-    return kinds
+        is_json = all(column.text(row).startswith('{"') for column in table.columns[:3])  # below Qualtrics' questions
+        if is_json or (row == count and _is_labels(table, body, row)):
+            count = row + 1
+    return dict.fromkeys(range(count), "labels")
+
+
+def _is_labels(table: Table, body: _Body, row: int) -> bool:
+    """Labels fill most columns, and none is a value, nor a person's answer in another spelling."""
+    cells = body.cells(row, most_fitting=0) or []
+    aliens = {text for _, text, fit in cells if fit is _Fit.ALIEN}
+    has_answers = any(_is_figure(text) or label_key(text) in YES | NO for _, text, _ in cells)
+    return len(aliens) > 1 and not has_answers and 2 * len(cells) > len(table.columns)
 
 
 def _is_units(table: Table) -> bool:

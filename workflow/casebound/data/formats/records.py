@@ -5,6 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import count
 
 from casebound.core.errors import InputError, Problem
 from casebound.core.spelling import plain_number, tidy
@@ -29,7 +30,7 @@ class Records:
     line_breaks: bool | None
     lines: list[int] = field(default_factory=list)
     ragged: dict[int, Problem] = field(default_factory=dict)
-    """The rows of another length, by line. Each is an error, unless it turns out to be a note."""
+    """The rows of another length or with unpaired quotes, by line. Each is an error, unless it turns out to be a note."""
     _ahead: deque[str] = field(default_factory=deque)
 
     def __iter__(self) -> Iterator[list[str]]:
@@ -41,15 +42,15 @@ class Records:
             yield row[: self.width] + [""] * (self.width - len(row))
 
     def _remaining(self) -> Iterator[str]:
-        while self._peek():
+        while self._peek(0):
             self.line += 1
             yield self._ahead.popleft()
 
-    def _peek(self) -> str:
-        """The next line, which stays to be taken, or the empty string at the end."""
-        if not self._ahead:
+    def _peek(self, skipped: int) -> str:
+        """A line that stays to be taken, or the empty string beyond the end."""
+        while len(self._ahead) <= skipped:
             self._ahead.append(next(self.text, ""))
-        return self._ahead[0]
+        return self._ahead[skipped]
 
     def _row(self, text: str) -> list[str]:
         """The row that starts on this line."""
@@ -85,14 +86,14 @@ class Records:
 
     def _ends_a_row(self) -> bool:
         """Whether the next line is a row of its own, or there is none, so that no quoted cell runs on into it."""
-        following = self._peek()
+        following = next(text for text in map(self._peek, count()) if not text.isspace())
         if self.line_breaks is not None or not following:
             return not self.line_breaks
-        is_blank = not following.strip()
-        return is_blank or len(self._with_ditto_marks(following) or self._split([following]) or ()) == self.width
+        return len(self._with_ditto_marks(following) or self._split([following]) or ()) == self.width
 
     def _row_of_several_lines(self, first: str) -> list[str]:
-        place = f"{self.name}, line {self.line}"
+        start = self.line
+        place = f"{self.name}, line {start}"
         taken = [first]
 
         def lines() -> Iterator[str]:
@@ -107,7 +108,12 @@ class Records:
                 "Close the quotation mark that opens in this row, and double any inside a cell. If every line is a "
                 "row, set `line_breaks: false` under `data`."
             )
-            raise InputError(Problem("the row cannot be read, since its quotes do not pair up.", place, fix))
+            self.ragged[start] = Problem("the row cannot be read, since its quotes do not pair up.", place, fix)
+            if len(taken) > FOOTER_ROWS:
+                raise InputError(self.ragged[start])
+            self._ahead.extendleft(reversed(taken[1:]))
+            self.line = start
+            return self._literal(first)
         if self.line_breaks is None and self._are_rows(taken):
             message = f"a quoted cell runs on to line {self.line}, over lines that look like rows of their own."
             fix = "If they are, set `line_breaks: false` under `data`. If they are part of the cell, set it to `true`."
@@ -125,6 +131,10 @@ class Records:
 
     def _check_length(self, row: list[str], line: int, is_last: bool) -> None:
         """Empty cells beyond the header's width are harmless, and a lone cell is a row with nothing else."""
+        if len(self.ragged) > limits.PROBLEMS + FOOTER_ROWS:
+            raise InputError(list(self.ragged.values())[: limits.PROBLEMS])
+        if len(row) == self.width or line in self.ragged:
+            return
         place = f"{self.name}, line {line}"
         message = f"the row has {len(row)} cells, and the header has {self.width}."
         if "".join(row[self.width :]).strip():
@@ -134,8 +144,6 @@ class Records:
             self.ragged[line] = Problem(message, place, fix)
         elif len(row) < self.width and "".join(row[1:]).strip():
             self.ragged[line] = Problem(message, place, "Add the cells.")
-        if len(self.ragged) > limits.PROBLEMS + FOOTER_ROWS:
-            raise InputError(list(self.ragged.values())[: limits.PROBLEMS])
 
 
 def _are_alike(cells: tuple[str, ...]) -> bool:

@@ -51,11 +51,11 @@ class _Workbook:
         headers = {}
         for name in self.names:
             if name in self._oversized:
-                head = _as_text(xlsx.first_rows(self._path, name, HEAD_ROWS))
+                head = _as_text(xlsx.streamed_rows(self._path, name, HEAD_ROWS))
                 cells = self._oversized[name].rows * self._oversized[name].columns
             else:
                 sheet = self._sheet(name)
-                head = _as_text(sheet.to_python(skip_empty_area=False, nrows=HEAD_ROWS))
+                head = _as_text(self._rows(sheet, HEAD_ROWS))
                 cells = sheet.height * sheet.width
             if any(cell.strip() for row in head for cell in row):
                 merits[name] = parts.Merit(max(names_found(row, self._expected) for row in head), cells)
@@ -70,7 +70,7 @@ class _Workbook:
         if not sheet.height:
             raise InputError(f"the sheet '{name}' has no data.")
         guards.check_shape(sheet.height, sheet.width, limits.SHEET_CELLS)
-        rows = _rows(sheet)
+        rows = self._rows(sheet)
         header = self._options.header or header_index(_as_text(rows[:HEAD_ROWS]), self._expected) + 1
         if header > len(rows):
             raise InputError(f"`header` is {header}, and the sheet has only {len(rows)} rows.")
@@ -87,6 +87,18 @@ class _Workbook:
         table = Table(f"{self._path}, sheet '{name}'", columns, lines, description, decimal=decimal)
         return margins.trimmed(table, self._options)
 
+    def _rows(self, sheet: CalamineSheet, count: int | None = None) -> list[list[Any]]:
+        """The rows from the first. A cell that is merged downwards gives its value to each of its rows."""
+        try:
+            rows = sheet.to_python(skip_empty_area=False, nrows=count)
+        except OverflowError:  # calamine gives up on a whole sheet for one impossible duration
+            rows = xlsx.streamed_rows(self._path, sheet.name, count or sheet.total_height + 1)
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+            for row in rows[top + 1 : bottom + 1]:
+                if left < len(row):
+                    row[left] = rows[top][left]
+        return rows
+
     def _sheet(self, name: str) -> CalamineSheet:
         if self._last is None or self._last.name != name:
             self._last = self._book.get_sheet_by_name(name)
@@ -95,13 +107,3 @@ class _Workbook:
 
 def _as_text(rows: list[list[Any]]) -> list[list[str]]:
     return [[cell_text(cell) for cell in row] for row in rows]
-
-
-def _rows(sheet: CalamineSheet) -> list[list[Any]]:
-    """Every row from the first. A cell that is merged downwards gives its value to each of its rows."""
-    rows = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
-        for row in rows[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = rows[top][left]
-    return rows

@@ -1,6 +1,7 @@
 """Look inside an .xlsx archive, so that a sheet too large to lay out in memory is never laid out."""
 
 import re
+import warnings
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,14 +46,19 @@ def oversized_sheets(path: Path) -> dict[str, Extent]:
     return {name: extent for name, extent in extents.items() if extent.is_too_large}
 
 
-def first_rows(path: Path, sheet: str, count: int) -> list[list[Any]]:
-    """The top of a sheet, streamed, whatever its size."""
+def streamed_rows(path: Path, sheet: str, count: int) -> list[list[Any]]:
+    """The first rows of a sheet of any size. An error cell, or an impossible date, is empty."""
     import openpyxl
 
-    with path.open("rb") as file:
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        book[sheet].reset_dimensions()
-        return [list(row) for row in book[sheet].iter_rows(max_row=count, values_only=True)]
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        cells = openpyxl.load_workbook(file, read_only=True, data_only=True)[sheet]
+        cells.reset_dimensions()
+        rows = [
+            ["" if cell.value is None or cell.data_type == "e" else cell.value for cell in row]
+            for row in cells.iter_rows(max_row=count)
+        ]
+    width = max(map(len, rows), default=0)
+    return [row + [""] * (width - len(row)) for row in rows]
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
