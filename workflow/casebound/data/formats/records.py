@@ -30,7 +30,7 @@ class Records:
     line_breaks: bool | None
     lines: list[int] = field(default_factory=list)
     ragged: dict[int, Problem] = field(default_factory=dict)
-    """The rows of another length or with unpaired quotes, by line. Each is an error, unless it turns out to be a note."""
+    """The rows of another length or with unpaired quotes, by line. Each is an error, unless it is a note."""
     _ahead: deque[str] = field(default_factory=deque)
 
     def __iter__(self) -> Iterator[list[str]]:
@@ -54,6 +54,8 @@ class Records:
 
     def _row(self, text: str) -> list[str]:
         """The row that starts on this line."""
+        if '"' not in text and " " not in text:
+            return text.rstrip("\r\n").split(self.delimiter)
         row = self._split([text])
         if row is not None and (len(row) == self.width or '"' not in text):
             return row

@@ -16,6 +16,7 @@ _MOST_SETS_WHOLE = 0.75
 """The least share of sets that have their one case and a control. Real files have lost some."""
 _COINCIDENCE = 1e-4
 _COINCIDENCE_IF_ALL_WHOLE = 0.01
+_MOST_CASES_IN_A_SET = 5
 _CENTRES = 50
 _FEW_VALUES = 6
 
@@ -40,7 +41,8 @@ def find_sets(columns: list[Survey], outcome: Survey) -> Sets | None:
 
     Either value of the outcome may mark the cases. Sets of several cases are known by their name, or their numbering.
     """
-    candidates = [column for column in columns if 2 < column.distinct < column.rows]
+    fewest_sets = np.sort(np.bincount(outcome.groups))[-2:].min() / _MOST_CASES_IN_A_SET
+    candidates = [column for column in columns if max(2, fewest_sets / _CENTRES) < column.distinct < column.rows]
     candidates.sort(key=lambda one: (not one.is_named(names.SETS), one.is_date, not one.is_serial, -one.distinct))
     mixed = [column for column in candidates if _share_mixed(column, outcome) >= _MOST_SETS_WHOLE]
     shares = [_share_with_one_case(Sets(column), outcome) for column in mixed]
@@ -49,7 +51,8 @@ def find_sets(columns: list[Survey], outcome: Survey) -> Sets | None:
     centres = [column for column in columns if 1 < column.distinct <= _CENTRES and not column.blank]
     for column in [column for column in mixed if column.is_serial or not column.is_numeric]:
         for centre in centres:
-            if centre.distinct < column.distinct and _share_with_one_case(Sets(column, centre), outcome):
+            are_enough = centre.distinct < column.distinct and centre.distinct * column.distinct >= fewest_sets
+            if are_enough and _share_with_one_case(Sets(column, centre), outcome):
                 return Sets(column, centre)
     numbered = [column for column in mixed if _numbers_small_groups(column)]
     return named_sets(columns) or (Sets(numbered[0]) if numbered else None)
