@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -127,12 +128,20 @@ class Table:
 
     def matches(self, name: str) -> list[Column]:
         """The columns that have this name, in the closest spelling that any has."""
-        for spelling in (tidy, fold, loose):
-            wanted = spelling(name)
-            found = [column for column in self.columns if column.name and spelling(column.name) == wanted]
-            if found:
-                return found
+        for spelling, columns in self._by_spelling.items():
+            if spelling(name) in columns:
+                return list(columns[spelling(name)])
         return []
+
+    @cached_property
+    def _by_spelling(self) -> dict[Callable[[str], str], dict[str, list[Column]]]:
+        """The columns under their names, for each way of comparing names, the strictest first."""
+        index: dict[Callable[[str], str], dict[str, list[Column]]] = {tidy: {}, fold: {}, loose: {}}
+        for spelling, columns in index.items():
+            for column in self.columns:
+                if column.name:
+                    columns.setdefault(spelling(column.name), []).append(column)
+        return index
 
     def column(self, name: str) -> Column:
         """The one usable column of this name, or an error that says why there is none."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from casebound.core.spelling import fold, label_key, natural, tidy
@@ -118,8 +119,9 @@ class Survey:
     def is_constant_within(self, groups: Codes) -> bool:
         """Whether the rows of each of these groups have one value, where they have any. -1 is no group."""
         known = ~self.missing & (groups >= 0)
-        pairs = groups[known].astype(np.int64) * self.distinct + self.groups[known]
-        return len(np.unique(pairs)) == len(np.unique(groups[known]))
+        last_value = np.zeros(groups.max() + 1, np.intp)
+        last_value[groups[known]] = self.groups[known]
+        return np.array_equal(last_value[groups[known]], self.groups[known])
 
 
 def survey_columns(coder: Coder) -> dict[str, Survey]:
@@ -176,8 +178,7 @@ def _suspect_codes(column: Column, values: list[Value], figures: Array, is_numer
 
 
 def _in_order_of_appearance(keys: NDArray[np.integer]) -> Codes:
-    _, first_rows, positions = np.unique(keys, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first_rows))[positions]
+    return pd.factorize(keys)[0]
 
 
 def _words(name: str) -> list[str]:

@@ -41,18 +41,24 @@ def count_table(columns: list[Survey]) -> CountTable | None:
     """The table that the rows form, or None if a combination repeats or no column could count."""
     varying = [column for column in columns if column.distinct > 1]
     keys = _keys(varying) or _only_key(varying)
+    if not keys:
+        return None
     others = [column for column in varying if not any(column is key for key in keys)]
     counts = _without_sums([column for column in others if _may_count_cells(column, keys)])
-    if not keys or not counts:
+    if not counts:
         return None
     rows = keys[0].rows
-    cells = math.prod(float(key.distinct) for key in keys)
+    cells = _cells(keys)
     chance = float(np.prod(1 - np.arange(rows) / cells))
     leftover_groups = [column for column in others if _is_grouping(column) and not _follows_a_key(column, keys)]
     is_factorial = not leftover_groups and not _has_spare_key(keys) and rows >= _FILLED * cells
     may_be_pairs = len(keys) == 2 and max(key.distinct for key in keys) > _STRATA
     is_sure = is_factorial and not may_be_pairs and (chance < _COINCIDENCE or len(keys) == 1)
     return CountTable(keys, counts, is_factorial and chance < 0.5, is_sure)
+
+
+def _cells(keys: list[Survey]) -> float:
+    return math.prod(float(key.distinct) for key in keys)
 
 
 def _keys(columns: list[Survey]) -> list[Survey]:
@@ -66,6 +72,8 @@ def _keys(columns: list[Survey]) -> list[Survey]:
             keys = [key for key in keys if not _follows_a_key(key, [column])] + [column]
         if crossed(keys).max() + 1 == column.rows:
             return keys
+        if _cells(keys) > _STRATA * column.rows / _FILLED:
+            break
     return []
 
 
