@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from casebound.core.spelling import fold
+from casebound.study.corrections import BIASES, Confounder, Misclassification, Selection
 from casebound.study.derive import Derived
 from casebound.study.describe import Described
 from casebound.study.designs import SCHEMES, Design, Scheme
@@ -22,7 +23,7 @@ _ROW_KEYS = ("pairs", "derive", "where", "id", "set_count", "describe")
 """Keys that need rows with columns, which a 2x2 table in the study file lacks."""
 _PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count", "subcohort", "weights", "cluster", *_ROW_KEYS}
 _RENDER_KEYS = {"title", "description", "words", "purpose"}
-_REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier")
+_REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier", *BIASES)
 """Keys that change what every method should compute. One that cannot honour such a key refuses it."""
 
 
@@ -99,6 +100,12 @@ class Analysis(Keys):
     """With `design: case-population`: the yes-or-no column that marks the population sample, its cases included."""
     modifier: Modifier | None = None
     """The column between whose levels the exposure's effect may differ."""
+    misclassification: Misclassification | None = None
+    """Correct for errors in the recorded exposure."""
+    selection: Selection | None = None
+    """Correct for chances of taking part that depended on the exposure."""
+    confounder: Confounder | None = None
+    """Correct for a confounder that was not measured."""
     words: Words = Words()
     """The study's own words for its report."""
     seed: Whole = Field(1, ge=0, le=10**18)
