@@ -1,4 +1,7 @@
-"""Expected values are from R 4 (`quantile`, `sd`) and its package survey (`svymean`, `svyvar`, `svyquantile`)."""
+"""Expected values are from R 4 (`quantile`, `sd`) and its package survey (`svymean`, `svyvar`, `svyquantile`).
+
+Those of survey are for the rows that have a value.
+"""
 
 import pandas as pd
 import pytest
@@ -40,7 +43,7 @@ def test_means_medians_and_shares_are_of_those_with_a_value():
 
 def test_weights_change_every_figure_but_the_counts():
     mean, median, first, _ = lines(["x", {"median": "x"}, "g"], weights="w")
-    assert (mean.mean, mean.sd) == pytest.approx((6.923076923, 5.938209108))
+    assert (mean.mean, mean.sd) == pytest.approx((6.923076923, 6.022443232))
     assert (median.lower_quartile, median.median, median.upper_quartile) == (3, 5, 8)
     assert (first.count, first.share) == pytest.approx((3, 7 / 13.5))
 

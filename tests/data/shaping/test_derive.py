@@ -20,6 +20,11 @@ def test_a_band_includes_its_lower_end_and_a_missing_value_stays_missing():
     ]
 
 
+def test_a_band_is_named_by_its_cut_points_in_their_shortest_spelling():
+    bands, _ = derived(people(bmi=[17, 20, 26, 31]), cut="bmi", at=["18.50", "25.0"])
+    assert list(bands.cat.categories) == ["<18.5", "18.5 to <25", "25+"]
+
+
 def test_bands_keep_their_order_and_no_label_of_theirs_means_missing():
     frame = people(dose=[0, 5, 10, 20])
     bands, _ = derived(frame, {"missing": ["9"]}, cut="dose", at=[1, 10, 20], labels=["NA", "low", "9", "high"])

@@ -19,6 +19,7 @@ from casebound.study.load import load_study
 from casebound.study.model import Study
 from casebound.study.prevalence import Prevalence
 
+_QUICK_ROWS = 100_000
 _MEANINGS = {"case": "Cases", "control": "Controls", "exposed": "Exposed", "unexposed": "Unexposed"}
 
 
@@ -57,12 +58,14 @@ def command(study: str, data: Path | None) -> None:
 
 
 def _failure(name: str, analysis: Analysis, sample: Prepared) -> Failed | None:
-    """Why the analysis cannot be fitted, if it cannot."""
+    """Why the analysis cannot be estimated, if it cannot. Its limits are tried too, where that is quick."""
     if isinstance(sample, Failed):
         return sample
     if isinstance(sample, Sample):
         try:
-            engine.fit(name, analysis, sample)
+            fitted = engine.fit(name, analysis, sample)
+            if len(sample.case) <= _QUICK_ROWS and not analysis.workload(len(sample.case)):
+                engine.simulate(name, analysis, sample, fitted)
         except EstimationError as error:
             return Failed(error.problems, sample.summary)
     return None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 
 YES = frozenset({"1", "yes", "y", "true", "t"})
 NO = frozenset({"0", "no", "n", "false", "f"})
@@ -11,20 +12,25 @@ NO = frozenset({"0", "no", "n", "false", "f"})
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PUNCTUATION = str.maketrans("‐‑‒–—−‘’“”", "------''\"\"")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII)
+_remembered = lru_cache(maxsize=2**15)
+"""Every look-up of a column compares its name with all the others."""
 
 
+@_remembered
 def tidy(text: str) -> str:
     """Text as it is shown: accents composed, and no stray spaces, invisible characters or enclosing quotes."""
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFC", text)).split())
     return text[1:-1].strip() if len(text) > 1 and text[0] + text[-1] in ('""', "“”") else text
 
 
+@_remembered
 def fold(text: str) -> str:
     """Text as it is compared: also without letter case, width, the kind of dash or a final full stop."""
     text = unicodedata.normalize("NFKC", tidy(text)).translate(_PUNCTUATION).casefold().replace(" - ", "-")
     return text.removesuffix(".") or text
 
 
+@_remembered
 def loose(text: str) -> str:
     """A name as it is compared at last resort: spaces, dots, dashes and underscores are all alike."""
     return re.sub(r"[ ._-]+", "_", fold(text))

@@ -77,11 +77,11 @@ def with_copies_of_sets(people: People, coder: Coder, analysis: Analysis) -> Peo
     if not (analysis.set_count and analysis.sets):
         return people
     sets = coder.code(analysis.sets, "id")
-    copies = _set_counts(coder, analysis.set_count, sets)[people.rows]
-    if copies.sum() > MOST_WRITTEN_OUT:
-        message = f"the sets come to {copies.sum():,.0f} rows, and the limit is {MOST_WRITTEN_OUT:,}."
+    set_counts = _set_counts(coder, analysis.set_count, sets)[people.rows]
+    if set_counts.sum() > MOST_WRITTEN_OUT:
+        message = f"the sets come to {set_counts.sum():,.0f} rows, and the limit is {MOST_WRITTEN_OUT:,}."
         raise InputError(coder.table.fault(coder.table.column(analysis.set_count), message))
-    copies = copies.astype(np.intp)
+    copies = set_counts.astype(np.intp)
     set_of_entry = sets.values.codes[people.rows]
     has_set = set_of_entry >= 0
     copies_of_set = np.zeros(len(sets.values.categories), np.intp)

@@ -30,19 +30,21 @@ class Roles:
         return [name for name in (self.outcome.column, self.exposure.column) if name] + self.count_columns
 
 
+_USUAL = Roles(Outcome(column="case"), Exposure(column="exposed"), "count")
+
+
 def roles_of(source: Source, analysis: Analysis) -> Roles:
     """Where the study names none, the columns are `case`, `exposed` and, if it is there, `count`."""
     table = source.coder.table
-    usual = Roles(Outcome(column="case"), Exposure(column="exposed"), "count")
     if source.is_two_by_two:
         _check_two_by_two(table, analysis)
-        return usual
+        return _USUAL
     outcome = Outcome(column=pairs.OUTCOME) if analysis.pairs else analysis.outcome
-    has_exposed = table.matches("exposed") or "exposed" in (*analysis.pairs, *analysis.derive)
-    unnamed = {"outcome": not (outcome or table.matches("case")), "exposure": not (analysis.exposure or has_exposed)}
-    choices = listed([*analysis.pairs, *analysis.derive, *table.names], 20)
+    has_exposure = analysis.exposure or "exposed" in (*analysis.pairs, *analysis.derive) or table.matches("exposed")
+    unnamed = {"outcome": not (outcome or table.matches("case")), "exposure": not has_exposure}
+    choices = [*analysis.pairs, *analysis.derive, *table.names]
     problems = [
-        Problem(f"the study names no `{key}`.", table.name, f"Add `{key}: COLUMN`, from {choices}.")
+        Problem(f"the study names no `{key}`.", table.name, f"Add `{key}: COLUMN`, from {listed(choices, 20)}.")
         for key, is_unnamed in unnamed.items()
         if is_unnamed
     ]
@@ -52,8 +54,8 @@ def roles_of(source: Source, analysis: Analysis) -> Roles:
     has_usual_names = source.is_generated or not (outcome or analysis.exposure)
     is_free = "count" not in analysis.columns() and not (analysis.set_count or analysis.id)
     if not count and has_usual_names and is_free and table.matches("count"):
-        count = usual.count
-    return Roles(outcome or usual.outcome, analysis.exposure or usual.exposure, count)
+        count = _USUAL.count
+    return Roles(outcome or _USUAL.outcome, analysis.exposure or _USUAL.exposure, count)
 
 
 def _check_two_by_two(table: Table, analysis: Analysis) -> None:

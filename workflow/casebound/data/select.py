@@ -203,7 +203,7 @@ class _Selection:
         if levels:
             positions = np.array([levels.index(level) if level in levels else np.nan for level in exposure.levels])
             values[inside == 1] = positions[values[inside == 1].astype(int)]
-        columns = {name: pd.Series(one.values[lost]).mask(one.missing[lost]) for name, one in self._coded.items()}
+        columns = {name: column.values[lost] for name, column in self._coded.items()}
         outcome = self._people.outcome.values[lost]
         case = np.where(outcome < 0, np.nan, outcome)
         return LeftOut(case, inside, values, self._people.count[lost], pd.DataFrame(columns, pd.RangeIndex(len(lost))))

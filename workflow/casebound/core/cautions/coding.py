@@ -218,41 +218,35 @@ class BlankIsOutsideSubcohort(Caution):
 
 
 @dataclass(frozen=True)
-class ThirdExposure(Caution):
-    """Values of the exposure that the study lists under neither `exposed` nor `unexposed`."""
+class _ThirdValues(Caution):
+    """Values of a column that the study lists under neither of its two groups."""
 
+    consequence: ClassVar[str]
     column: str
     values: tuple[str, ...]
 
     def text(self) -> str:
-        return self._sentence("other values")
+        return f"Rows with other values in {self.column} {self.consequence}"
 
     def private_text(self) -> str:
-        return self._sentence(listed(self.values))
-
-    def _sentence(self, values: str) -> str:
-        return (
-            f"Rows with {values} in {self.column} are neither exposed nor unexposed, and are left out as a group of "
-            "their own. If their exposure is only unknown, list that under `missing` in `data`: it changes the "
-            "absolute risks."
-        )
+        return f"Rows with {listed(self.values)} in {self.column} {self.consequence}"
 
 
 @dataclass(frozen=True)
-class ThirdOutcome(Caution):
-    """Values of the outcome that the study lists under neither `case` nor `control`."""
+class ThirdExposure(_ThirdValues):
+    """Values of the exposure that are under neither `exposed` nor `unexposed`."""
 
-    column: str
-    values: tuple[str, ...]
+    consequence: ClassVar[str] = (
+        "are neither exposed nor unexposed, and are left out as a group of their own. If their exposure is only "
+        "unknown, list that under `missing` in `data`: it changes the absolute risks."
+    )
 
-    def text(self) -> str:
-        return self._sentence("other values")
 
-    def private_text(self) -> str:
-        return self._sentence(listed(self.values))
+@dataclass(frozen=True)
+class ThirdOutcome(_ThirdValues):
+    """Values of the outcome that are under neither `case` nor `control`."""
 
-    def _sentence(self, values: str) -> str:
-        return (
-            f"Rows with {values} in {self.column} are neither cases nor controls, and are left out as no part of the "
-            "study. If their outcome is only unknown, list that under `missing` in `data`."
-        )
+    consequence: ClassVar[str] = (
+        "are neither cases nor controls, and are left out as no part of the study. If their outcome is only unknown, "
+        "list that under `missing` in `data`."
+    )

@@ -79,9 +79,11 @@ def _names_people(
     if _may_draw_again(analysis):
         # Rows are compared within a set and an outcome, so that they agree on those says nothing.
         times = structure.sizes(person)
+        if times.min() < times.max():
+            return False
         is_crossed = occasion_column(table, person, apart_from=[column]) is not None
         shares = _agreement(rest, earlier, later)
-        return times.min() == times.max() and (is_crossed or min(shares, default=0) == 1) and np.mean(shares) >= 0.5
+        return bool((is_crossed or min(shares) == 1) and np.mean(shares) >= 0.5)
     if _is_a_panel(rest, outcome, person, earlier, later):
         return True
     if not _keeps_its_outcome(outcome, person, earlier, later):

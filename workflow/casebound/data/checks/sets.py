@@ -121,7 +121,7 @@ def about_unused_sets(coder: Coder, people: People, roles: Roles, analysis: Anal
     found = coder.once(("sets", repr(roles.outcome), analysis.design), lambda: _set_columns(coder, people))
     allowed_for = [*analysis.strata, *(term.factor for term in analysis.covariates)]
     ignored = {column.name for column in structure.others(coder.table, allowed_for)}
-    return found[:1] if all(caution.column in ignored for caution in found) else []
+    return [found[0]] if found and all(caution.column in ignored for caution in found) else []
 
 
 def _set_columns(coder: Coder, people: People) -> list[UnusedSets]:

@@ -57,8 +57,8 @@ class NewColumn:
 def cut_at_points(coder: Coder, derived: Derived) -> NewColumn:
     """Bands between the study's own cut points."""
     coded = comparable(coder, derived.sources[0], derived.at)
-    points = np.array([as_point(point) for point in derived.at])
-    texts = [text if is_date(text) else number_text(point) for text, point in zip(derived.at, points, strict=True)]
+    points = np.array([as_point(text) for text in derived.at])
+    texts = [text if is_date(text) else number_text(as_point(text)) for text in derived.at]
     return _bands(coded, points, texts, derived.labels or _band_names(texts, coded.is_days))
 
 
