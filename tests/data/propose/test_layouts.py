@@ -126,6 +126,23 @@ def test_matched_pairs_give_the_ratio_of_the_discordant_ones(layout):
     assert all(analysis.covariates == [] for analysis in load_study("study.yaml").analyses.values())
 
 
+def test_sets_of_two_cases_are_known_by_their_regularity():
+    frame = PAIRED.assign(grupp=ROWS // 4 * 7).sample(frac=1, random_state=1)
+    assert "sets: grupp" in drafted(frame)
+
+
+def test_pairs_with_a_continuous_exposure_are_no_table():
+    text = drafted(PAIRED.drop(columns="smoker").assign(dos=np.random.default_rng(1).integers(0, 90, 80)))
+    assert "sets: grupp" in text
+    assert "count:" not in text
+
+
+@pytest.mark.parametrize("others", [("fall", "kontroll"), ("control", "x2"), ("case_type", "control_type")])
+def test_columns_that_only_sound_like_a_pair_leave_the_people_unmatched(others):
+    flags = np.random.default_rng(2).integers(0, 2, (2, 60))
+    assert "pairs:" not in drafted(people(60, 1)[["case", "smoker"]].assign(**dict(zip(others, flags, strict=True))))
+
+
 def test_one_case_in_each_set_shows_which_column_is_the_outcome():
     drafted(PAIRED.rename(columns={"case": "sjuk"})[["smoker", "sjuk", "grupp"]])
     analysis = load_study("study.yaml").analyses["adjusted"]

@@ -106,7 +106,8 @@ def _outcome(proposal: Proposal, columns: dict[str, Survey]) -> Iterator[str]:
     elif proposal.counted:
         comment = f"{listed(proposal.counted)} seem to count people: which are the cases, and which the controls?"
         yield _line(f"outcome: {{cases: {UNANSWERED}, controls: {UNANSWERED}}}", comment)
-        yield "# If they count the exposed and the unexposed instead, run `casebound new` again with --outcome."
+        yield "# Neither may be a total. If they count the exposed and unexposed, run `casebound new` with --outcome."
+        yield "# If they count matched pairs, give each cell a row, with the columns case, control and n."
     elif proposal.outcome is None:
         yield _line(f"outcome: {UNANSWERED}", f"the column that says who is a case: {_candidates(proposal, columns)}")
         if proposal.may_be_paired:

@@ -17,7 +17,7 @@ def numbers_rows(column: Survey) -> bool:
 
 def is_identifier(column: Survey) -> bool:
     """Whether each row has a value of its own, in a way that no measurement has."""
-    if column.distinct < column.rows or column.is_date:
+    if column.distinct < max(column.rows, 3) or column.is_date:
         return False
     if column.is_whole:
         is_ascending = column.rows >= _MANY_PEOPLE and (np.diff(column.figures) > 0).all()

@@ -39,7 +39,7 @@ class Sets:
 def find_sets(columns: list[Survey], outcome: Survey) -> Sets | None:
     """The column, or the two, each of whose values holds one case with its controls, more often than by chance.
 
-    Either value of the outcome may mark the cases. Sets of several cases are known by their name, or their numbering.
+    Either value of the outcome may mark the cases. Sets of several cases are known by their name or regularity.
     """
     fewest_sets = np.sort(np.bincount(outcome.groups))[-2:].min() / _MOST_CASES_IN_A_SET
     candidates = [column for column in columns if max(2, fewest_sets / _CENTRES) < column.distinct < column.rows]
@@ -54,7 +54,7 @@ def find_sets(columns: list[Survey], outcome: Survey) -> Sets | None:
             are_enough = centre.distinct < column.distinct and centre.distinct * column.distinct >= fewest_sets
             if are_enough and _share_with_one_case(Sets(column, centre), outcome):
                 return Sets(column, centre)
-    numbered = [column for column in mixed if _numbers_small_groups(column)]
+    numbered = [column for column in mixed if _numbers_small_groups(column) or _has_equal_sets(column, outcome)]
     return named_sets(columns) or (Sets(numbered[0]) if numbered else None)
 
 
@@ -105,6 +105,11 @@ def paired_columns(columns: list[Survey]) -> dict[str, PairedColumns]:
         if _has_side(column, names.CASES) and stem in controls and not column.splits_like(controls[stem][0]):
             pairs[stem or "exposure"] = PairedColumns(column.name, tuple(one.name for one in controls[stem]))
     by_name = {column.name: column for column in columns}
+    flags = [column for column in columns if len(column.levels) == 2 and not column.is_named(names.BACKGROUND)]
+    if "exposure" in pairs and not _stem(by_name[pairs["exposure"].case], names.CASES):
+        members = (pairs["exposure"].case, *pairs["exposure"].controls)
+        if any(flag.name not in members and not flag.may_count for flag in flags):
+            return {}  # beside another yes-or-no column, a bare `case` is more likely the outcome
     has_groups = any(_are_groups(by_name[paired.case], by_name[paired.controls[0]]) for paired in pairs.values())
     return pairs if has_groups else {}
 
@@ -161,6 +166,13 @@ def _numbers_small_groups(column: Survey) -> bool:
     return is_small and column.is_serial and column.figures[0] <= 1 and bool((np.diff(column.figures) >= 0).all())
 
 
+def _has_equal_sets(column: Survey, outcome: Survey) -> bool:
+    """Whether it forms many small groups that all have the same numbers of cases and of controls."""
+    cases = np.bincount(column.groups, outcome.groups == 0)
+    sizes = np.bincount(column.groups)
+    return column.distinct >= max(column.rows / 12, 15) and not (np.ptp(cases) or np.ptp(sizes))
+
+
 def _are_all_different(sets: Sets, columns: list[Survey]) -> bool:
     """Whether no two sets hold the same kinds of people."""
     members: dict[int, list[int]] = {}
@@ -184,6 +196,8 @@ def _stem(column: Survey, side: str) -> str:
 
 def _are_groups(case: Survey, control: Survey) -> bool:
     """Whether the columns hold the same kind of value for each set. Small counts of people would look alike."""
+    if (case.missing | control.missing).all():
+        return False
     if case.may_count or control.may_count:
         shared = len(set(case.levels) & set(control.levels))
         return _stem(case, names.CASES) not in ("", "n", "no", "num", "number", "count") and (

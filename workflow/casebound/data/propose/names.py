@@ -2,8 +2,10 @@
 
 OUTCOME = r"cases?|outcome|disease|diseased|cancer|^event$|caco|cc|ill|relapse|death|died|^[yd]$"
 MAYBE_OUTCOME = r"^(status|group|diagnosis|type|sample)$|events?$"
-CASES = r"(n|num|no)?(cases?|casos?|casi|cas|fall|f(ä|ae)lle)|ill|sick|diseased"
-CONTROLS = r"(n|num|no)?(control(s|es|li|lo|e)?|ctr?ls?|referents?|kontroll(e|en|er)?|t[eé]moins?)|well|healthy"
+CASES = r"(n|num|no)?(cases?|casos?|casi|cas|fall|f(ä|ae)lle)"
+CONTROLS = r"(n|num|no)?(control(s|es|li|lo|e)?|ctr?ls?|referents?|kontroll(e|en|er)?|t[eé]moins?)"
+ILL = rf"{CASES}|ill|sick|diseased"
+WELL = rf"{CONTROLS}|well|healthy"
 EXPOSURE = r"expos\w*|treat\w*|^[xte]$"
 MAYBE_EXPOSURE = r"smok\w*|drug|use|user|vaccin\w*|alcohol|therapy|dose"
 BACKGROUND = r"sex|gender|male|female|race|ethnic\w*|region|cent(re|er)|site|age"

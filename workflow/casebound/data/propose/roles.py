@@ -1,5 +1,6 @@
 """Propose which column has which role: first how the rows are laid out, and then the outcome and the exposure."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -44,10 +45,11 @@ def evident_outcome(columns: list[Survey]) -> str | None:
     return _first(
         columns,
         lambda column: len(column.levels) <= 3 and OUTCOME.first_labels & set(map(label_key, column.levels)),
+        _names_both_groups,
         lambda column: column.is_named(names.OUTCOME) and 1 <= len(column.levels) <= 3,
         lambda column: column.is_titled(names.OUTCOME) and 2 <= len(column.levels) <= 3,
         lambda column: column.is_named(names.MAYBE_OUTCOME) and 2 <= len(column.levels) <= 3,
-        lambda column: column.is_named(f"{names.CASES}|{names.CONTROLS}") and len(column.levels) == 2 < column.rows,
+        lambda column: column.is_named(f"{names.ILL}|{names.WELL}") and len(column.levels) == 2 < column.rows,
         lambda column: _marks_only_cases(column) and column.is_self_evident(OUTCOME),
     )
 
@@ -67,6 +69,16 @@ def _first(columns: list[Survey], *tests: Test) -> str | None:
     return next((column.name for test in tests for column in columns if test(column)), None)
 
 
+def _names_both_groups(column: Survey) -> bool:
+    levels = [label_key(level) for level in column.levels]
+    has_side = [any(re.fullmatch(side, level) for level in levels) for side in (names.ILL, names.WELL)]
+    return len(levels) <= 3 and all(has_side)
+
+
+def _is_plain_outcome(column: Survey) -> bool:
+    return len(column.levels) == 2 and evident_outcome([column]) is not None
+
+
 def _marks_only_cases(column: Survey) -> bool:
     return len(column.levels) == 1 and column.blank > 0
 
@@ -77,12 +89,14 @@ def _propose_columns_for_each_group(proposal: Proposal, columns: dict[str, Surve
     table = count_table(free)
     counted = table.counts if table and table.is_sure and len(table.counts) > 1 else []
     pairs = {} if proposal.sets or proposal.exposure in columns else matched.paired_columns(free)
-    if pairs and not any(columns[paired.case] in counted for paired in pairs.values()):
+    members = [name for paired in pairs.values() for name in (paired.case, *paired.controls)]
+    has_own_outcome = _first([one for one in free if one.name not in members], _is_plain_outcome)
+    if pairs and not has_own_outcome and not any(column.name in members for column in counted):
         proposal.pairs = pairs
         return
     whole = [column for column in free if column.is_whole and not column.has_labels]
-    cases = _first(whole, lambda column: column.is_named(names.CASES) and not column.is_named(names.CONTROLS))
-    controls = _first(whole, lambda column: column.is_named(names.CONTROLS) and not column.is_named(names.CASES))
+    cases = _first(whole, lambda column: column.is_named(names.ILL) and not column.is_named(names.WELL))
+    controls = _first(whole, lambda column: column.is_named(names.WELL) and not column.is_named(names.ILL))
     if cases and controls and (columns[cases].may_count or (table and table.is_sure and columns[controls].may_count)):
         proposal.side_by_side = (cases, controls)
     elif table and counted and not evident_outcome(table.keys):

@@ -54,7 +54,9 @@ def count_table(columns: list[Survey]) -> CountTable | None:
     is_factorial = not leftover_groups and not _has_spare_key(keys) and rows >= _FILLED * cells
     may_be_pairs = len(keys) == 2 and max(key.distinct for key in keys) > _STRATA
     is_sure = is_factorial and not may_be_pairs and (chance < _COINCIDENCE or len(keys) == 1)
-    return CountTable(keys, counts, is_factorial and chance < 0.5, is_sure)
+    is_named = any(column.has_count_name for column in counts)
+    is_likely = is_factorial and chance < 0.5 and (is_named or not may_be_pairs)
+    return CountTable(keys, counts, is_likely, is_sure)
 
 
 def _cells(keys: list[Survey]) -> float:
