@@ -98,6 +98,9 @@ def weights_undo_matching(sampling: Sampling, group: Index) -> bool:
     Weights that do so raise the controls against the cases more in some groups than in others. This is Cochran's Q
     for the log of the cases' mean weight over the controls', across the groups of the analysed rows.
     """
+    if sampling.origin:
+        real = sampling.origin.sampling
+        return weights_undo_matching(real, real.analysed.group)
     if not sampling.weighted:
         return False
     people = sampling.analysed

@@ -23,6 +23,8 @@ class Run:
     replicates: Array | None = None
     advance: Callable[[int], object] = lambda blocks: None
     """Call this as blocks of replicates finish, to show progress."""
+    rows_only: bool = False
+    """Whether only the estimates are wanted, so that a method may leave out its curves."""
 
     def stream(self, *names: str | int) -> np.random.Generator:
         """A random stream of this analysis alone."""

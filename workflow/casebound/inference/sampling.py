@@ -23,6 +23,7 @@ from casebound.study.analyses.base import Analysis
 from casebound.study.designs import Scheme
 
 _FEW_CLUSTERS = 20
+_NOTABLE_SHARE = 0.1
 _LARGE_GROUP = 25
 """Groups get their own intercepts only where the rarer of cases and controls averages this many people. In smaller
 groups those intercepts inflate the odds ratio, up to its square for pairs, so a fit conditions on them instead."""
@@ -46,6 +47,8 @@ class Sampling:
     """With a subcohort: the first row of each analysed row's people."""
     drawn_within: Index | None = None
     """For each of `people`, where weights undo a matching: their group, which is still a stratum of the design."""
+    origin: "Origin | None" = None
+    """Where the rows are parts of real people's rows."""
 
     @classmethod
     def of(
@@ -56,11 +59,13 @@ class Sampling:
             sample = replace(sample, left_out=None)
         people, groups = everyone_sampled(sample, settings, list(matched_on))
         rows = len(sample.case)
-        people = replace(people, weight=people.weight / np.average(people.weight[:rows], weights=sample.count))
+        if settings.weights:
+            people = replace(people, weight=people.weight / np.average(people.weight[:rows], weights=sample.count))
         completion = Completion.of(people, continuous=not sample.levels)
         weighted = settings.weights is not None
         clustered = settings.cluster is not None
-        return cls(settings.scheme, people, rows, groups, completion, weighted, clustered, sample.person)
+        origin = sample.origin if isinstance(sample, ExpandedSample) else None
+        return cls(settings.scheme, people, rows, groups, completion, weighted, clustered, sample.person, None, origin)
 
     def unmatched(self) -> "Sampling":
         """The same people as one group, for weights that undo the matching."""
@@ -106,6 +111,13 @@ class Sampling:
     def shares(self) -> Array:
         """For each analysed row: its share of all the cases, or of all the controls, in its matching group."""
         return self.stands_for / self.totals.ravel()[self.stratum[: self.rows]]
+
+    @property
+    def represented(self) -> float:
+        """The number of dropped people for whom complete rows stand."""
+        if self.completion is None:
+            return 0.0
+        return float(self.people.count[self.rows :] @ (self.completion.cell[self.rows :] >= 0))
 
     @property
     def offset(self) -> Array | None:
@@ -167,6 +179,8 @@ class Sampling:
         mean. The units are clusters, or people. With weights or clusters, a stratum of G units is scaled by
         G / (G - 1), as in R's survey (Lumley 2004).
         """
+        if self.origin:
+            return self.origin.sampling.covariance(self.origin.influence(influence, self.people.count))
         totals, count, stratum = self._units(influence)
         size = np.bincount(stratum, count)
         means = sums_by(stratum, totals * count[:, None], len(size)) / np.maximum(size, 1e-300)[:, None]
@@ -181,6 +195,8 @@ class Sampling:
 
     def degrees_of_freedom(self, coefficients: int) -> float:
         """Units less strata, plus 1, less the model's coefficients. Infinite without weights and clusters."""
+        if self.origin:
+            return self.origin.sampling.degrees_of_freedom(coefficients)
         if not (self.weighted or self.clustered):
             return math.inf
         _, count, stratum = self._units(np.zeros((len(self.people.case), 1)))
@@ -229,14 +245,39 @@ class Sampling:
         if self.third_group.any():
             controls, cases = self.third_group.sum(axis=0) / self.totals.sum(axis=0)
             found.append(ThirdGroupCounted(float(cases), float(controls)))
-        if self.completion is not None:
-            incomplete = people.status == Status.INCOMPLETE
-            represented = incomplete & (self.completion.cell >= 0)
-            used = float(people.count[represented].sum())
-            found.append(DroppedRowsUsed(used, float(people.count[incomplete].sum()) - used))
+        unrepresented = float(people.count[people.status == Status.INCOMPLETE].sum()) - self.represented
+        if unrepresented or self.represented >= _NOTABLE_SHARE * people.count.sum():
+            found.append(DroppedRowsUsed(self.represented, unrepresented))
         if self.clustered and len(self.cluster_stratum) < _FEW_CLUSTERS:
             found.append(FewClusters(len(self.cluster_stratum)))
         return found
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How weighted rows came from the rows of a real sample, through a model with coefficients b."""
+
+    sampling: Sampling
+    """That of the real sample."""
+    parent: Index
+    """For each weighted row: the real row of which it is a part."""
+    weight_slopes: Array
+    """For each weighted row: the gradient of the log of its weight with respect to b."""
+    model_influence: Array
+    """For each real row: one person's influence on b."""
+
+    def influence(self, of_parts: Array, count: Array) -> Array:
+        """A real person's influence: that of their parts, and what they add to every weight through b."""
+        real = self.sampling
+        own = sums_by(self.parent, of_parts, real.rows) / (real.stands_for / real.analysed.count)[:, None]
+        return real.total_influence(own + self.model_influence @ (self.weight_slopes.T @ (of_parts * count[:, None])))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExpandedSample(Sample):
+    """A sample whose rows are weighted parts of a real one's."""
+
+    origin: Origin
 
 
 def are_small(group: Index, sample: Sample) -> bool:

@@ -5,6 +5,7 @@ from typing import Any, get_args
 from casebound.core.spelling import fold
 from casebound.study.analyses import METHODS, settings_class
 from casebound.study.analyses.base import Analysis
+from casebound.study.corrections import BIASES
 from casebound.study.designs import Design
 from casebound.study.values import respell
 
@@ -53,7 +54,7 @@ def _suits_risk(shared: Mapping, in_sets: bool) -> bool:
     """Whether `risk` runs unasked. With matched sets it needs a prevalence, and no key that its bounds refuse."""
     prevalence = shared.get("prevalence")
     if in_sets:
-        refused = ("threshold", "correction", "modifier", "weights", "cluster")
+        refused = ("threshold", "correction", "modifier", "weights", "cluster", *BIASES)
         has_profile = isinstance(shared.get("at"), dict) and shared["at"]
         return bool(prevalence and not has_profile and not any(shared.get(key) for key in refused))
     by_group = isinstance(prevalence, dict) and "data" in map(fold, prevalence)

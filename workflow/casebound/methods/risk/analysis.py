@@ -11,17 +11,18 @@ from casebound.core.cautions import Caution
 from casebound.core.cautions.risk import NoPopulationFraction, PrevalenceReplaced, RangeStopsAtCeiling
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
+from casebound.inference.derived import effect_rows, population_fraction
 from casebound.inference.matched_groups import GroupPrevalences
 from casebound.inference.run import Run
 from casebound.inference.unknowns import Unknown
 from casebound.methods.risk import curves, equations
-from casebound.methods.risk.derived import effect_rows, interaction_rows, population_fraction
 from casebound.methods.risk.effects import Derived, Effect, Effects
 from casebound.methods.risk.facts import Matching
 from casebound.methods.risk.fitting import Fitted
 from casebound.methods.risk.from_model import FromModel
 from casebound.methods.risk.from_table import from_reported, from_table
 from casebound.methods.risk.likelihood_ratios import Constant, Domain, Varying
+from casebound.methods.risk.rows import interaction_rows
 from casebound.methods.risk.specification import Specification
 from casebound.study.analyses.risk import Settings
 

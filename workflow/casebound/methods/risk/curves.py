@@ -14,7 +14,7 @@ from casebound.methods.risk.equations import Measure
 from casebound.methods.risk.likelihood_ratios import Constant, Domain, Varying
 from casebound.models.roots import bisect
 
-_BAND_DRAWS = 5000
+_BAND_DRAWS = 2000
 """Enough for a band that is only drawn, never printed."""
 
 

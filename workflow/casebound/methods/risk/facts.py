@@ -41,5 +41,7 @@ class Facts:
     """Whether that was the conditional logit."""
     standardised: bool = False
     """Whether the risks are those if everyone, and if no one, were exposed."""
+    represented: float = 0.0
+    """The number of dropped people for whom complete rows stand."""
     varies_with: str | None = None
     """The column in whose levels the exposure has its own odds ratio: the modifier, or one that the data demands."""

@@ -14,12 +14,12 @@ from casebound.inference.regression import LogitFit
 from casebound.inference.run import Run
 from casebound.inference.unknowns import Unknown
 from casebound.methods.risk.analysis import RiskAnalysis, stated_prevalence
-from casebound.methods.risk.derived import denominator_rows
 from casebound.methods.risk.facts import Facts, Matching
 from casebound.methods.risk.fitting import Fitted, fit
 from casebound.methods.risk.matched import OverallBounds
 from casebound.methods.risk.model import Model
 from casebound.methods.risk.odds_ratios import companion_rows
+from casebound.methods.risk.rows import denominator_rows
 from casebound.methods.risk.specification import Specification
 from casebound.models.design import comparisons
 from casebound.study.analyses.risk import Settings
@@ -39,7 +39,10 @@ def simulate(sample: Sample, fitted: Fitted, settings: Settings, run: Run) -> Fi
         found = _bounded(specification, fitted, run)
     else:
         found = _identified(specification, sample, fitted, settings, run)
-    facts = replace(found.facts, matching=specification.matching, modelled=fitted.common is not None)
+    represented = 0.0 if specification.matching == Matching.BOUNDED else specification.sampling.represented
+    facts = replace(
+        found.facts, represented=represented, matching=specification.matching, modelled=fitted.common is not None
+    )
     return replace(found, facts=facts, software=fitted.common.software if fitted.common else ())
 
 
@@ -53,7 +56,7 @@ def _identified(
         rows += companion_rows(specification, fitted.companions, effects.contrasts)
     if sample.exact and not settings.scheme.controls_include_cases:
         rows += denominator_rows(effects.each[0].ratios.at(0.0))
-    tables = analysis.tables()
+    tables = {} if run.rows_only else analysis.tables()
     if "fitting_tables" in sample.tables:
         tables["fitting_tables"] = _across(sample.tables["fitting_tables"], sample, settings, run)
     low, high = expit(analysis.domain).tolist()

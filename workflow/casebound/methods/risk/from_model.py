@@ -159,6 +159,7 @@ class FromModel:
         averaged: bool = True,
         domain: Domain | None = None,
         recommended: bool = False,
+        monotone: bool = False,
     ) -> LikelihoodRatios:
         if self._groups:
             return ByGroup(self._model, estimator, self._groups, deviates, recommended=recommended)
@@ -169,7 +170,7 @@ class FromModel:
 
         # A population sample needs no cases mixed into it, whatever the prevalence.
         if self._weighting or (averaged and not whole) or len(deviates) > 2:
-            return Varying(moments, deviates, domain or self._domain)
+            return Varying(moments, deviates, domain or self._domain, monotone=monotone)
         return Constant.normal(moments(self._prevalence.low), deviates)
 
     def _odds_ratio(self, model: Model, comparison: Comparison, level: int, stratum: str | None) -> Estimate:
@@ -237,7 +238,9 @@ class FromModel:
             low = max(low, self._prevalence.low - 1)
             high = min(high, self._prevalence.high + 1)
         estimator = partial(population.remaining_share, self._model.design, self._model.sampling)
-        ratios = self._ratios(estimator, self._deviates[:2], domain=(low, high), recommended=True)
+        # With one odds ratio, every case's risk ratio moves the same way as the prevalence rises.
+        monotone = self._model.design.exposure == slice(1, 2) and not self._weighting
+        ratios = self._ratios(estimator, self._deviates[:2], domain=(low, high), recommended=True, monotone=monotone)
         return Derived(ratios, equations.ratio, interval)
 
     def _interval(self, as_published: bool) -> Interval:

@@ -12,9 +12,9 @@ from casebound.core.errors import InputError
 from casebound.core.estimate import COLUMNS
 from casebound.core.intervals import Interval
 from casebound.core.streams import stream
+from casebound.inference.derived import effect_rows
 from casebound.inference.unknowns import Unknown
 from casebound.methods.risk import equations
-from casebound.methods.risk.derived import effect_rows
 from casebound.methods.risk.effects import Derived
 from casebound.methods.risk.likelihood_ratios import Constant
 from casebound.study.prevalence import Prevalence

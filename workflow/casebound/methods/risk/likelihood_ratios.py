@@ -107,10 +107,13 @@ class Varying:
 
     Estimates and bounds come from exact evaluations. Each is a pass over the data, so curves, and draws between the
     ends of a range, come from a cubic spline through evaluations half a unit of log odds apart. The draws share
-    their deviates across prevalences.
+    their deviates across prevalences. `monotone` says that the ends of a range are all that bounds need.
     """
 
-    def __init__(self, moments: Callable[[float], Moments], deviates: Array, domain: Domain) -> None:
+    def __init__(
+        self, moments: Callable[[float], Moments], deviates: Array, domain: Domain, *, monotone: bool = False
+    ) -> None:
+        self._monotone = monotone
         self._moments = moments
         self._deviates = deviates
         self._domain = domain
@@ -134,7 +137,7 @@ class Varying:
 
     def turning_points(self, measure: Measure, low: float, high: float) -> list[float]:
         """Where inside a range the spline is extreme: an average of risks need not be monotone, or have one peak."""
-        if low == high:
+        if low == high or self._monotone:
             return []
         grid = self._grid(low, high, 0.001)
         columns = measure(self.curve(grid), grid).values()
@@ -149,7 +152,7 @@ class Varying:
         """Over a coarse grid, and each turning point of the estimate, moved as far as each draw moves Eq. 18's peak."""
         low = prevalence.low
         high = prevalence.high
-        inner: list[LogOdds] = list(self._grid(low, high, 0.5)[1:-1])
+        inner: list[LogOdds] = [] if self._monotone else list(self._grid(low, high, 0.5)[1:-1])
         for place in self.turning_points(measure, low, high):
             inner.append(np.clip(place + peak(self.draws(place)) - peak(self.at(place)), low, high))
         return drawn_bounds_over(lambda at: measure(self.draws(at), at), prevalence, inner)

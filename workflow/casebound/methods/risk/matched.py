@@ -15,6 +15,7 @@ from casebound.core.cautions.risk import NoBoundsForDose, NoBoundsWithThirdGroup
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.core.intervals import Interval
+from casebound.inference.derived import effect_rows, population_fraction
 from casebound.inference.intervals import correlated, standard_deviates
 from casebound.inference.matched_groups import MatchedBounds, ratio_bounds
 from casebound.inference.people import Status
@@ -22,7 +23,6 @@ from casebound.inference.ratios.contrasts import exposure_contrast
 from casebound.inference.regression import LogitFit
 from casebound.inference.summariser import Bounds, bounds_over, drawn_bounds_over, summarise
 from casebound.inference.unknowns import Unknown
-from casebound.methods.risk.derived import effect_rows, population_fraction
 from casebound.methods.risk.odds_ratios import complete_case_model
 from casebound.methods.risk.specification import Specification
 from casebound.models.design import Comparison, comparisons

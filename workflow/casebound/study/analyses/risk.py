@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from casebound.core.errors import nearest
 from casebound.study.analyses.logistic import Logistic
 from casebound.study.analyses.matchable import Matchable
+from casebound.study.corrections import BIASES
 from casebound.study.terms import columns_of
 from casebound.study.values import Fraction, Keys, Number, Text, Whole
 
@@ -34,7 +35,9 @@ class Settings(Logistic, Matchable):
     """Risks, their ratio and difference, from a classic case-control sample (King & Zeng 2002)."""
 
     fit_keys: ClassVar[frozenset[str]] = Logistic.fit_keys
-    honours: ClassVar[frozenset[str]] = frozenset({"weights", "cluster", "subcohort", "modifier", "order", "spline"})
+    honours: ClassVar[frozenset[str]] = frozenset(
+        {"weights", "cluster", "subcohort", "modifier", "order", "spline", *BIASES}
+    )
 
     method: Literal["risk"] = "risk"
     """Which method to run."""
@@ -50,7 +53,7 @@ class Settings(Logistic, Matchable):
     @property
     def standardised(self) -> bool:
         """Whether risks are averaged over the population's covariates."""
-        by_level = self.strata or self.modifier or self.is_matched
+        by_level = self.strata or self.modifier or self.is_matched or (self.confounder and self.covariates)
         return bool(by_level or (self.covariates and self.at == "population"))
 
     @property

@@ -1,0 +1,1 @@
+"""Bias analysis: misclassification, selection and confounding, around any method that honours sampling weights."""

@@ -1,0 +1,198 @@
+"""A bias analysis in a report: the corrected finding first, with the uncorrected one always beside it."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from casebound.core.estimate import Estimate
+from casebound.inference.bias.analysis import BiasFacts
+from casebound.inference.findings import AnalysisResult, Findings
+from casebound.report.blocks import Deferred, Figure, Forest, Measure, Section, Table
+from casebound.report.wording import numbers, sentences
+from casebound.report.wording.quantities import format_of, label
+from casebound.report.wording.words import Vocabulary, capital, listed, uncapital, vocabulary
+from casebound.study.analyses.base import Analysis
+from casebound.study.corrections import Accuracy, RatioParameter, ShareParameter
+
+_NAMES = {
+    "misclassification": "misclassification of the exposure",
+    "selection": "selection bias",
+    "confounder": "an unmeasured confounder",
+}
+Exhibit = TypeVar("Exhibit", Figure, Table)
+_SHOWN = ("odds_ratio", "risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
+
+
+def corrected_section(uncorrected: Section, result: AnalysisResult) -> Section:
+    """The method's own section, with the corrected results in place of its finding. Its exhibits fold away."""
+    findings = result.findings
+    facts: BiasFacts = findings.bias
+    words = _words(result)
+    biases = listed(name for key, name in _NAMES.items() if getattr(result.settings, key))
+    methods, references = _methods(result.settings, facts, biases)
+    return replace(
+        uncorrected,
+        finding=[_headline(findings, facts, words, biases), *_details(findings, words)],
+        premise=f"{uncorrected.premise} The sizes of the biases are assumed, not estimated.".strip(),
+        assumptions=[*_assumptions(result.settings, words), *uncorrected.assumptions],
+        methods=f"{uncorrected.methods} {methods}",
+        references=[*uncorrected.references, *references],
+        figures=Deferred(lambda: [_figure(facts, words), *map(_as_uncorrected, uncorrected.figures)]),
+        tables=Deferred(lambda: [_table(findings, words), *map(_as_uncorrected, uncorrected.tables)]),
+        diagnostics=[f"Before correction: {uncapital(text)}" for text in uncorrected.diagnostics],
+        control=None,
+        main="bias-assumptions",
+        measures=_measures(findings, facts, words, biases),
+        paper=(),
+        strobe={**uncorrected.strobe, "12e": methods},
+    )
+
+
+def _words(result: AnalysisResult) -> Vocabulary:
+    words = vocabulary(result)
+    facts = result.findings.facts
+    profile = sentences.profile(getattr(facts, "profile", {}), words)
+    standardised = getattr(facts, "standardised", False) or bool(result.settings.confounder)
+    return words.for_whom(standardised=standardised, profile=profile)
+
+
+def _headline(findings: Findings, facts: BiasFacts, words: Vocabulary, biases: str) -> str:
+    exposed = findings.find("risk_exposed")
+    unexposed = findings.find("risk_unexposed")
+    ratio = findings.get(facts.ratio)
+    before = numbers.with_limits(facts.uncorrected.get(facts.ratio))
+    if exposed and unexposed:
+        risks = uncapital(sentences.risks(exposed, unexposed, words))
+        return f"Corrected for {biases}: {risks} {sentences.short_ratio(ratio, words)} Uncorrected, it is {before}."
+    corrected = uncapital(sentences.ratio(ratio, words))
+    return f"Corrected for {biases}, {corrected} Uncorrected, the ratio is {before}."
+
+
+def _details(findings: Findings, words: Vocabulary) -> list[str]:
+    paragraphs = []
+    difference = findings.find("risk_difference")
+    if difference:
+        paragraphs.append(f"{sentences.difference(difference, words)} {sentences.number_needed(difference, words)}")
+    tipping = [_tipping(row) for row in findings.estimates if row.quantity.startswith("tipping_")]
+    return [*paragraphs, " ".join(["Tipping points, for each bias alone:", *tipping])]
+
+
+def _tipping(row: Estimate) -> str:
+    """A row's note describes its value, or says that there is none."""
+    note = row.note or ""
+    return note if row.estimate is None else f"{note.removesuffix('.')} is {numbers.number(row.estimate)}."
+
+
+def _measures(findings: Findings, facts: BiasFacts, words: Vocabulary, biases: str) -> list[Measure]:
+    note = f"Corrected for {biases}."
+    name = label(facts.ratio, words)
+    measures = [
+        Measure(f"Uncorrected {uncapital(name)}", facts.uncorrected.get(facts.ratio)),
+        Measure(f"Corrected {uncapital(name)}", findings.get(facts.ratio), plotted=True, note=note),
+    ]
+    exposed = findings.find("risk_exposed")
+    if exposed:
+        difference = findings.get("risk_difference")
+        measures.append(
+            Measure(f"Corrected {words.risk}", exposed, reference=findings.get("risk_unexposed"), note=note)
+        )
+        measures.append(Measure(f"Corrected {words.risk_difference}, percentage points", difference, note=note))
+    return measures
+
+
+def _figure(facts: BiasFacts, words: Vocabulary) -> Figure:
+    ratios = [(step.label, step.ratio) for step in facts.steps]
+    panels = [Forest(label(facts.ratio, words), ratios, log_x=True, null=1.0)]
+    differences = [(step.label, step.difference) for step in facts.steps if step.difference]
+    if differences:
+        panels.append(Forest(label("risk_difference", words), differences, percent_x=True, null=0.0))
+    caption = "The result under each assumption in turn, with the others at their central values."
+    return Figure("bias-assumptions", caption, f"A forest plot. {caption}", panels)
+
+
+def _table(findings: Findings, words: Vocabulary) -> Table:
+    lines = []
+    for row in findings.estimates:
+        before = findings.find(f"{row.quantity}_uncorrected", row.stratum)
+        if row.quantity in _SHOWN and before:
+            name = label(row.quantity, words) + (f": {row.stratum}" if row.stratum else "")
+            show = format_of(row.quantity)
+            lines.append([name, numbers.with_limits(before, show), numbers.with_limits(row, show)])
+    notes = [
+        "Limits are in brackets. A range before them is the least and the greatest value that the assumptions allow."
+    ]
+    return Table("bias", "Results before and after correction.", ["", "Uncorrected", "Corrected"], lines, notes)
+
+
+def _as_uncorrected(exhibit: Exhibit) -> Exhibit:
+    return replace(exhibit, caption=f"Before correction for bias: {uncapital(exhibit.caption)}", folded=True)
+
+
+def _assumptions(settings: Analysis, words: Vocabulary) -> list[str]:
+    found = []
+    errors = settings.misclassification
+    if errors:
+        groups = {"": errors, " in cases": errors.cases, " in controls": errors.controls}
+        stated = [text for where, accuracy in groups.items() for text in _accuracy(accuracy, where)]
+        found.append(f"The record of {words.exposure} has {listed(stated)}, whatever the covariates.")
+    if settings.selection:
+        chances = [
+            f"{_stated(getattr(getattr(settings.selection, group), exposure))} for {exposure} {group}"
+            for group in ("cases", "controls")
+            for exposure in ("exposed", "unexposed")
+            if getattr(settings.selection, group).exposed or getattr(settings.selection, group).unexposed
+        ]
+        found.append(f"The chance of taking part is {listed(chances)}, whatever the covariates.")
+    confounder = settings.confounder
+    if confounder and confounder.odds_ratio:
+        found.append(
+            f"An unmeasured yes-or-no confounder has an odds ratio of {_stated(confounder.odds_ratio)}. Its prevalence "
+            f"is {_stated(confounder.exposed)} in exposed controls and {_stated(confounder.unexposed)} in unexposed "
+            "ones, whatever the covariates."
+        )
+    elif confounder:
+        found.append(
+            f"Unmeasured confounding multiplies the {words.risk} by at most {confounder.outcome_ratio:g}, and is "
+            f"at most {confounder.exposure_ratio:g} times as common in one exposure group as in the other."
+        )
+    return found
+
+
+def _accuracy(accuracy: Accuracy, where: str) -> list[str]:
+    keys = {"sensitivity": accuracy.sensitivity, "specificity": accuracy.specificity}
+    return [f"a {name}{where} of {_stated(key)}" for name, key in keys.items() if key]
+
+
+def _stated(key: ShareParameter | RatioParameter | None) -> str:
+    """A parameter as the study gives it: "0.9", "0.75 to 0.95" or "Beta(8, 2) by its prior"."""
+    if key is None:
+        return "1"
+    for shape in ("beta", "uniform", "triangular", "trapezoidal"):
+        values = getattr(key, shape, None)
+        if values:
+            return f"{capital(shape)}({', '.join(map(numbers.plain, values))}) by its prior"
+    assert key.range is not None
+    span = numbers.span(*map(numbers.plain, key.range))
+    outside = getattr(key, "outside", 0)
+    return f"{span} (with a chance of {numbers.share(outside)} outside that)" if outside else span
+
+
+def _methods(settings: Analysis, facts: BiasFacts, biases: str) -> tuple[str, list[str]]:
+    text = f"We corrected for {biases} (Greenland 1996; Fox, MacLehose and Lash 2021)."
+    references = ["greenland-1996", "fox-maclehose-lash-2021"]
+    if settings.misclassification:
+        text += (
+            " Each person's chance of true exposure came from a logistic model of it in the outcome and the "
+            "covariates, and the variance allows for that model, as Greenland's (1988) does for one table."
+        )
+        references.append("greenland-1988")
+    if settings.confounder and settings.confounder.outcome_ratio:
+        text += " The confounder was the one that reaches the bound of Ding and VanderWeele (2016)."
+        references.append("ding-vanderweele-2016")
+    if facts.draws:
+        text += (
+            f" Corrected limits are percentiles over {facts.draws:,} draws from the priors together with sampling "
+            "error, and estimates are at the priors' medians."
+        )
+    else:
+        text += " Over ranges of the parameters we give the extreme estimates and the outermost confidence limits."
+    return text, references
