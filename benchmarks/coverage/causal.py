@@ -7,14 +7,14 @@ effect when there is no confounding. A band covers only when it does so at every
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from benchmarks.coverage import Coverage
+from benchmarks.coverage import Coverage, causal_designs
 from casebound.core.arrays import Array
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
@@ -54,7 +54,8 @@ class Scenario:
             sizes = rng.multinomial(sizes.sum(), sizes / sizes.sum())
         counts = rng.multinomial(sizes, self.cells().reshape(2, -1)).reshape(2, 2, -1)
         y, t, x = np.nonzero(counts)
-        frame, levels = pd.DataFrame({"x": X[x]}), ("unexposed", "exposed")
+        frame = pd.DataFrame({"x": X[x]})
+        levels = ("unexposed", "exposed")
         people = counts[y, t, x].astype(float)
         return Sample(y == 1, t.astype(float), levels, people, frame, Summary("simulated", self.name))
 
@@ -67,7 +68,8 @@ class Scenario:
             return float(cells[1].sum(axis=0) @ np.exp(log_odds_ratio))
         design = self.keys.get("design", "case-control")
         population = controls if design == "case-population" else prevalence * cases + (1 - prevalence) * controls
-        relative, weights = cases / population, population.sum(axis=0)
+        relative = cases / population
+        weights = population.sum(axis=0)
         if quantity == "causal_risk_ratio":
             uses_odds_ratio = design == "case-control" and self.keys.get("assume") != "ignorable"
             return float(np.exp(weights @ (log_odds_ratio if uses_odds_ratio else np.log(relative[1] / relative[0]))))
@@ -113,14 +115,29 @@ SCENARIOS = (
 
 
 def run(repetitions: int) -> list[Coverage]:
+    """The paper's own designs, and then those of `causal_designs`."""
     with threadpool_limits(1):
-        return [row for scenario in SCENARIOS for row in cover(scenario, repetitions)]
+        rows = [row for scenario in SCENARIOS for row in cover(scenario, repetitions)]
+        for design in causal_designs.DESIGNS:
+            rows += causal_designs.cover(design, repetitions, REPLICATES)
+        return rows
+
+
+class Score(NamedTuple):
+    """How one quantity's limits did in one sample."""
+
+    covered: bool
+    width: float
+    estimate: float
+    """The estimate or the far bound, summed over the points of a band."""
+    truth: float
 
 
 def cover(scenario: Scenario, repetitions: int, replicates: int = REPLICATES) -> list[Coverage]:
-    keys = {"covariates": ["x"], "replicates": replicates, **scenario.keys}
+    """One row for each quantity of the scenario."""
+    keys = {"covariates": ["x"], "replicates": replicates, "matched_on": [], **scenario.keys}
     settings = [Settings.model_validate(keys | {"inference": inference}) for inference in INFERENCES]
-    scores: dict[tuple[str, bool], list[list[tuple[bool, float]]]] = {}
+    scores: dict[tuple[str, bool], list[tuple[Score, Score]]] = {}
     failed = 0
     for repetition in range(repetitions):
         try:
@@ -128,38 +145,44 @@ def cover(scenario: Scenario, repetitions: int, replicates: int = REPLICATES) ->
         except EstimationError:
             failed += 1
             continue
-        for pair in zip(*(_score(scenario, findings, settings[0]) for findings in both), strict=True):
-            scores.setdefault(pair[0][0], []).append([score for _, score in pair])
+        ours, theirs = (dict(_scores(scenario, findings, settings[0])) for findings in both)
+        for key in ours:
+            scores.setdefault(key, []).append((ours[key], theirs[key]))
     rows = []
     for (label, identified), samples in scores.items():
-        covered, widths = np.array(samples).transpose(2, 1, 0)
-        wide = widths[1] > 0
-        ratio = float(np.median(widths[0, wide] / widths[1, wide]))
+        covered, widths, estimates, truths = np.array(samples).transpose(2, 1, 0)
+        has_width = widths[1] > 0
+        ratio = float(np.median(widths[0, has_width] / widths[1, has_width]))
         recommended, published = map(float, covered.mean(axis=1))
-        rows.append(Coverage(scenario.name, label, identified, recommended, published, ratio, len(samples), failed))
+        bias = float(estimates[0].mean() / truths[0].mean() - 1)
+        counts = (len(samples), failed)
+        rows.append(
+            Coverage(scenario.name, label, identified, recommended, published, ratio, *counts, bias, scenario.cases)
+        )
     return rows
 
 
 def _analyse(sample: Sample, settings: list[Settings], seed: int) -> list[Findings]:
     """Both kinds of inference, from one fit and one set of replicates."""
-    fitted, workload = causal.fit(sample, settings[0]), settings[0].workload(len(sample.case))
+    fitted = causal.fit(sample, settings[0])
+    workload = settings[0].workload(len(sample.case))
     assert workload is not None
     replicates = causal.replicate(sample, fitted, settings[0], Run("coverage", seed), range(workload.blocks))
     return [causal.simulate(sample, fitted, one, Run("coverage", seed, replicates=replicates)) for one in settings]
 
 
-def _score(
-    scenario: Scenario, findings: Findings, settings: Settings
-) -> Iterator[tuple[tuple[str, bool], tuple[bool, float]]]:
-    """For each quantity: its label and whether it is identified, then whether it is covered and how widely."""
+def _scores(scenario: Scenario, findings: Findings, settings: Settings) -> Iterator[tuple[tuple[str, bool], Score]]:
+    """For each quantity: its label and whether it is identified, then its score."""
 
-    def score(rows: list[Estimate], truths: list[float]) -> tuple[bool, float]:
+    def score(rows: list[Estimate], truths: list[float]) -> Score:
         low, high = np.array([[row.conf_low, row.conf_high] for row in rows], float).T
-        # A mean under the monotone assumptions has one limit, so its width is measured from the estimate.
+        far = np.array([row.bound_low if settings.side < 0 else row.bound_high for row in rows], float)
         width = high - low
-        if settings.side and rows[0].estimate is not None and rows[0].quantity.startswith("mean"):
-            width = np.abs((high if settings.side > 0 else low) - rows[0].estimate)
-        return bool(np.all((low - 1e-12 <= truths) & (truths <= high + 1e-12))), float(width.mean())
+        # A mean under the monotone assumptions has one limit, so its width is measured from the estimate.
+        if settings.side and rows[0].estimate is not None:
+            width = np.abs((high if settings.side > 0 else low) - far)
+        covered = np.all((low - 1e-12 <= truths) & (truths <= high + 1e-12))
+        return Score(bool(covered), float(width.mean()), float(far.sum()), sum(truths))
 
     for quantity, label in (("mean_log_odds_ratio", "Mean log odds ratio"), ("mean_odds_ratio", "Mean odds ratio")):
         yield (f"{label}, cases", True), score([findings.get(quantity, "cases")], [scenario.truth(quantity, 0)])
