@@ -45,6 +45,7 @@ class Process(Keys):
 
     @property
     def covariates(self) -> list[str]:
+        """Their names."""
         return [f"x{index + 1}" for index in range(len(self.cases.mean))]
 
 
@@ -65,12 +66,13 @@ class Settings(Analysis):
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
-        if self.design not in ("case-control", "case-population") or self.strata or self.sets:
+        if self.scheme.risk_sets or not self.scheme.outcome_based or self.strata or self.sets:
             raise ValueError("`simulation` draws unmatched cases and controls. Remove `design`, `strata` and `sets`")
         if self.estimators and self.covariates:
             raise ValueError("`estimators` lists each one's own terms. Give this analysis `covariates: []`")
         for name, terms in self.terms.items():
-            if unknown := [column for column in columns_of(terms) if column not in self.process.covariates]:
+            unknown = [column for column in columns_of(terms) if column not in self.process.covariates]
+            if unknown:
                 known = ", ".join(self.process.covariates)
                 raise ValueError(f"the estimator '{name}' uses '{unknown[0]}'. The process has only {known}")
             if any(map(_needs_other_values, terms)):
@@ -88,6 +90,7 @@ class Settings(Analysis):
 
     @property
     def people(self) -> int:
+        """How many one sample has."""
         return self.process.cases.size + self.process.controls.size
 
     def columns(self) -> dict[str, ColumnKind]:
