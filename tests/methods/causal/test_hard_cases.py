@@ -27,6 +27,8 @@ def text(result):
         ({"design": "random", "prevalence": 0.1}, "gives its own prevalence"),
         ({"design": "nested"}, "method: density"),
         ({"sets": "g", "weights": "x"}, "cannot honour `weights` together with `sets`"),
+        ({"exposure": {"column": "g", "order": ["a", "b", "c"]}}, "`order`"),
+        ({"exposure": {"column": "x", "contrast": [0, 1], "spline": 3}}, "`spline`"),
         ({"modifier": "g"}, "cannot honour `modifier`"),
         ({"strata": "g"}, "no strata"),
         ({"exposure": {"column": "x", "contrast": [0, 1]}}, "two groups"),

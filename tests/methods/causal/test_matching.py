@@ -211,3 +211,10 @@ def test_every_kind_of_matched_result_reads_cleanly(by_group, assume):
         assert not any(bad in said for bad in ("nan", "None", "_", "  ", ".."))
         assert "matched within groups of band" in shown.methods
         assert shown.main in [exhibit.name for exhibit in (*shown.figures, *shown.tables)]
+
+
+def test_matched_bounds_beyond_no_effect_are_told_by_their_odds_ratio():
+    sample = expected_sample(population((-1, -1, -1)), 1e6, matched=True)
+    result = study(sample, **MATCHED | {"assume": "monotone"}, prevalence=0.03)
+    assert bounds(result.analyses["causal"].findings.get("causal_risk_ratio")) == (1, 1)
+    assert "comes out at 0.368" in section(result.analyses["causal"], result).finding[0]

@@ -86,7 +86,10 @@ def monotone(model: Model, means: Band, rows: Rows) -> Monotone:
     whole_range = {row.quantity: row for row in rows.contradicted if row.stratum is None and row.prevalence is None}
     ratio = whole_range.get("causal_risk_ratio")
     contrary_ratio = None
-    if ratio is not None:
+    if ratio is not None and model.form.bounded:
+        # These bounds reach no effect by themselves, so the cases' odds ratio shows how far beyond it the data lies.
+        contrary_ratio = (float(np.exp(means.value[1])), float(np.exp(limits[1])))
+    elif ratio is not None:
         bound, limit = (ratio.bound_high, ratio.conf_high) if side > 0 else (ratio.bound_low, ratio.conf_low)
         contrary_ratio = (bound or 0.0, limit)
     return Monotone(

@@ -27,7 +27,9 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         absolute=view.facts.has_risks,
         main=figures.CURVES if figures.CURVES in names else own_tables[0].name,
         measures=tables.measures(view),
-        paper=[name for name in (figures.CURVES, tables.MEANS) if name in names and view.side],
+        paper=[
+            name for name in (figures.CURVES, tables.MEANS) if name in names and view.side and view.settings.adjusted
+        ],
         strobe=methods.strobe(view),
     )
 

@@ -41,7 +41,7 @@ def _causal(view: View) -> list[str]:
         "no difference to anyone.",
         f"Monotone selection: had their exposure been the same, {words.exposed} would have no {lower} {words.risk} "
         f"than comparable {words.unexposed}. Confounding in that direction is allowed, however strong.",
-        "These two assumptions bound the effect and do not estimate it. The whole difference may come from who is "
+        "Monotone assumptions bound the effect and do not estimate it. The whole difference may come from who is "
         "exposed, so a large bound is not a large effect. A small bound is the firmer finding, since it rules one out.",
     ]
 

@@ -136,7 +136,7 @@ def _risks(view: View) -> str:
 
     def bound(row: Estimate, upper: bool) -> str:
         value = row.bound_high if upper else row.bound_low
-        return f"{'at most' if upper else 'at least'} {numbers.people(value, among)} in {among:,}"
+        return f"{'at most' if upper else 'at least'} {_people(value or 0, None, among)} in {among:,}"
 
     text = f"{capital(words.when_exposed)}, the {words.risk} would be {bound(exposed, view.side > 0)}."
     if view.side > 0 and not unexposed.bound_low:
@@ -201,8 +201,8 @@ def _on_prevalence(view: View) -> str:
         if view.settings.scheme.controls_include_cases:
             return ""
         return (
-            f"With matched controls, one overall prevalence bounds the {words.risks} and does not fix them. A lower "
-            "ceiling on anyone's own, or a prevalence for each matching group, would narrow them."
+            f"With matched controls, one overall prevalence bounds the {words.risks} and does not fix them. They "
+            f"narrow with a limit on the highest {words.risk} of an unexposed person, or a prevalence for each group."
         )
     if view.settings.scheme.controls_include_cases:
         return "The difference grows in proportion to the prevalence, and the ratio does not." if view.has_range else ""

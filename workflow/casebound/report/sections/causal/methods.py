@@ -63,7 +63,7 @@ def _models(view: View) -> str:
     exposure = sentences.covariates(settings.exposure_terms, words) or "no covariates"
     outcome = sentences.covariates(settings.outcome_terms, words) or "no covariates"
     varies = "an odds ratio that varies with them" if settings.interaction else "one odds ratio for everyone"
-    text = f"Exposure was modelled by logistic regression on the outcome and {exposure}, with {varies}."
+    text = f"Exposure was modelled by logistic regression on the outcome and on {exposure}, with {varies}."
     if view.facts.conditional:
         text = f"The model was adjusted for {exposure}, with {varies}."
     if view.facts.matching is not Matching.BOUNDED and view.facts.has_risks:
