@@ -80,6 +80,7 @@ class Resampler:
         self._pooled = not (sampling.design_based or len(sampling.groups) > 1 or len(sampling.people.case) > len(cell))
         self._stratum = np.zeros(size, np.intp)
         self._stratum[cell] = sampling.stratum[: sampling.rows]
+        self._is_case = (self._stratum % 2).astype(float)
         self._strata = 2 * len(sampling.groups)
         self._in_stratum = _indicators(self._stratum, self._strata)
         self._completion_cell = np.zeros(size, np.intp)
@@ -169,7 +170,7 @@ class Resampler:
         samples = len(totals)
         cells = totals[:, : self._size]
         if self._pooled:
-            case_share = cells @ self._stratum.astype(float) / cells.sum(axis=1)
+            case_share = cells @ self._is_case / self._totals.sum()
             return Tallies(cells, np.ones((samples, 1, 2)), case_share[:, None])
 
         first_block = self._size + self._completion_cells

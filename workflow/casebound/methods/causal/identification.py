@@ -123,13 +123,19 @@ def _likelihood_ratios(designs: Designs, coefficients: Coefficients, sample_odds
 
     w(x) = h (1 - q(x)) / ((1 - h) q(x)) is Eq. 13, where q(x) = P(y = 1 | x) and h / (1 - h) is `sample_odds`.
     """
-    control_log_odds = coefficients.exposure @ designs.exposure.T + designs.exposure_offset
-    case_odds = _exp(control_log_odds + coefficients.odds_ratio @ designs.odds_ratio.T)
+    control_log_odds = coefficients.exposure @ designs.exposure.T
+    control_log_odds += designs.exposure_offset
+    case_log_odds = coefficients.odds_ratio @ designs.odds_ratio.T
+    case_log_odds += control_log_odds
     control_odds = _exp(control_log_odds)
-    density_ratio = _exp(-coefficients.outcome @ designs.outcome.T) * sample_odds
-    unexposed = density_ratio * (1 + case_odds) / (1 + control_odds)
-    exposed = unexposed * (control_odds / case_odds)
-    return np.stack([unexposed, exposed], axis=1)
+    case_odds = _exp(case_log_odds)
+    density_ratio = _exp(-coefficients.outcome @ designs.outcome.T)
+    density_ratio *= sample_odds
+
+    ratios = np.empty((len(density_ratio), 2, density_ratio.shape[1]))
+    ratios[:, 0] = density_ratio * (1 + case_odds) / (1 + control_odds)
+    ratios[:, 1] = ratios[:, 0] * (control_odds / case_odds)
+    return ratios
 
 
 def _log_ratios(sums: Array) -> Array:

@@ -1,7 +1,9 @@
 """What a `causal` analysis shows."""
 
+from functools import partial
+
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Section
+from casebound.report.blocks import Deferred, Section
 from casebound.report.sections.causal import assumptions, checks, figures, findings, methods, tables
 from casebound.report.sections.causal.view import View
 from casebound.results import StudyResult
@@ -10,26 +12,24 @@ from casebound.results import StudyResult
 def section(result: AnalysisResult, study: StudyResult) -> Section:
     """The bounds or effects of one analysis, with Jun & Lee's own figure and table where it has them."""
     view = View.of(result)
-    own_figures = figures.figures(view)
-    own_tables = tables.tables(view)
-    names = [exhibit.name for exhibit in own_figures] + [exhibit.name for exhibit in own_tables]
+    curves = [figures.CURVES] if view.has_curves else []
+    main = tables.EFFECTS if view.ratio or view.facts.profile else tables.MEANS
+    means = [tables.MEANS] if view.words.standardised else []
     return Section(
         title=_title(view),
-        finding=findings.paragraphs(view),
+        finding=Deferred(partial(findings.paragraphs, view)),
         assumptions=assumptions.assumptions(view),
         methods=methods.paragraph(view),
         references=methods.references(view),
-        figures=own_figures,
-        tables=own_tables,
+        figures=Deferred(partial(figures.figures, view)),
+        tables=Deferred(partial(tables.tables, view)),
         diagnostics=checks.checks(view),
         control=figures.control(view),
         premise=findings.premise(view),
         absolute=view.facts.has_risks,
-        main=figures.CURVES if figures.CURVES in names else own_tables[0].name,
+        main=figures.CURVES if curves else main,
         measures=tables.measures(view),
-        paper=[
-            name for name in (figures.CURVES, tables.MEANS) if name in names and view.side and view.settings.adjusted
-        ],
+        paper=curves + means if view.side and view.settings.adjusted else [],
         strobe=methods.strobe(view),
     )
 

@@ -19,7 +19,7 @@ _MOST_GROUPS = 40
 def figures(view: View) -> list[Figure]:
     """The effects against prevalence or by matching group, and the overlap where it is poor."""
     found = []
-    if view.has_range and "bands" in view.findings.tables:
+    if view.has_curves:
         found.append(_against_prevalence(view))
     if 1 < len(view.facts.groups) <= _MOST_GROUPS:
         found.append(_by_group(view))

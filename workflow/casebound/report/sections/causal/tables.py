@@ -11,6 +11,7 @@ from casebound.report.wording.numbers import EMPTY, Format, number, percent, sha
 from casebound.report.wording.quantities import estimates_table, format_of, label
 from casebound.report.wording.words import capital, listed
 
+EFFECTS = "estimates"
 MEANS = "mean-odds-ratios"
 _RISKS = ("risk_exposed", "risk_unexposed")
 _CONTRARY = "Against the assumptions"
@@ -30,7 +31,7 @@ def labels(view: View) -> dict[str, str]:
 
 
 def tables(view: View) -> list[Table]:
-    """The first is the one to show where there is no main figure."""
+    """The effects, and then their details."""
     found = []
     if view.ratio or view.facts.profile:
         found.append(_effects(view))
@@ -72,7 +73,7 @@ def _effects(view: View) -> Table:
     rows = [row for row in map(view.findings.find, quantities) if row]
     over = ", over the whole range of prevalence" if view.has_range else ""
     caption = f"The effect of {view.words.exposure}{over}."
-    table = estimates_table(rows, view.words, caption, labels=labels(view), notes=_notes(view))
+    table = estimates_table(rows, view.words, caption, name=EFFECTS, labels=labels(view), notes=_notes(view))
     cells = [
         [own[0], _CONTRARY, *[EMPTY] * (len(own) - 2)] if view.is_contrary(row.quantity) else own
         for row, own in zip(rows, table.rows, strict=True)

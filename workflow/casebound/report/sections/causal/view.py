@@ -82,6 +82,11 @@ class View:
         return self.facts.range is not None and self.facts.range[0] < self.facts.range[1]
 
     @property
+    def has_curves(self) -> bool:
+        """Whether the effects can be drawn against one prevalence."""
+        return self.has_range and "bands" in self.findings.tables
+
+    @property
     def has_telling_risks(self) -> bool:
         """Whether there are risks, and something narrows them."""
         return self.facts.has_risks and not (self.settings.prevalence.kind == "unknown" and self.has_range)
