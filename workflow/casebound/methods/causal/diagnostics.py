@@ -85,7 +85,7 @@ def monotone(model: Model, means: Band, rows: Rows) -> Monotone:
     limits = means.value if means.limits is None else means.limits[int(side > 0)]
     whole_range = {row.quantity: row for row in rows.contradicted if row.stratum is None and row.prevalence is None}
     ratio = whole_range.get("causal_risk_ratio")
-    contrary_ratio = None
+    contrary_ratio: tuple[float, float | None] | None = None
     if ratio is not None and model.form.bounded:
         # These bounds reach no effect by themselves, so the cases' odds ratio shows how far beyond it the data lies.
         contrary_ratio = (float(np.exp(means.value[1])), float(np.exp(limits[1])))
