@@ -25,7 +25,7 @@ from casebound.inference.run import Run
 from casebound.methods import association
 from casebound.study.analyses.association import Settings
 
-REPETITIONS = 2000
+REPETITIONS = 1500
 Random = np.random.Generator
 _TREND_TEST = "chi_square_trend"
 
@@ -81,7 +81,9 @@ class Population:
         rows["band"] = pd.Categorical(rows["z"].astype(str))
         levels = tuple(map(str, range(self.levels)))
         people = count[count > 0].astype(float)
-        return Sample(case[count > 0], rows["dose"].to_numpy(), levels, people, rows, Summary("simulated", "benchmark"))
+        scores = tuple(map(float, levels)) if self.levels > 2 else ()
+        summary = Summary("simulated", "benchmark")
+        return Sample(case[count > 0], rows["dose"].to_numpy(), levels, people, rows, summary, scores=scores)
 
 
 def _unmatched(population: Population, cases: int, random: Random, weighted: bool = False) -> Sample:

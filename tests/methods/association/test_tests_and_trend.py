@@ -119,3 +119,8 @@ def test_where_most_people_have_no_dose_the_knots_lie_among_the_rest():
     people = PEOPLE.assign(dose=PEOPLE["dose"] * PEOPLE["exposed"])
     knots = found(people, exposure=SPLINE | {"contrast": [0, 4]}).tables["spline_knots"]["knot"]
     assert list(knots) == approx(np.quantile(people.query("dose > 0")["dose"], [0.05, 0.35, 0.65, 0.95]))
+
+
+def test_a_level_that_no_row_analysed_has_leaves_the_others_their_own_scores():
+    findings = found(exposure=SCORED, where={"level": ["none", "high"]})
+    assert findings.get("odds_ratio_trend").estimate == approx(np.exp(R["crude_high"]["log_ratio"] / 4))

@@ -16,7 +16,6 @@ from scipy.special import chdtrc, fdtrc
 from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.models.exact import ExactDistribution as ExactDistribution
 
 
 @dataclass(frozen=True)

@@ -8,22 +8,19 @@ and the total over the tables has their convolution (Breslow & Day 1980).
 """
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import gammaln, softmax
 
 from casebound.core.arrays import Array
+from casebound.models.contingency import Tables
 from casebound.models.roots import bisect
-
-if TYPE_CHECKING:
-    from casebound.models.contingency import Tables
 
 
 class ExactDistribution:
     """The number of exposed cases given every stratum's margins, as a function of a common odds ratio."""
 
-    def __init__(self, tables: "Tables") -> None:
+    def __init__(self, tables: Tables) -> None:
         cells = tables.informative_cells()
         a, b, c, d = cells
         n = a + b + c + d

@@ -7,27 +7,15 @@ from scipy.special import expit
 
 from casebound.core.arrays import Array
 from casebound.models.failures import (
-    CollinearityError,
     ConvergenceError,
     SeparationError,
     describe_separation,
     listed,
 )
-from casebound.models.firth import firth_limits, fit_firth
+from casebound.models.firth import fit_firth
 from casebound.models.fit import Fit
 from casebound.models.likelihood import Likelihood, binomial_variance
-from casebound.models.linear import cross_product, quadratic_forms
-
-__all__ = [
-    "CollinearityError",
-    "ConvergenceError",
-    "Logit",
-    "SeparationError",
-    "cross_product",
-    "firth_limits",
-    "fit_logit",
-    "king_zeng_bias",
-]
+from casebound.models.linear import quadratic_forms
 
 _STATSMODELS_ITERATIONS = 25
 
@@ -147,6 +135,3 @@ def _columns_along(likelihood: Likelihood, direction: Array, share: float) -> li
     """The columns that move the log odds along a direction by at least this share of the most that any does."""
     reach = np.abs(likelihood.to_coefficients @ direction) * np.ptp(likelihood.design, axis=0)
     return [name for name, part in zip(likelihood.names, reach, strict=True) if part >= share * reach.max()]
-
-
-Logit = Fit

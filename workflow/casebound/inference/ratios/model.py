@@ -36,9 +36,9 @@ class OddsModel:
         """The columns, without the groups' intercepts."""
         return Design(self.groups.sample, self.groups.settings, self.terms, self.by)
 
-    @cached_property
+    @property
     def logit(self) -> Logit:
-        """The model with an intercept for each group."""
+        """The model with an intercept for each group. It is not kept, because it copies the design."""
         return self._with_intercepts(self.design.matrix, self.design.names)
 
     def fit(self) -> Fit:
@@ -63,10 +63,11 @@ class OddsModel:
         interval = fit.interval if isinstance(fit, LogitFit) else Interval.WALD
         return Contrasts(fit, settings.level, interval, self.logit if settings.profiles_likelihood else None)
 
-    def test(self, fit: Fit, hypothesis: Array) -> Test:
+    def test(self, fit: Fit, hypothesis: Array, restricted: Fit | None = None) -> Test:
         """Test H b = 0, where H has one column for each of the exposure's: by the likelihood ratio, 2 (l - l0).
 
-        Weights, clusters and a subcohort leave no likelihood, and take the Wald test.
+        Weights, clusters and a subcohort leave no likelihood, and take the Wald test. `restricted` is the fit under
+        the hypothesis, where it is already at hand.
         """
         settings = self.groups.settings
         contrasts = Contrasts(fit, settings.level).aligned(np.pad(hypothesis, ((0, 0), (1, 0))))
@@ -74,19 +75,20 @@ class OddsModel:
             return wald_test(fit, contrasts)
         if settings.bias == "firth":
             return penalised_test(self.logit, fit, contrasts)
-        statistic = 2 * (fit.log_likelihood - self._restricted_log_likelihood(hypothesis))
+        under_hypothesis = restricted.log_likelihood if restricted else self._restricted_log_likelihood(hypothesis)
+        statistic = 2 * (fit.log_likelihood - under_hypothesis)
         return Test(TestName.LIKELIHOOD_RATIO, ChiSquare(max(statistic, 0.0), len(hypothesis)))
 
     def test_of_exposure(self, fit: Fit, first: int = 0) -> Test:
         """Test that the exposure's coefficients, from the `first` on, are all zero."""
         return self.test(fit, np.eye(len(self.design.exposure_columns.names))[first:])
 
-    def test_of_interaction(self, fit: Fit) -> Test:
-        """Test that every level of `by` has the same coefficients of the exposure."""
+    def test_of_interaction(self, fit: Fit, pooled: Fit | None = None) -> Test:
+        """Test that every level of `by` has the same coefficients of the exposure, as they have in `pooled`."""
         assert self.by is not None
         successive_differences = np.diff(np.eye(len(self.by.labels)), axis=0)
         each_column = np.eye(len(self.design.exposure_columns.names))
-        return self.test(fit, np.kron(successive_differences, each_column).astype(float))
+        return self.test(fit, np.kron(successive_differences, each_column).astype(float), pooled)
 
     def _restricted_log_likelihood(self, hypothesis: Array) -> float:
         """l0: the maximum when the exposure's coefficients are held to the null space of H."""

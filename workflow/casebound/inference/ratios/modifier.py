@@ -112,12 +112,18 @@ class Modification:
         return range(1, len(self.by.labels))
 
     @cached_property
-    def _typical_control(self) -> dict[str, float | str]:
-        return self.design.basis.profile({}, ~self.sample.case)
+    def _level_rows(self) -> list[Array]:
+        """For each level of the modifier: the columns of a typical control, with the exposure's at zero.
+
+        The covariates cancel between joint groups, unless they interact with the modifier.
+        """
+        typical = self.design.basis.profile({}, ~self.sample.case)
+        zero = np.zeros(len(self.design.exposure_columns.names))
+        return [self.design.row(zero, typical | {self.by.name: label}) for label in self.by.labels]
 
     def _row(self, exposure: Array, level: int) -> Array:
-        """The columns of a joint group. Covariates cancel between groups, unless they interact with the modifier."""
-        return self.design.row(exposure, self._typical_control | {self.by.name: self.by.labels[level]})
+        """The columns of a joint group."""
+        return self._level_rows[level] + self.design.contrast(exposure, level)
 
     def _group_name(self, exposure: int, level: int) -> str:
         return f"{(self.sample.levels or _CONTINUOUS_LEVELS)[exposure]}; {self.by.labels[level]}"

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from casebound.core.arrays import Array
 from casebound.core.estimate import Estimate
 from casebound.inference.ratios.hypotheses import Test, TestName
 from casebound.inference.ratios.model import OddsModel
@@ -30,8 +29,7 @@ def fit_trend(model: OddsModel) -> Trend | None:
     slope b in logit P(case) = a_s + b score + g'z.
     """
     groups = model.groups
-    exposure = groups.settings.exposure
-    if not (exposure and exposure.order):
+    if not groups.sample.scores:
         return None
     scored = _scored(model)
     mantel = None
@@ -65,7 +63,6 @@ def trend_rows(model: OddsModel, trend: Trend | None) -> list[Estimate]:
 def _scored(model: OddsModel) -> OddsModel:
     """The same model, with the scores as a continuous exposure."""
     groups = model.groups
-    assert groups.settings.exposure is not None
-    scores: Array = np.array(groups.settings.exposure.trend_scores)
+    scores = np.array(groups.sample.scores)
     sample = replace(groups.sample, exposure=scores[groups.sample.exposure.astype(np.intp)], levels=())
     return replace(model, groups=replace(groups, sample=sample))

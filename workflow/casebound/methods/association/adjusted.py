@@ -41,7 +41,7 @@ def fit(models: Models) -> Fitted:
     if models.by_level is None:
         return fitted
     try:
-        by_level = _fit_by_level(models.by_level)
+        by_level = _fit_by_level(models.by_level, pooled)
     except FitError as error:
         return replace(fitted, failure=failure_of(error, NoInteraction)) if models.modifier else fitted
     if not models.modifier:
@@ -65,10 +65,10 @@ def _fit_pooled(models: Models) -> tuple[Models, Fit]:
     return within, within.pooled.fit()
 
 
-def _fit_by_level(model: OddsModel) -> ByLevel:
+def _fit_by_level(model: OddsModel, pooled: Fit) -> ByLevel:
     assert model.by is not None
     fit = model.fit()
-    return ByLevel(fit, model.test_of_interaction(fit) if len(model.by.labels) > 1 else None)
+    return ByLevel(fit, model.test_of_interaction(fit, pooled) if len(model.by.labels) > 1 else None)
 
 
 def findings(models: Models, fitted: Fitted) -> Findings:

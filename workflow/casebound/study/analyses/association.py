@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from casebound.core.spelling import fold
 from casebound.study.analyses.logistic import Logistic
+from casebound.study.corrections import BIASES
 from casebound.study.values import ColumnKind, Labels
 
 
@@ -13,7 +14,9 @@ class Settings(Logistic):
     """Crude, adjusted, stratified and matched odds ratios."""
 
     fit_keys: ClassVar[frozenset[str]] = Logistic.fit_keys | {"matched_on", "fallback"}
-    honours: ClassVar[frozenset[str]] = frozenset({"weights", "cluster", "subcohort", "modifier", "order", "spline"})
+    honours: ClassVar[frozenset[str]] = frozenset(
+        {"weights", "cluster", "subcohort", "modifier", "order", "spline", *BIASES}
+    )
 
     method: Literal["association"] = "association"
     """Which method to run."""

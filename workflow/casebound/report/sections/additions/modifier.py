@@ -116,14 +116,14 @@ class _View:
         for side in ("Unexposed", "Exposed"):
             header += [f"{side}: cases / controls"] if counted else []
             header += [f"{side}: {name}"] if joint else []
-        header.append(f"Exposed against unexposed: {name}")
+        header += [f"Exposed against unexposed: {name}", "P"]
 
         rows = []
         for level in self.levels[1:]:
             block = [self._joint_row(level, stratum, counted, joint) for stratum in self.strata]
             for stratum in self.strata[1:]:
                 block += [self._modifier_row(level, stratum, counted)] if joint else []
-                block += [[text, *[""] * (len(header) - 2), cell] for text, cell in self._measures(level, stratum)]
+                block += [[text, *[""] * (len(header) - 3), *cells] for text, *cells in self._measures(level, stratum)]
             rows += [[level, *row] for row in block] if len(self.levels) > 2 else block
         if len(self.levels) > 2:
             header.insert(0, "Exposed level")
@@ -144,16 +144,17 @@ class _View:
                 row.append(_cell(findings.find("odds_ratio_joint", f"{side}; {stratum}")))
         key = self._stratum(level, stratum)
         within = findings.find("odds_ratio", key) or main_ratio(self.result, key)
-        return [*row, _cell(within, findings.find("p_value", key))]
+        return [*row, _cell(within), _cell(findings.find("p_value", key))]
 
     def _modifier_row(self, level: str, stratum: str, counted: bool) -> list[str]:
         row = [f"{stratum} against {self.strata[0]}"]
         for side in (self.levels[0], level):
             row += [""] if counted else []
             row.append(_cell(self.result.findings.find("odds_ratio_modifier", f"{side}; {stratum}")))
-        return [*row, ""]
+        return [*row, "", ""]
 
-    def _measures(self, level: str, stratum: str) -> list[tuple[str, str]]:
+    def _measures(self, level: str, stratum: str) -> list[tuple[str, str, str]]:
+        """Each measure's name, its cell, and its P value where the test of interaction is of that measure alone."""
         labels = {
             "interaction_ratio": f"Multiplicative interaction: ratio of {ratio_name(self.result, self.words)}s",
             "reri": "Additive interaction: RERI",
@@ -164,18 +165,27 @@ class _View:
         }
         whose = f" ({stratum})" if len(self.strata) > 2 else ""
         rows = [self._interaction(quantity, level, stratum) for quantity in ("interaction_ratio", *_ADDITIVE)]
-        return [(labels[row.quantity] + whose, _cell(row)) for row in rows if row]
+        test = self.result.findings.find("p_value_interaction")
+        is_spline = "odds_ratio_curve" in self.result.findings.tables
+        alone = test and len(self.levels) == len(self.strata) == 2 and not is_spline
+        p_values = {"interaction_ratio": _cell(test)} if alone else {}
+        return [(labels[row.quantity] + whose, _cell(row), p_values.get(row.quantity, "")) for row in rows if row]
 
     def _notes(self, joint: bool) -> list[str]:
         findings = self.result.findings
         notes = [f"In brackets: {numbers.share(self.result.settings.level)} confidence limits."]
         if joint:
-            notes.append("The joint groups share one reference. The last column compares within each row.")
+            notes.append("The joint groups share one reference. “Exposed against unexposed” is within each row.")
         held = adjusted_for(self.result, self.words, with_modifier=False)
         if held:
             notes.append(f"Adjusted for {held}.")
         if findings.rows("reri"):
-            notes.append("RERI is the relative excess risk due to interaction.")
+            source = self.words.risks if findings.rows("risk_difference_interaction") else "odds ratios"
+            notes.append(
+                f"RERI is the relative excess risk due to interaction. Additive measures are from the {source}."
+            )
+        if any(row.bound_low != row.bound_high for row in findings.rows("reri")):
+            notes.append("A range that is not in brackets holds every value that fits the data and the assumptions.")
         if findings.rows("reri_as_coded"):
             notes.append("Where a factor is protective, additive measures are from the joint group of lowest risk.")
         if self.result.settings.weights:
@@ -216,9 +226,8 @@ class _View:
         return text, references
 
 
-def _cell(row: Estimate | None, p_value: Estimate | None = None) -> str:
+def _cell(row: Estimate | None) -> str:
     if row is None:
         return EMPTY
     show = numbers.points if row.quantity == "risk_difference_interaction" else format_of(row.quantity)
-    text = numbers.with_limits(row, show)
-    return f"{text}; {p_equals(p_value)}" if p_value else text
+    return numbers.with_limits(row, show)

@@ -22,7 +22,9 @@ def addition(result: AnalysisResult, study: StudyResult) -> Addition | None:
         return None
     words = vocabulary(result)
     exposure = settings.exposure
-    scores = listed(map(numbers.plain, exposure.trend_scores))
+    scores = listed(
+        f"{numbers.plain(score)} ({level})" for score, level in zip(exposure.trend_scores, exposure.order, strict=True)
+    )
     coding = f"The levels of {words.exposure} were scored {scores}."
 
     slope = findings.find("odds_ratio_trend")

@@ -2,7 +2,7 @@
 
 from casebound.inference.findings import AnalysisResult
 from casebound.methods.association.facts import Estimator
-from casebound.report.blocks import Section
+from casebound.report.blocks import Deferred, Section
 from casebound.report.sections.association import exhibits, methods, text
 from casebound.report.sections.comparisons import (
     coefficient_tables,
@@ -21,15 +21,14 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
     """What the report says of an `association` analysis."""
     words = vocabulary(result)
     paragraph, references = methods.paragraph(result, words)
-    figures = exhibits.strata_forest(result, words)
     return Section(
         title(f"{_kind(result)} {ratio_name(result, words)}", result, study, words),
-        text.finding(result, study, words),
+        Deferred(lambda: text.finding(result, study, words)),
         text.assumptions(result, words),
         paragraph,
         references,
-        figures,
-        [*exhibits.tables(result, words), *coefficient_tables(result, words)],
+        Deferred(lambda: exhibits.strata_forest(result, words)),
+        Deferred(lambda: [*exhibits.tables(result, words), *coefficient_tables(result, words)]),
         text.diagnostics(result, words),
         premise=f"This {sentences.COMPARES_GROUPS}",
         measures=odds_ratio_measures(result, words),

@@ -46,7 +46,10 @@ def _ratio(result: AnalysisResult, label: str | None, words: Vocabulary) -> str:
     assert row is not None
     within = _within_modifier(result, label, words)
     held = adjusted_for(result, words, with_modifier=not within)
-    return (within or _one_ratio(row, words)) + (f" This allows for {held}." if held else "")
+    told = within or _one_ratio(row, words)
+    if not within and row.estimate in (0, math.inf):
+        told = f"A zero cell leaves no usable estimate. {told}"
+    return f"{told} This allows for {held}." if held else told
 
 
 def _one_ratio(row: Estimate, words: Vocabulary) -> str:
@@ -54,16 +57,15 @@ def _one_ratio(row: Estimate, words: Vocabulary) -> str:
         return sentences.ratio(row, words)
     limit = f"at least {numbers.number(row.conf_low)}" if row.estimate else f"at most {numbers.number(row.conf_high)}"
     return (
-        f"A zero cell leaves no usable estimate. The data is compatible with odds of {words.outcome} among "
-        f"{words.exposed} of {limit} times those among {words.unexposed} (exact {numbers.share(row.level or 0)} "
-        "confidence limit)."
+        f"The odds of {words.outcome} among {words.exposed} are {limit} times those among {words.unexposed} "
+        f"(exact {numbers.share(row.level or 0)} confidence limit)."
     )
 
 
 def _without_regression(result: AnalysisResult, label: str | None, words: Vocabulary) -> str:
     exact = result.findings.find("odds_ratio_exact", label)
     crude = result.findings.find("odds_ratio_crude", label)
-    opening = f"The regression has no estimate for {words.exposed}."
+    opening = "The regression has no estimate."
     if exact:
         return f"{opening} {_one_ratio(exact, words)} This allows for {adjusted_for(result, words) or 'nothing else'}."
     return f"{opening} {_one_ratio(crude, words)} This is not adjusted." if crude else opening
