@@ -37,7 +37,7 @@ class Population:
 
     def risk(self, exposed: bool, horizon: float, z: float = 0, death_ratio: float | None = None) -> float:
         """The true risk at constant rates. Without `death_ratio`, for someone who dies of nothing else."""
-        rate = self.rate * 1.5**z * (self.ratios[z > 0] if exposed else 1)
+        rate = self.rate * 1.5**z * (self.ratios[int(z > 0)] if exposed else 1)
         deaths = 0 if death_ratio is None else self.deaths * (death_ratio if exposed else 1)
         return float(rate / (rate + deaths) * -np.expm1(-(rate + deaths) * horizon))
 

@@ -59,18 +59,16 @@ def completed_covariates(everyone: Sample, complete: int, basis: Basis, stratum:
     if complete == len(everyone.case):
         yield known
         return
-    lacking = everyone.columns.iloc[complete:].reset_index(drop=True)
-    filled = []
-    for donors in _donors(everyone, complete, stratum, time):
-        frame = everyone.columns.iloc[donors].reset_index(drop=True)
-        for name in basis.variables:
-            own = lacking[name]
-            if not isinstance(own.dtype, pd.CategoricalDtype):
-                seen = everyone.columns[name].iloc[:complete]
-                own = own.clip(seen.min(), seen.max())
-            frame[name] = own.where(own.notna(), frame[name])
-        filled.append(basis.matrix(frame))
-    for columns in filled:
+    donors = _donors(everyone, complete, stratum, time)
+    takers = np.tile(np.arange(complete, len(everyone.case)), DONORS)
+    filled = {}
+    for name in basis.variables:
+        column = everyone.columns[name]
+        if not isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.clip(column.iloc[:complete].min(), column.iloc[:complete].max())
+        givers = np.where(column.notna().to_numpy()[takers], takers, donors.ravel())
+        filled[name] = column.array[givers]
+    for columns in np.split(basis.matrix(pd.DataFrame(filled)), DONORS):
         yield np.vstack([known, columns])
 
 
