@@ -1,6 +1,7 @@
 import pytest
 
 from casebound import analyse
+from casebound.report.sections.incidence import section
 
 
 @pytest.fixture(scope="module")
@@ -39,3 +40,9 @@ def test_rounded_intermediates_explain_the_printed_rate_but_stay_out_of_the_esti
     claim = cole.claims.query("printed == '90'").squeeze()
     assert (claim.verdict, round(claim.computed, 1), round(claim.recomputed)) == ("explained", 92.6, 90)
     assert "two-digits" not in set(cole.estimates["analysis"])
+
+
+def test_the_report_rebuilds_table_1_as_the_paper_prints_its_first_band(cole):
+    told = section(cole.analyses["smoking"], cole)
+    (table,) = (table for table in told.tables if table.name in told.paper)
+    assert table.rows[0][:7] == ["50-54", "35", "116,100", "30.1", "24 / 1", "22 / 4", "4.36"]
