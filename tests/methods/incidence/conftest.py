@@ -18,7 +18,8 @@ def bands(tmp_path):
         )
         usual = {"data": str(tmp_path / "population.csv"), "cases": "cases", "person_years": "years", "width": 10}
         result = analyse(
-            {"method": "incidence", "strata": "age", "population": usual | (population or {})} | keys, frame
+            {"method": "incidence", "count": "count", "strata": "age", "population": usual | (population or {})} | keys,
+            frame,
         )
         (analysis,) = result.analyses.values()
         return analysis.findings, section(analysis, result)

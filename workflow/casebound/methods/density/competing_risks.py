@@ -29,6 +29,8 @@ _NIL = 1e-12
 _ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
 _COMMON_POSITIONS = np.linspace(0, 1, 33)
 _SWITCHES = 16
+NODES = np.geomspace(1e-7, 1, 71)
+"""The common fractions between which the risk at a stray one is interpolated."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class CompetingRisks:
     deaths: Array
     """M: the unexposed's cumulative death rate from the span's start to each jump."""
     death_ratios: tuple[float, float]
-    at_strays: Callable[[], tuple[Array, Array]]
-    """Gives a grid of common fractions, and the jumps at each."""
+    at_nodes: Array
+    """The jumps at each of `NODES`, where some draws take a stray fraction."""
 
     def values(self, name: str) -> Values:
         """A quantity's bounds and limits. Each rises with the exposed risk, which falls as the death ratio rises."""
@@ -152,9 +154,8 @@ class CompetingRisks:
         centres = np.repeat(hazards[..., None], deviates.shape[1], axis=-1)
         stray = self.inference.stray
         if len(stray):
-            fractions, jumps = self.at_strays()
-            for group, at_nodes in enumerate(equivalent_hazard(self._incidence(jumps, death_ratio)[0])):
-                centres[:, group, : len(stray)] = np.interp(stray, fractions, at_nodes / fractions) * stray
+            for group, at_nodes in enumerate(equivalent_hazard(self._incidence(self.at_nodes, death_ratio)[0])):
+                centres[:, group, : len(stray)] = np.interp(stray, NODES, at_nodes / NODES) * stray
         return log_normal(centres, roots @ deviates).swapaxes(0, 1)
 
 

@@ -11,14 +11,13 @@ from casebound.inference.competing import DeathRates
 from casebound.methods.density.baseline import Events, Hazard
 from casebound.methods.density.bounds import RATES, RISKS
 from casebound.methods.density.clock import Schedule, Span
-from casebound.methods.density.competing_risks import CompetingRisks
+from casebound.methods.density.competing_risks import NODES, CompetingRisks
 from casebound.methods.density.gaps import Gap
 from casebound.methods.density.limits import Comparison, Inference, Values
 from casebound.methods.density.risk_sets import RiskSets
 
 _NUMBERS_AT_ONCE = 500_000
 _EVEN_FRACTIONS = np.linspace(1e-9, 1, 33)
-_LOG_FRACTIONS = np.geomspace(1e-7, 1, 71)
 
 
 @dataclass(frozen=True)
@@ -92,14 +91,19 @@ class FollowUp:
         first, last = self._entries([span])
         if first[0] == last[0]:
             return Values(0, 0, None, 0, 0)
-        events = self.events.only(slice(first[0], last[0]))
+        inside = slice(first[0], last[0])
+        low, high = (end.only(inside) for end in self.ends)
+        middle = self.events.time[inside] - self.events.duration[inside] / 2
+        deaths = self.deaths.rates.cumulative(span[0], middle)
+        at_nodes = self._jumps_at_nodes[:, inside]
+        return CompetingRisks(self.inference, column, low, high, deaths, self.deaths.ratios, at_nodes).values(name)
 
-        def at_strays() -> tuple[Array, Array]:
-            return _LOG_FRACTIONS, np.array([events.jumps(self.sets.at_risk(each)).value for each in _LOG_FRACTIONS])
-
-        low, high = (end.only(slice(first[0], last[0])) for end in self.ends)
-        deaths = self.deaths.rates.cumulative(span[0], events.time - events.duration / 2)
-        return CompetingRisks(self.inference, column, low, high, deaths, self.deaths.ratios, at_strays).values(name)
+    @cached_property
+    def _jumps_at_nodes(self) -> Array:
+        """The jumps at each of the common fractions `NODES`. No rows unless some draws take a stray fraction."""
+        nodes = NODES if len(self.inference.stray) else []
+        jumps = [self.events.jumps(self.sets.at_risk(fraction)).value for fraction in nodes]
+        return np.reshape(jumps, (len(nodes), len(self.events.time)))
 
     def _entries(self, spans: Sequence[Span]) -> tuple[Index, Index]:
         """The first entry of each span, and the first after it."""

@@ -10,6 +10,8 @@ from casebound.study.analyses.density import Settings
 
 _FEWEST_COMPARISONS = 10
 _AS_CLOSE = 1.5
+_SAME_VARIANCE = 3.0
+_MANY_TIES = 0.3
 
 
 def miscounted(sets: RiskSets, settings: Settings) -> Withheld | None:
@@ -56,7 +58,7 @@ def _runs_across_strata(time: Array, at_risk: Array, stratum: Index, group: Inde
         return False
     same_time = same_group & (np.diff(time[order]) == 0)
     change = np.diff(at_risk[order])
-    if same_time.mean() > 0.3:
+    if same_time.mean() > _MANY_TIES:
         return _agree_at_tied_times(time, at_risk, stratum, group)
     if np.all(change[same_group] <= 0):
         return True
@@ -89,7 +91,8 @@ def _surprises(time: Array, at_risk: Array, curve: Index, stratum: Index, across
 def _agree_at_tied_times(time: Array, at_risk: Array, stratum: Index, group: Index) -> bool:
     """For rounded times: whether the strata's numbers at one time differ no more than those within a stratum do.
 
-    This is the F ratio of an analysis of variance, by stratum within time.
+    This is the F ratio of an analysis of variance, by stratum within time. Rounding hides the small differences between
+    strata of one size, so those too must be confirmed with `at_risk_counts`.
     """
     moment = np.unique(np.column_stack([group, time]), axis=0, return_inverse=True)[1]
     cell = np.unique(np.column_stack([stratum, time]), axis=0, return_inverse=True)[1]
@@ -101,4 +104,4 @@ def _agree_at_tied_times(time: Array, at_risk: Array, stratum: Index, group: Ind
     moment_mean = (np.bincount(moment, at_risk) / np.bincount(moment))[moment]
     between = np.sum((cell_mean - moment_mean) ** 2) / between_degrees
     within = np.sum((at_risk - cell_mean) ** 2) / max(within_degrees, 1)
-    return bool(between <= 2 * within + 1e-9)
+    return bool(between <= _SAME_VARIANCE * within + 1e-9)

@@ -125,7 +125,7 @@ class Settings(Analysis):
     competing: Competing | None = None
     """Deaths from other causes. Without it, a risk is that of someone who dies of nothing else."""
     matched_on: Annotated[list[Text], OneOrMore] = []
-    """The columns on which referents were matched to cases. Each must be among `strata`."""
+    """The columns on which referents were matched to cases. Each but `time` must be among `strata`."""
     prevalent: Text | None = None
     """Where referents come from the whole population: a yes/no column for those who already had the illness."""
     duration: Duration | None = None
@@ -171,7 +171,7 @@ class Settings(Analysis):
     @model_validator(mode="after")
     def _stratifies_on_the_matching(self) -> Self:
         for name in self.matched_on:
-            if fold(name) not in map(fold, self.strata):
+            if fold(name) not in map(fold, ["time", *self.strata]):
                 raise ValueError(
                     f"`incidence` honours `matched_on` only through `strata`, which lacks '{name}'. Add it there, "
                     "and to the table of `population`"

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from casebound.inference.findings import AnalysisResult
 from casebound.methods.density.facts import Fractions
-from casebound.report.blocks import Figure, Measure, Section
+from casebound.report.blocks import Deferred, Figure, Measure, Section, Table
 from casebound.report.sections.comparisons import coefficient_tables
 from casebound.report.sections.density import figures, text, truth
 from casebound.report.sections.density.tables import tables_of
@@ -24,27 +24,19 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         if each.settings.method == "density" and each.settings.purpose == "result"
     ]
     compared = truth.sharing_truth(view, siblings)
-    finding = list(text.finding(view))
-    drawn = list(_figures(view, brief=len(compared) > 1))
-    caption = "Coefficients of the conditional logit, as log rate ratios."
-    tables = [*tables_of(view), *(replace(table, caption=caption) for table in coefficient_tables(result, view.words))]
-    main = drawn[0].name if drawn and view.leads_with_risks else "rate-ratio"
-    if compared and compared[0].name == view.name:
-        finding.append(truth.sentence(view))
-        drawn.append(truth.figure(compared))
-        tables.insert(0, truth.table(compared))
+    beside_truth = compared if compared and compared[0].name == view.name else []
     return Section(
         title=_title(view, siblings),
-        finding=finding,
+        finding=Deferred(lambda: list(_finding(view, beside_truth))),
         premise=text.premise(view),
         assumptions=list(text.assumptions(view)),
         methods=" ".join(text.methods(view)),
         references=list(text.references(view)),
-        figures=drawn,
-        tables=tables,
+        figures=Deferred(lambda: list(_figures(view, beside_truth, brief=len(compared) > 1))),
+        tables=Deferred(lambda: list(_tables(view, result, beside_truth))),
         diagnostics=list(text.diagnostics(view)),
         absolute=view.leads_with_risks and view.fractions is not Fractions.UNKNOWN,
-        main=main,
+        main=_main(view),
         measures=list(_measures(view)),
         strobe=text.strobe(view),
     )
@@ -58,19 +50,43 @@ def _title(view: View, siblings: list[View]) -> str:
     return f"Rates and {view.words.risks} by {view.words.exposure}"
 
 
-def _figures(view: View, brief: bool) -> Iterator[Figure]:
-    """The leading figure comes first. One of several analyses of a cohort keeps to what sets it apart."""
-    if not view.absolute:
+def _finding(view: View, beside_truth: list[View]) -> Iterator[str]:
+    yield from text.finding(view)
+    if beside_truth:
+        yield truth.sentence(view)
+
+
+def _main(view: View) -> str:
+    """Unknown fractions leave the risks almost open, and what can be shown is how the difference depends on them."""
+    if not view.leads_with_risks:
+        return "rate-ratio"
+    if view.fractions is Fractions.UNKNOWN and not view.settings.competing:
+        return figures.BY_FRACTION
+    return figures.over_time_name(view)
+
+
+def _figures(view: View, beside_truth: list[View], brief: bool) -> Iterator[Figure]:
+    """One of several analyses of a cohort is `brief`, and keeps to what sets it apart."""
+    if not view.leads_with_risks:
         return
-    has_fraction_curve = "difference_by_fraction" in view.findings.tables
-    if view.fractions is Fractions.UNKNOWN and has_fraction_curve:
+    if _main(view) == figures.BY_FRACTION:
         yield figures.difference_by_fraction(view)
-        return
-    yield figures.risk_over_time(view)
-    if view.fractions is Fractions.BOUNDED and has_fraction_curve:
+    else:
+        yield figures.risk_over_time(view)
+    if view.fractions is Fractions.BOUNDED and not view.settings.competing:
         yield replace(figures.difference_by_fraction(view), folded=True)
     if not brief and view.fractions is not Fractions.UNKNOWN:
         yield replace(figures.people(view), folded=True)
+    if beside_truth:
+        yield truth.figure(beside_truth)
+
+
+def _tables(view: View, result: AnalysisResult, beside_truth: list[View]) -> Iterator[Table]:
+    if beside_truth:
+        yield truth.table(beside_truth)
+    yield from tables_of(view)
+    for table in coefficient_tables(result, view.words):
+        yield replace(table, caption="Coefficients of the conditional logit, as log rate ratios.")
 
 
 def _measures(view: View) -> Iterator[Measure]:

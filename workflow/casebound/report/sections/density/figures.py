@@ -9,15 +9,25 @@ from casebound.report.wording import deaths
 from casebound.report.wording.numbers import share
 from casebound.report.wording.words import capital
 
+BY_FRACTION = "difference-by-fraction"
 _MOST_PANELS = 6
 _SIDES: tuple[Role, Role] = ("unexposed", "exposed")
+
+
+def over_time_name(view: View) -> str:
+    """The name of `risk_over_time`'s figure."""
+    return "risk-over-time" if _identified(view) else "risk-bounds-over-time"
+
+
+def _identified(view: View) -> bool:
+    return view.row("risk_exposed", view.comparisons[0]).estimate is not None
 
 
 def risk_over_time(view: View) -> Figure:
     """Step curves of the two risks, with a panel for each of the first few comparisons."""
     words = view.words
     drawn = _drawn(view)
-    known = view.row("risk_exposed", drawn[0]).estimate is not None
+    known = _identified(view)
     top = max(view.curve("risk_over_time", each)["conf_high"].max() for each in drawn)
     panels = [
         Panel(
@@ -34,7 +44,7 @@ def risk_over_time(view: View) -> Figure:
     if view.fractions is Fractions.UNKNOWN:
         estimate = "Both solid bands begin at zero, and overlap: the sampling fractions leave all of that open."
     return Figure(
-        "risk-over-time" if known else "risk-bounds-over-time",
+        over_time_name(view),
         f"{capital(words.risk)} of {words.outcome} over time. {estimate} Pale bands are "
         f"{share(view.settings.level)} confidence limits. {deaths.note(view.settings.competing, words)}{_rest(view)}",
         f"Step curves of the {words.risk} of {words.outcome} over time among {words.exposed} and {words.unexposed}.",
@@ -95,7 +105,7 @@ def difference_by_fraction(view: View) -> Figure:
     if view.fractions is not Fractions.UNKNOWN:
         marked = "In the shaded strip the risks are those that the study's own fractions give."
     return Figure(
-        "difference-by-fraction",
+        BY_FRACTION,
         f"The difference in the {view.words.risk} of {view.words.outcome} {view.when}, if every set had the same "
         f"sampling fraction. A larger fraction means a smaller cohort and so higher risks. {marked}{_rest(view)}",
         "A curve of the risk difference against the sampling fraction, inside its confidence band.",
@@ -117,7 +127,9 @@ def people(view: View) -> Figure:
 
 
 def _drawn(view: View) -> list[Comparison]:
-    return view.comparisons[:_MOST_PANELS]
+    """The first few comparisons. Only the first dozen have curves at all."""
+    with_curves = [each for each in view.comparisons if len(view.curve("risk_over_time", each))]
+    return with_curves[:_MOST_PANELS]
 
 
 def _title(view: View, comparison: Comparison) -> str:

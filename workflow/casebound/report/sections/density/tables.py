@@ -30,7 +30,7 @@ def tables_of(view: View) -> Iterator[Table]:
         f"Rate ratio against {words.unexposed}.",
         name="rate-ratio",
         stratum=stratum if view.facts.own_ratios else "Level",
-        folded=view.absolute and len(ratios) == 1,
+        folded=view.leads_with_risks and len(ratios) == 1,
     )
     if view.absolute:
         yield _rates(view, stratum)

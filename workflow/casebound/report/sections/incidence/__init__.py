@@ -1,42 +1,36 @@
 """The report's section for Miettinen's rates and risks."""
 
 from casebound.inference.findings import AnalysisResult
-from casebound.report.blocks import Measure, Section
+from casebound.report.blocks import Deferred, Measure, Section
 from casebound.report.sections.incidence import text
-from casebound.report.sections.incidence.figures import figures_of
+from casebound.report.sections.incidence.figures import figures_of, leading_figure
 from casebound.report.sections.incidence.tables import tables_of
 from casebound.report.sections.incidence.view import View, when
 from casebound.report.wording import deaths
 from casebound.report.wording.words import capital
 from casebound.results import StudyResult
 
-_MAIN = ("rates", "rate-ratios", "people", "ratios")
-"""The exhibits that may lead, from the most telling."""
-
 
 def section(result: AnalysisResult, study: StudyResult) -> Section:
     """What an `incidence` analysis says."""
     view = View(result)
-    figures = list(figures_of(view))
-    tables = [table for table in tables_of(view) if table.rows]
-    names = [figure.name for figure in figures] + [table.name for table in tables]
     references = ["miettinen-1976", "mantel-haenszel-1959"]
     if view.settings.inference == "recommended":
         references.append("robins-breslow-greenland-1986")
     return Section(
         title=f"Rates of {view.words.outcome} by {view.words.exposure}",
-        finding=list(text.finding(view)),
+        finding=Deferred(lambda: list(text.finding(view))),
         premise=text.premise(view),
         assumptions=list(text.assumptions(view)),
         methods=" ".join(text.methods(view)),
         references=references,
-        figures=figures,
-        tables=tables,
+        figures=Deferred(lambda: list(figures_of(view))),
+        tables=Deferred(lambda: [table for table in tables_of(view) if table.rows]),
         diagnostics=list(text.diagnostics(view)),
         absolute=view.headline_span is not None,
-        main=next(name for name in _MAIN if name in names),
+        main=leading_figure(view) or "ratios",
         measures=_measures(view),
-        paper=[name for name in names if name == "by-age"],
+        paper=["by-age"] if view.follows_table_1 else [],
         strobe=text.strobe(view),
     )
 

@@ -1,6 +1,7 @@
 """Rates by age, people out of 1,000 and a forest plot of the ratios."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from casebound.report.blocks import Figure, Forest, Panel, People, Points, Role
 from casebound.report.sections.incidence.view import View, when
@@ -11,15 +12,27 @@ _MOST_STRATA = 40
 _ONE_DOT = 0.001
 
 
+def leading_figure(view: View) -> str | None:
+    """The name of the most telling figure that the analysis has the numbers for."""
+    return next(iter(_available(view)), None)
+
+
 def figures_of(view: View) -> Iterator[Figure]:
-    """Those that the analysis has the numbers for. All but the first fold away."""
-    several = 1 < len(view.facts.strata) <= _MOST_STRATA
-    has_rates = bool(view.findings.rows("rate_exposed"))
-    if several and has_rates:
-        yield _rates(view)
-    yield from _people(view, folded=several)
-    if several:
-        yield _rate_ratios(view, folded=has_rates)
+    """All but the leading one fold away."""
+    for position, draw in enumerate(_available(view).values()):
+        yield replace(draw(view), folded=position > 0)
+
+
+def _available(view: View) -> dict[str, Callable[[View], Figure]]:
+    figures: dict[str, Callable[[View], Figure]] = {}
+    if 1 < len(view.facts.strata) <= _MOST_STRATA:
+        if view.findings.rows("rate_exposed") and not view.rests_on_rejected_ratio:
+            figures["rates"] = _rates
+        figures["rate-ratios"] = _rate_ratios
+    span = view.headline_span
+    if span and all((view.row(name, span).bound_low or 0) >= _ONE_DOT for name in ("risk_exposed", "risk_unexposed")):
+        figures["people"] = _people
+    return figures
 
 
 def _rates(view: View) -> Figure:
@@ -42,24 +55,21 @@ def _rate_points(view: View, role: Role, label: str) -> Points:
     return Points([row.stratum or "" for row in rows], rate, low, high, capital(label), role)
 
 
-def _people(view: View, folded: bool) -> Iterator[Figure]:
+def _people(view: View) -> Figure:
     words = view.words
     span = view.headline_span
-    if span is None:
-        return
+    assert span
     exposed = view.row("risk_exposed", span)
     unexposed = view.row("risk_unexposed", span)
-    if min(exposed.bound_low or 0, unexposed.bound_low or 0) >= _ONE_DOT:
-        yield Figure(
-            "people",
-            f"Cases of {words.outcome} {when(span)} among 1,000. {deaths.note(view.settings.competing, words)}",
-            sentences.risks(exposed, unexposed, words, when(span)),
-            [People(capital(words.exposed), exposed), People(capital(words.unexposed), unexposed, "unexposed")],
-            folded,
-        )
+    return Figure(
+        "people",
+        f"Cases of {words.outcome} {when(span)} among 1,000. {deaths.note(view.settings.competing, words)}",
+        sentences.risks(exposed, unexposed, words, when(span)),
+        [People(capital(words.exposed), exposed), People(capital(words.unexposed), unexposed, "unexposed")],
+    )
 
 
-def _rate_ratios(view: View, folded: bool) -> Figure:
+def _rate_ratios(view: View) -> Figure:
     pooled, *own = view.findings.rows("rate_ratio")
     rows = [(row.stratum or "Pooled", row) for row in (*own, pooled) if row.estimate is not None]
     return Figure(
@@ -67,5 +77,4 @@ def _rate_ratios(view: View, folded: bool) -> Figure:
         f"The rate among {view.words.exposed} over that among {view.words.unexposed}, with confidence limits.",
         f"A forest plot of the rate ratio in each stratum. Pooled, it is {sentences.value(pooled)}.",
         [Forest("Rate ratio", rows, log_x=True, null=1)],
-        folded,
     )

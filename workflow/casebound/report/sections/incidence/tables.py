@@ -63,7 +63,7 @@ def tables_of(view: View) -> Iterator[Table]:
         stratum="Span",
         folded=True,
     )
-    if view.stratum and view.facts.person_years and view.findings.rows("rate_exposed"):
+    if view.follows_table_1:
         yield _as_in_the_paper(view)
 
 

@@ -24,12 +24,22 @@ class View:
         """The person-years in which rates are told."""
 
     @property
+    def rests_on_rejected_ratio(self) -> bool:
+        """Whether the study asks for a pooled ratio that the data rejects."""
+        return self.facts.split is Split.POOLED and self.facts.heterogeneous
+
+    @property
     def headline_span(self) -> Span | None:
         """The first span that the study asks for, or else that of all the bands. None if no risk should lead."""
-        if not self.spans or (self.facts.split is Split.POOLED and self.facts.heterogeneous):
+        if not self.spans or self.rests_on_rejected_ratio:
             return None
         asked = [(span.start, span.end) for span in self.settings.spans[:1]]
         return next((span for span in self.spans if span.ages in asked), self.spans[0])
+
+    @property
+    def follows_table_1(self) -> bool:
+        """Whether it has all that Miettinen's Table 1 shows: strata, the population's counts and each group's rates."""
+        return bool(self.stratum and self.facts.person_years and self.findings.rows("rate_exposed"))
 
     def row(self, quantity: str, span: Span) -> Estimate:
         """A quantity over a span."""
