@@ -54,7 +54,9 @@ class Population:
         end = np.minimum(death, FOLLOW_UP)
         leaving = np.minimum(onset, end)
 
-        members, at_risk, everyone = [], [], []
+        members = []
+        at_risk = []
+        everyone = []
         cases = np.flatnonzero(onset <= end)
         for case in cases:
             others = (entry < onset[case]) & (leaving > onset[case])

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import InputError
 from casebound.data.sample import Generated
 from casebound.study.generators.cohort import Cohort
 
-Array = NDArray[np.float64]
-Index = NDArray[np.int64]
 MAX_ROWS = 5_000_000
 
 
@@ -21,7 +19,7 @@ class People:
     """The cohort in order of leaving, with the cases of one time before those lost at that time."""
 
     time: Array
-    case: NDArray[np.bool_]
+    case: Mask
     traits: Array
     """The exposure, then each covariate."""
 
@@ -34,7 +32,7 @@ class RiskSet:
 
 
 def generate(cohort: Cohort, rng: np.random.Generator) -> Generated:
-    """The cohort is drawn before its controls, so one seed gives one cohort whatever `controls` is."""
+    """The risk sets, and the truth. The cohort is drawn first, so one seed gives one cohort whatever `controls` is."""
     people = follow(cohort, rng)
     sets = list(_risk_sets(people, [False, *(covariate.matched for covariate in cohort.covariates.values())]))
     if not sets:
@@ -46,7 +44,8 @@ def generate(cohort: Cohort, rng: np.random.Generator) -> Generated:
         members = _sampled(sets, cohort.controls, rng)
         counts = [np.ones(len(chosen), np.int64) for chosen in members]
         drawn = f"controls were drawn at random from those still at risk, {cohort.controls} for each case"
-    rows, person = [len(chosen) for chosen in members], np.concatenate(members)
+    rows = [len(chosen) for chosen in members]
+    person = np.concatenate(members)
     columns = {
         "set": np.repeat(np.arange(1, len(sets) + 1), rows),
         "time": np.repeat([people.time[each.at_risk[0]] for each in sets], rows),
@@ -76,6 +75,7 @@ def cumulative_rate(cohort: Cohort) -> tuple[Array, Array]:
 
 
 def follow(cohort: Cohort, rng: np.random.Generator) -> People:
+    """Draw each person's traits, and their time of onset by inverting the cumulative hazard, or of leaving."""
     traits = np.zeros((cohort.size, 1 + len(cohort.covariates)))
     odds = np.full(cohort.size, cohort.exposed / (1 - cohort.exposed))
     for values, covariate in zip(traits.T[1:], cohort.covariates.values(), strict=True):
@@ -87,7 +87,8 @@ def follow(cohort: Cohort, rng: np.random.Generator) -> People:
     onset = np.interp(threshold, cumulative, times, right=np.inf)
     lost = rng.exponential(size=cohort.size) / cohort.dropout if cohort.dropout else np.inf
     end = np.minimum(lost, cohort.follow_up)
-    time, case = np.minimum(onset, end), onset <= end
+    time = np.minimum(onset, end)
+    case = onset <= end
     if cohort.recorded_to:
         time = np.minimum(np.round(np.ceil(time / cohort.recorded_to) * cohort.recorded_to, 12), cohort.follow_up)
     order = np.lexsort((~case, time))
@@ -121,7 +122,8 @@ def _everyone(people: People, sets: list[RiskSet]) -> tuple[list[Index], list[In
     """Each set's cases, then one control of each kind with the number of people like them."""
     _, example, kind = np.unique(people.traits, axis=0, return_index=True, return_inverse=True)
     _check_rows(len(sets) * max(len(example), len(kind) // 200))
-    members, counts = [], []
+    members = []
+    counts = []
     for each in sets:
         alike = np.bincount(kind[each.at_risk[each.cases :]], minlength=len(example))
         members.append(np.concatenate([each.at_risk[: each.cases], example[alike > 0]]))
