@@ -87,7 +87,7 @@ def _propose_columns_for_each_group(proposal: Proposal, columns: dict[str, Surve
     """Columns that are called after the cases and the controls hold a matched set's members, or count each group."""
     free = proposal.free(columns)
     table = count_table(free)
-    counted = table.counts if table and table.is_sure and len(table.counts) > 1 else []
+    counted = table.counts if table and (table.is_sure or table.is_likely) and len(table.counts) > 1 else []
     pairs = {} if proposal.sets or proposal.exposure in columns else matched.paired_columns(free)
     members = [name for paired in pairs.values() for name in (paired.case, *paired.controls)]
     has_own_outcome = _first([one for one in free if one.name not in members], _is_plain_outcome)
@@ -148,7 +148,7 @@ def _take_counts(proposal: Proposal, table: CountTable, counts: list[Survey]) ->
     if table.is_sure and len(counts) > 1 and not has_exposure and not proposal.exposure:
         proposal.counted = [column.name for column in counts]
         return True
-    if table.is_sure or (table.is_likely and len(counts) == 1 and not counts[0].is_named(names.BACKGROUND)):
+    if table.is_sure or (table.is_likely and len(counts) == 1):
         proposal.count = counts[0].name
         if len(counts) > 1 or not table.is_sure:
             proposal.guessed.add("count")

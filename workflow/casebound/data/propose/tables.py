@@ -14,8 +14,8 @@ from casebound.data.propose import names
 from casebound.data.propose.identity import numbers_rows
 from casebound.data.propose.survey import Survey, crossed
 
-_COINCIDENCE = 0.1
-"""The chance below which rows are not people. The four rows of a 2x2 table have 0.094."""
+_COINCIDENCE = 0.001
+"""The chance below which rows are not people, though they leave some cells empty."""
 _FILLED = 0.25
 """The least share of its cells for which a table has rows."""
 _STRATA = 12
@@ -53,7 +53,7 @@ def count_table(columns: list[Survey]) -> CountTable | None:
     leftover_groups = [column for column in others if _is_grouping(column) and not _follows_a_key(column, keys)]
     is_factorial = not leftover_groups and not _has_spare_key(keys) and rows >= _FILLED * cells
     may_be_pairs = len(keys) == 2 and max(key.distinct for key in keys) > _STRATA
-    is_sure = is_factorial and not may_be_pairs and (chance < _COINCIDENCE or len(keys) == 1)
+    is_sure = is_factorial and not may_be_pairs and (rows == cells or chance < _COINCIDENCE)
     is_named = any(column.has_count_name for column in counts)
     is_likely = is_factorial and chance < 0.5 and (is_named or not may_be_pairs)
     return CountTable(keys, counts, is_likely, is_sure)
