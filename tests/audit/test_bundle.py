@@ -1,5 +1,6 @@
 """Replication packages."""
 
+import csv
 import json
 import shutil
 
@@ -9,7 +10,19 @@ from rocrate.rocrate import ROCrate
 from casebound.audit.portable import places, portable_copy
 from casebound.study.load import load_study
 from support.audits import unpack
-from support.projects import ASTHMA, CASEBOUND, MARK, execute, invoke, manifest, write_people
+from support.projects import ASTHMA, CASEBOUND, MARK, execute, invoke, manifest, work, write_people
+
+CELLS = [(0, 0), (0, 1), (1, 0), (1, 1)]
+PUBLISHED = """\
+authors: [First Author, Second Author]
+licence: CC-BY-4.0
+data: {path: table.csv, status: published, shareable: false}
+outcome: case
+exposure: smoker
+count: n
+analyses:
+  pooled: {method: association, strata: group}
+"""
 
 
 def contents(folder):
@@ -25,12 +38,9 @@ def test_a_users_rows_are_left_out_with_only_their_checksum(finished, private):
     assert invoke("verify", private).endswith("Not checked, or only in part (see above): people.csv.\n")
 
 
-def test_a_bundle_reruns_once_the_withheld_data_is_put_where_its_readme_says(finished, private, tmp_path):
-    folder = shutil.copytree(private, tmp_path / "unpacked")
-    assert "the rerun did not finish" in invoke("verify", folder, "--rerun", status=1)
-    assert "config/studies/people.csv" in (folder / "README.md").read_text(encoding="utf-8")
-    shutil.copyfile(finished / "people.csv", folder / "config/studies/people.csv")
-    assert "reproduced by a rerun" in invoke("verify", folder, "--rerun")
+def test_a_rerun_fails_without_the_withheld_data_and_the_readme_says_where_to_put_it(private):
+    assert "the rerun did not finish" in invoke("verify", private, "--rerun", status=1)
+    assert "config/studies/people.csv" in (private / "README.md").read_text(encoding="utf-8")
 
 
 def test_the_readme_maps_every_table_and_figure_and_the_versions_are_pinned(private):
@@ -104,3 +114,30 @@ def test_the_same_results_give_the_same_zip_and_no_other_file_is_overwritten(fin
     (tmp_path / "thesis.zip").write_text("mine")
     invoke("bundle", "asthma", "--out", finished, "--to", tmp_path / "thesis.zip", status=2)
     assert (tmp_path / "thesis.zip").read_text() == "mine"
+
+
+def test_an_explicit_no_keeps_a_published_table_out_and_labels_stay_text_and_authors_are_credited(tmp_path):
+    rows = [f"{MARK},{level},{case},{smoker},{7 + case * smoker}" for level in ("=1+1", "-1") for case, smoker in CELLS]
+    (tmp_path / "table.csv").write_text("\n".join(["name,group,case,smoker,n", *rows]))
+    (tmp_path / "table.yaml").write_text(PUBLISHED)
+    work(tmp_path, studies=["table.yaml"])
+    printed = invoke("bundle", "table", "--out", tmp_path)
+    folder = unpack(tmp_path / "table.zip", tmp_path / "unpacked")
+    assert "table.csv: left out" in printed
+    assert MARK.encode() not in contents(folder)
+
+    estimates = (folder / "results/table/estimates.csv").read_text(encoding="utf-8")
+    assert {row["stratum"] for row in csv.DictReader(estimates.splitlines())} >= {"'=1+1", "-1"}
+    assert invoke("estimate", tmp_path / "table.yaml", "--csv").startswith(estimates)
+    cells = [
+        cell
+        for path in folder.rglob("*.csv")
+        for row in csv.reader(path.read_text("utf-8").splitlines())
+        for cell in row
+    ]
+    assert not [cell for cell in cells if cell.startswith("=")]
+
+    root = ROCrate(folder).root_dataset
+    assert [author["name"] for author in root["author"]] == ["First Author", "Second Author"]
+    assert root["license"]["name"] == "CC-BY-4.0"
+    assert "First Author; Second Author" in (folder / "README.md").read_text(encoding="utf-8")

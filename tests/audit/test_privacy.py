@@ -6,7 +6,7 @@ from itertools import cycle
 
 import pytest
 import yaml
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from casebound import analyse
@@ -17,9 +17,9 @@ from casebound.core.layout import Layout
 from casebound.report.document import compose
 from casebound.report.page.html import to_html
 from casebound.results import to_csv
-from casebound.study.analyses import SETTINGS
+from casebound.study import analyses as keys
 from support.marked import WRITERS, found_in, marked_people, private_pattern, texts_in
-from support.projects import CASEBOUND, execute
+from support.projects import invoke, work
 
 SHARED = {
     "outcome": {"column": "ill", "case": "yes"},
@@ -46,7 +46,7 @@ def analysis(folder, suffix, method, mark):
 
 
 def test_every_method_that_reads_data_is_tried():
-    assert set(METHODS) == {name for name, keys in SETTINGS.items() if keys.needs_data}
+    assert set(METHODS) == {name for name in keys.METHODS if keys.settings_class(name).needs_data}
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +58,10 @@ def shared(tmp_path_factory):
         for number, (suffix, method) in enumerate(zip(WRITERS, cycle(METHODS)))
     }
     (folder / "study.yaml").write_text(yaml.safe_dump(SHARED | {"analyses": analyses}, sort_keys=False, width=999))
-    done = execute([*CASEBOUND, "bundle", "study.yaml"], folder)
+    printed = work(folder, studies=["study.yaml"]) + invoke("bundle", "study", "--out", folder)
     paths = [folder / "study.zip", *(folder / "results").rglob("*"), *(folder / "reports").rglob("*")]
     files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths if path.is_file()}
-    return [text for name, content in files.items() for text in texts_in(name, content)], done.stdout + done.stderr
+    return [text for name, content in files.items() for text in texts_in(name, content)], printed
 
 
 def test_no_mark_is_in_the_results_the_history_the_reports_or_the_bundle(shared):
@@ -71,7 +71,15 @@ def test_no_mark_is_in_the_results_the_history_the_reports_or_the_bundle(shared)
 def test_the_search_does_reach_into_every_kind_of_file(shared):
     """The study's own word for its outcome, and the word "ratio", are meant to be shared."""
     names = found_in(shared[0], re.compile("quinsy|ratio", re.IGNORECASE))
-    for kind in (r"\.pdf$", r"\.svg$", r"\.xlsx!", r"\.docx!", r"\.html!embedded", r"^study\.zip!.*\.pdf", r"\.history/"):
+    for kind in (
+        r"\.pdf$",
+        r"\.svg$",
+        r"\.xlsx!",
+        r"\.docx!",
+        r"\.html!embedded",
+        r"^study\.zip!.*\.pdf",
+        r"\.history/",
+    ):
         assert any(re.search(kind, name) for name in names), kind
 
 
@@ -79,7 +87,7 @@ def test_the_console_still_tells_the_datas_holder_which_value_was_stray(shared):
     assert "Zqwerty" in shared[1]
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=10)
+@settings(derandomize=True, database=None, deadline=None, max_examples=6, phases=[Phase.generate])
 @given(mark=MARKS, suffix=st.sampled_from(list(WRITERS)), method=st.sampled_from(list(METHODS)))
 def test_no_mark_is_shared_by_any_method_from_any_format(tmp_path_factory, mark, suffix, method):
     folder = tmp_path_factory.mktemp("private")

@@ -8,9 +8,14 @@ from pathlib import Path
 import pytest
 
 import casebound
-from casebound.audit.manifest import read_manifest, sealed
+from casebound.audit.manifest import read_manifest
+from casebound.audit.records import sealed
+from casebound.audit.rerun import compare_folders
+from casebound.core.files import write_record
+from casebound.core.layout import Layout
 from casebound.study.load import load_study
-from support.projects import TABLE, history, invoke, run
+from support.audits import reseal
+from support.projects import TABLE, edit, history, invoke, work
 
 STORED = Path(__file__).parents[1] / "workflow" / "version-1"
 
@@ -57,18 +62,64 @@ def test_a_bundle_still_verifies_and_an_edit_to_it_is_still_seen(unpacked):
     assert "edited: results/rash/estimates.csv" in invoke("verify", unpacked, status=1)
 
 
+def test_a_zip_is_read_as_it_is():
+    assert "Verified: rash.\n" in invoke("verify", STORED / "rash.zip")
+    assert "rash: no differences" in invoke("diff", STORED / "rash.zip", f"{STORED}@2")
+
+
+def test_a_bundle_is_reproduced_by_todays_code_and_a_forged_report_is_not(unpacked, tmp_path):
+    (tmp_path / "again").mkdir()
+    work(tmp_path / "again", studies=[str(unpacked / "config/studies/rash.yaml")])
+
+    def faults():
+        findings = compare_folders(Layout(unpacked), Layout(tmp_path / "again"), ["rash"])
+        return [finding.path for finding in findings if finding.fails]
+
+    assert faults() == []
+    forged = ["reports/rash.html", "results/rash/tables/table-1-estimates.csv"]
+    for path in (unpacked / name for name in forged):
+        path.write_bytes(path.read_bytes().replace(b"3.00", b"3.06"))  # the crude odds ratio, for the pooled one
+    reseal(unpacked, "rash")
+    assert set(faults()) == set(forged)
+
+
+def test_a_study_file_is_held_to_the_manifest_though_the_packing_list_has_no_seal(unpacked):
+    edit(unpacked / "config/studies/rash.yaml", "Made-up counts", "Real counts")
+    reseal(unpacked, "rash")
+    assert "the study file has changed" in invoke("verify", unpacked, status=1)
+
+
+def test_a_study_file_whose_paths_were_rewritten_is_held_to_the_manifests_settings(unpacked):
+    (unpacked / "data").mkdir()
+    (unpacked / "config/studies/people.csv").rename(unpacked / "data/people.csv")
+    edit(unpacked / "config/studies/rash.yaml", "path: people.csv", 'path: "../../data/people.csv"')
+    packing = json.loads((unpacked / "bundle.json").read_bytes())
+    packing["inputs"][0]["path"] = "data/people.csv"
+    write_record(unpacked / "bundle.json", packing)
+    reseal(unpacked, "rash")
+    assert "its comments cannot be checked" in invoke("verify", unpacked)
+    edit(unpacked / "config/studies/rash.yaml", "level: 0.95", "level: 0.9")
+    reseal(unpacked, "rash")
+    assert "the study file has changed" in invoke("verify", unpacked, status=1)
+
+
 def test_old_results_stay_on_the_index_and_in_the_history_beside_new_ones(unpacked):
     shutil.copytree(STORED / "results", unpacked / "results", dirs_exist_ok=True)
     (unpacked / "table.yaml").write_text(TABLE)
-    run(unpacked, "table.yaml")
+    work(unpacked, studies=["table.yaml"])
     assert "Swimming and rash" in (unpacked / "reports/index.html").read_text(encoding="utf-8")
     assert [sorted(entry["studies"]) for entry in history(unpacked)] == [["rash"], ["rash"], ["rash", "table"]]
+    assert "Made with other software" in (unpacked / "reports/index.html").read_text(encoding="utf-8")
+    assert "an earlier release wrote runs 1 to 2" in invoke("verify", unpacked)
+    edit(unpacked / "results/history.jsonl", "12:07:37", "12:07:38")
+    assert "edited: results/history.jsonl" in invoke("verify", unpacked, status=1)
 
 
 def test_old_results_can_be_bundled_again_as_they_are(unpacked, tmp_path):
     assert "made with other software" in invoke("bundle", "rash", "--out", unpacked, "--to", tmp_path / "again.zip")
     with zipfile.ZipFile(tmp_path / "again.zip") as archive:
         assert archive.read("results/rash/manifest.json") == (STORED / "results/rash/manifest.json").read_bytes()
+        assert not [name for name in archive.namelist() if name.endswith(".whl")]
 
 
 @pytest.mark.parametrize("name", ["results/rash/manifest.json", "bundle.json"])

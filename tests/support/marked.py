@@ -77,6 +77,10 @@ def _ods(people, path, mark):
         )
 
 
+def _for_r(people):
+    return people.astype({name: object for name in people if people[name].dtype.kind == "O"})
+
+
 def _labelled(write, **options):
     def writer(people, path, mark):
         write(people, str(path), file_label=mark, column_labels={"name": mark}, **options)
@@ -94,8 +98,10 @@ WRITERS = {
     "sav": _labelled(pyreadstat.write_sav),
     "xpt": _labelled(pyreadstat.write_xport),
     "parquet": lambda people, path, mark: people.to_parquet(path),
-    "rds": lambda people, path, mark: rdata.write_rds(path, people),
-    "rda": lambda people, path, mark: rdata.write_rda(path, {mark: people, f"old{mark}": people[["name"]]}),
+    "rds": lambda people, path, mark: rdata.write_rds(path, _for_r(people)),
+    "rda": lambda people, path, mark: rdata.write_rda(
+        path, {mark: _for_r(people), f"old{mark}": _for_r(people)[["name"]]}
+    ),
 }
 
 

@@ -45,9 +45,9 @@ class Move:
         return None
 
     @property
-    def is_new_row(self) -> bool:
-        """Whether only the second table has the row."""
-        return self.column == "row" and not self.before
+    def is_addition(self) -> bool:
+        """Whether only the second table has the row, or a value in the cell."""
+        return not self.before
 
     @property
     def is_tolerable(self) -> bool:
@@ -59,7 +59,7 @@ class Move:
 
     def __str__(self) -> str:
         if self.column == "row":
-            return f"{self.row}: {'added' if self.is_new_row else 'removed'}"
+            return f"{self.row}: {'added' if self.is_addition else 'removed'}"
         text = f"{self.row}, {self.column}: {self._shown(self.before)} -> {self._shown(self.after)}"
         if self.change is None or not math.isfinite(self.change):
             return text

@@ -17,8 +17,8 @@ from casebound.core.layout import Layout
 
 _NOTES_AND_SCRIPTS = (".md", ".txt", ".r", ".py", ".do", ".sas", ".sh", ".log")
 """Files that a user may keep beside results, and that nobody would take for a result."""
-_LITTER = (".DS_Store", "._*", "Thumbs.db", "desktop.ini", "~$*", ".~lock.*#")
-"""What file managers and open documents leave."""
+_LITTER = (".DS_Store", "._*", "Thumbs.db", "desktop.ini", "~$*", ".~lock.*#", ".snakemake_timestamp")
+"""What file managers, open documents and Snakemake leave."""
 _TOOLS_FOLDERS = ("__MACOSX", ".git", ".snakemake", ".casebound")
 
 

@@ -10,14 +10,11 @@ from casebound.audit.records import (
     has_shape,
     is_sealed,
     require_known_format,
-    sealed,
     stays_inside,
 )
 from casebound.core.errors import InputError, Problem
 from casebound.core.files import read_record
 from casebound.core.layout import Layout
-
-__all__ = ["HEADER", "DamagedError", "Manifest", "read_manifest", "sealed"]
 
 HEADER = {"format": "casebound-manifest", "format_version": FORMAT_VERSION}
 Manifest = dict[str, Any]

@@ -13,8 +13,8 @@ from casebound.audit.verify import find_study, verify_study
 from casebound.core.errors import InputError, Problem
 from casebound.core.layout import Layout
 from casebound.pipeline.config import configure
+from casebound.pipeline.console import reported
 from casebound.pipeline.launch import launch
-from casebound.pipeline.session import reported
 
 
 @click.command("bundle")

@@ -19,7 +19,7 @@ from casebound.audit.archive import check_size
 READABLE = (".html", ".svg", ".csv", ".tex", ".json", ".xlsx", ".docx")
 _INLINE = {"a", "abbr", "b", "bdi", "code", "em", "i", "small", "span", "strong", "sub", "tspan", "wbr"}
 _SPOKEN_ATTRIBUTES = ("alt", "title", "aria-label", "aria-valuetext")
-_LATEX_LAYOUT = re.compile(r"\\multicolumn\{\d+\}|p\{[\d.]+\\dimexpr[^{}]*\}")
+_LATEX_LAYOUT = re.compile(r"\\multicolumn\{\d+\}|p\{[\d.]*\\dimexpr[^{}]*\}")
 """The spans and widths of columns, which are numbers but no results."""
 _WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 

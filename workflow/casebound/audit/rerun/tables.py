@@ -31,7 +31,7 @@ def compare_estimates(path: str, before: str, after: str, is_same_code: bool, dr
     for move in moves(before, after):
         if move.is_tolerable:
             drift.pairs.append((float(move.before), float(move.after)))
-        elif is_same_code or not move.is_new_row:
+        elif is_same_code or not move.is_addition:
             yield Finding("differs", path, str(move))
 
 
