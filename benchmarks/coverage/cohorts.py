@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from benchmarks.coverage import Interval
 from casebound.core.arrays import Array
 from casebound.data.sample import LeftOut, Sample, Summary
 
 FOLLOW_UP = 10
 THIRD_GROUP = 2
+RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,14 @@ class Population:
                 "everyone": np.repeat(everyone, size),
             }
         )
+
+
+def true_risks(exposed: Array, unexposed: Array) -> dict[str, float | Interval]:
+    """Each of `RISKS`: a point, or its range where the two groups' risks have several possible values."""
+    truth: dict[str, float | Interval] = {}
+    for name, values in zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True):
+        truth[name] = (values.min(), values.max()) if len(values) > 1 else float(values[0])
+    return truth
 
 
 def as_sample(frame: pd.DataFrame, lost: np.ndarray, exposure: Array, name: str) -> Sample:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.coverage import Coverage, Interval, measure
+from benchmarks.coverage.cohorts import RISKS, true_risks
 from casebound.core.arrays import Array
 from casebound.core.errors import EstimationError
 from casebound.core.streams import stream
@@ -19,7 +20,6 @@ from casebound.study.analyses.incidence import Settings
 REPETITIONS = 2000
 WIDTH = 5
 FIRST_AGE = 20
-RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
 _THIRD_GROUPS_RATIO = 1.5
 
 
@@ -66,9 +66,7 @@ class Scenario:
         exposed = np.array([risk(self.rates[0], self.deaths * ratio) for ratio in np.unique(self.death_ratio)])
         unexposed = np.array([risk(self.rates[1], self.deaths)])
         truth: dict[str, float | Interval] = {} if isinstance(self.ratio, tuple) else {"rate_ratio": self.ratio}
-        for name, values in zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True):
-            truth[name] = (values.min(), values.max()) if len(values) > 1 else float(values[0])
-        return truth
+        return truth | true_risks(exposed, unexposed)
 
     def settings(self, inference: str) -> Settings:
         population = {"data": "unread.csv", "cases": "cases", "person_years": "years", "width": WIDTH}

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.coverage import Coverage, Interval, measure
-from benchmarks.coverage.cohorts import FOLLOW_UP, THIRD_GROUP, Population, as_sample
+from benchmarks.coverage.cohorts import FOLLOW_UP, THIRD_GROUP, Population, as_sample, true_risks
 from casebound.core.errors import EstimationError
 from casebound.core.streams import stream
 from casebound.data.sample import Sample
@@ -21,7 +21,8 @@ from casebound.study.generators.cohort import Cohort
 
 REPETITIONS = 2000
 HORIZON = 8
-RISKS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
+_NEAR_ZERO = 1e-6
+"""An end of a set that is closer to 0 than this has no relative bias."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Scenario:
         (rate,) = self.cohort.rate
         if "sampling_fraction" not in self.analysis:
             rates = {"rate_ratio": ratio, "rate_difference": rate * (ratio - 1)}
-            return {**{name: float(value) for name, value in _risks(np.array(rate * HORIZON), ratio).items()}, **rates}
+            return {**_risks(np.array([rate * HORIZON]), ratio), **rates}
         # If the fraction were f, the cohort's person-time would be spread as (controls + 1) / f people at all times.
         shares = np.array([0.7, 0.3])
         leaving = self.cohort.dropout + rate * np.array([1, ratio])
@@ -62,7 +63,7 @@ class Scenario:
         low, high = self.analysis["sampling_fraction"]
         fractions = np.geomspace(max(low, 1e-9), high, 10_001)
         baselines = rate * person_time * fractions / (int(self.cohort.controls) + 1)
-        return {name: (values.min(), values.max()) for name, values in _risks(baselines, ratio).items()}
+        return _risks(baselines, ratio)
 
 
 @dataclass(frozen=True)
@@ -97,10 +98,7 @@ class Complicated:
         ratios = np.unique(self.death_ratio) if self.death_ratio else [None]
         exposed = np.array([population.risk(True, HORIZON, z, ratio) for ratio in ratios])
         unexposed = np.array([population.risk(False, HORIZON, z, ratios[0])])
-        truth: dict[str, float | Interval] = {}
-        for name, values in zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True):
-            truth[name] = (values.min(), values.max()) if len(values) > 1 else float(values[0])
-        return truth
+        return true_risks(exposed, unexposed)
 
 
 def _settings(analysis: dict[str, Any], inference: str) -> Settings:
@@ -110,10 +108,8 @@ def _settings(analysis: dict[str, Any], inference: str) -> Settings:
     return Settings.model_validate(keys | analysis | {"inference": inference})
 
 
-def _risks(baseline: np.ndarray, ratio: float) -> dict[str, np.ndarray]:
-    exposed = 1 - np.exp(-baseline * ratio)
-    unexposed = 1 - np.exp(-baseline)
-    return dict(zip(RISKS, (exposed, unexposed, exposed / unexposed, exposed - unexposed), strict=True))
+def _risks(baseline: np.ndarray, ratio: float) -> dict[str, float | Interval]:
+    return true_risks(1 - np.exp(-baseline * ratio), 1 - np.exp(-baseline))
 
 
 _RARE = {"size": 5000, "rate": 0.0035, "rate_ratio": 2}
@@ -202,7 +198,7 @@ def score(scenario: Scenario | Complicated, repetitions: int) -> list[Coverage]:
             limits["recommended", name],
             limits["published", name],
             repetitions - len(cases),
-            estimates=bounds[name],
+            estimates=bounds[name] if np.min(np.abs(value)) > _NEAR_ZERO else (),
             cases=float(np.mean(cases)),
         )
         for name, value in truth.items()

@@ -129,6 +129,11 @@ def test_numbers_at_risk_that_count_both_strata_withhold_the_risks_though_people
     assert density(frame, **keys).rows("risk_exposed")
 
 
+def test_undeclared_strata_of_one_size_withhold_the_risks_and_late_entry_does_not(banded, density):
+    assert density(banded).facts.withheld == told.AtRiskJumps()
+    assert density(banded, at_risk="everyone").rows("risk_exposed")
+
+
 def test_numbers_at_risk_that_ignore_one_of_two_matching_columns_are_caught(banded, density):
     found = density(banded.assign(sex=banded["set"] % 2), strata=["band", "sex"], matched_on="time")
     assert found.facts.withheld == told.AtRiskIgnoresStrata(("sex",))

@@ -79,8 +79,8 @@ class AtRiskJumps(Withheld):
 
     def remedy(self) -> str:
         return (
-            "Adding up the baseline rates of different strata would overstate every risk. Name the columns on which "
-            "the sets were matched under `strata`. If the cohort really changed so fast, as a hospital ward's does, "
+            "Adding up the baseline rates of different strata would overstate every risk, so name the matching "
+            "columns under `strata`. If the cohort really changed so fast, as a hospital ward's does, "
             "write `matched_on: time`."
         )
 

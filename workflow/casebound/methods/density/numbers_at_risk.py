@@ -1,5 +1,7 @@
 """Signs that `at_risk` counts other people than those from whom each set was drawn."""
 
+import math
+
 import numpy as np
 
 from casebound.core.arrays import Array, Index
@@ -12,6 +14,8 @@ _FEWEST_COMPARISONS = 10
 _AS_CLOSE = 1.5
 _SAME_VARIANCE = 3.0
 _MANY_TIES = 0.3
+_STRIDE = 6
+_HOPPING = 1.6
 
 
 def miscounted(sets: RiskSets, settings: Settings) -> Withheld | None:
@@ -19,8 +23,10 @@ def miscounted(sets: RiskSets, settings: Settings) -> Withheld | None:
     if not settings.at_risk:
         return None
     at_risk = np.round(sets.sampled / sets.fraction_high, 6)
-    if not settings.matched_on and _zigzags(at_risk, sets.stratum):
-        return AtRiskJumps()
+    if not settings.matched_on:
+        hops = rises(sets) and _hops_between_curves(sets.time, at_risk, sets.stratum)
+        if hops or _zigzags(at_risk, sets.stratum):
+            return AtRiskJumps()
     if len(sets.strata) == 1 or settings.at_risk_counts:
         return None
     for ignored in dict.fromkeys([tuple(settings.strata), *((name,) for name in settings.strata)]):
@@ -43,6 +49,22 @@ def _zigzags(at_risk: Array, stratum: Index) -> bool:
     change = np.diff(np.log(at_risk)) * (np.diff(stratum) == 0)
     turns = (change[1:] * change[:-1] < 0) & (np.minimum(np.abs(change[1:]), np.abs(change[:-1])) > 0.1)
     return bool(turns.sum() >= max(5, 0.08 * len(turns)))
+
+
+def _hops_between_curves(time: Array, at_risk: Array, stratum: Index) -> bool:
+    """Whether the numbers hop between undeclared strata of nearly one size.
+
+    Entries and exits build up with time, so close neighbours foretell a number better than distant ones do. Hops are as
+    large between close neighbours, and so stand out against the spread that `_surprises` allows them.
+    """
+
+    def typical_surprise(stride: int) -> float:
+        thinned = [(time[first::stride], at_risk[first::stride], stratum[first::stride]) for first in range(stride)]
+        surprises = np.concatenate([_surprises(*each, each[-1], across=False) for each in thinned])
+        return float(surprises.mean()) if len(surprises) >= 4 * _FEWEST_COMPARISONS else math.nan
+
+    untied = len(np.unique(time)) > (1 - _MANY_TIES) * len(time)
+    return untied and typical_surprise(1) > _HOPPING * typical_surprise(_STRIDE)
 
 
 def _runs_across_strata(time: Array, at_risk: Array, stratum: Index, group: Index) -> bool:
