@@ -7,7 +7,8 @@ import statsmodels.api as sm
 from pytest import approx
 
 import casebound
-from support.causal import findings, people
+from casebound.report.sections.causal import section
+from support.causal import findings, people, study
 from support.causal_population import expected_sample, population, prevalence, true_risks, with_x_missing
 
 SATURATED = ["x", "band", {"interaction": ["x", "band"]}]
@@ -48,6 +49,11 @@ def test_dropped_rows_keep_the_precision_that_their_exposure_gives():
     complete = findings(whole, **keys)
     for quantity in ("causal_risk_ratio", "risk_unexposed"):
         assert found.get(quantity).std_error == approx(complete.get(quantity).std_error, rel=0.06)
+
+
+def test_the_methods_paragraph_says_how_many_dropped_people_still_count():
+    result = study(people().assign(x=lambda rows: rows["x"].mask(rows.index % 50 == 0)), covariates="x")
+    assert "lacked a covariate (12) were represented" in section(result.analyses["causal"], result).methods
 
 
 def test_weights_give_the_risks_of_the_population_that_they_describe():

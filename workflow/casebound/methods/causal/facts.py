@@ -108,6 +108,8 @@ class Facts:
     """Whether the odds ratio is that of a conditional logit."""
     odds_ratio_by_group: bool = False
     """Whether each matching group has its own odds ratio."""
+    represented: float = 0
+    """How many dropped people the complete rows stand for."""
     opposed: bool = False
     """Whether the ratio and the difference lie on opposite sides of no effect."""
     overlap: Overlap | None = None

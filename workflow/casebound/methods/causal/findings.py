@@ -57,6 +57,7 @@ def simulate(sample: Sample, fitted: Fitted, settings: Settings, run: Run) -> Fi
         found.facts,
         profile=model.target.profile,
         conditional=model.form.conditional,
+        represented=model.sampling.represented,
         odds_ratio_by_group=model.form.odds_ratio_by_group,
     )
     tables = dict(found.tables)

@@ -20,7 +20,7 @@ _UNIFORM = (Interval.BOOTSTRAP_UNIFORM, Interval.BOOTSTRAP_UNIFORM_ONE_SIDED)
 
 def paragraph(view: View) -> str:
     """True of what was run."""
-    parts = [_approach(view), _models(view), _matching(view), _ratio_limits(view), _other_limits(view)]
+    parts = [_approach(view), _models(view), _matching(view), _dropped(view), _ratio_limits(view), _other_limits(view)]
     return " ".join(filter(None, parts))
 
 
@@ -33,6 +33,8 @@ def references(view: View) -> list[str]:
         keys.append("breslow-day-1980")
     if len(view.facts.groups) > 1:
         keys.append("greenland-2004")
+    if _dropped(view):
+        keys.append("breslow-cain-1988")
     if view.facts.replicates and view.difference and view.difference.draws:
         keys.append("efron-1982")
     return keys
@@ -101,6 +103,16 @@ def _matching(view: View) -> str:
             f"{share(view.settings.highest_risk)}."
         )
     return text
+
+
+def _dropped(view: View) -> str:
+    if not view.facts.represented or (view.facts.conditional and not view.facts.has_risks):
+        return ""
+    where = "in the cases' exposure" if view.facts.conditional else "in the models and the means"
+    return (
+        f"People who lacked a covariate ({count(view.facts.represented)}) were represented {where} by complete rows "
+        "with the same outcome and exposure (Breslow & Cain 1988)."
+    )
 
 
 def _ratio_limits(view: View) -> str:
