@@ -26,16 +26,20 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
     ends = [end for _, row in rows for end in (row.bound_low, row.bound_high, row.conf_low, row.conf_high)]
     known = [end for end in (*ends, forest.null) if end is not None]
     across = scale([known], forest.log_x, forest.percent_x, margin=0.06)
-    show = numbers.points if forest.in_points else numbers.percent if forest.percent_x else numbers.number
+    show: numbers.Format = numbers.number
+    if forest.percent_x:
+        show = numbers.points if forest.in_points else numbers.percent
     values = [numbers.with_limits(row, show) for _, row in rows]
     beside = width > 450
     spacing = (_ROW if len(rows) <= _MOST_ROOMY_ROWS else _CLOSE_ROW) - style.LEADING
     labels_width = min(max((width_of(label) for label, _ in rows), default=0), 0.3 * width)
     values_width = min(max(map(width_of, values), default=0), 0.32 * width)
-    left, right = (labels_width + 14, width - values_width - 14) if beside else (6, width - 18)
+    left = labels_width + 14 if beside else 6
+    right = width - values_width - 14 if beside else width - 18
     ticks = (replace(across, unit="") if forest.in_points else across).ticks_across(right - left)
     guides = [(share, style.GRID) for share, _ in ticks]
     guides += [] if forest.null is None else [(across.share([forest.null])[0], style.MUTED)]
+    uprights = [(left + float(share) * (right - left), colour) for share, colour in guides]
 
     drawing = Drawing(width, 4)
     for (label, row), value in zip(rows, values, strict=True):
@@ -51,9 +55,10 @@ def draw_forest(forest: Forest, width: float) -> Drawing:
             fits = width_of(label) + width_of(value) + 10 <= width - 18
             line = paragraph(value, width - 18, style.MUTED, anchor="end" if fits else "start")
             drawing.place(line, 0, top + 4 if fits else drawing.height)
-            top, height = drawing.height + 1, 20
+            top = drawing.height + 1
+            height = 20
         frame = Frame(left, top, right, top + height)
-        drawing.shapes += [Stroke(frame.points([share] * 2, [0, 1]), colour) for share, colour in guides]
+        drawing.shapes += [Stroke([(x, frame.top), (x, frame.bottom)], colour) for x, colour in uprights]
         drawing.shapes += _row(row, frame, across)
         drawing.height = frame.bottom
     x_label = axis_label(forest.x_label, False, forest.in_points)

@@ -4,15 +4,17 @@ One pair of sliders moves every analysis that has the same range. Its stops are 
 hold, and between two stops each analysis keeps its own extremes, so the bounds stay exact.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from casebound.report.blocks import Control, Reading
+from casebound.report.blocks import Control, Reading, Values
 from casebound.report.parts import Part, Topic
 from casebound.report.wording import numbers
 from casebound.report.wording.text import printable
@@ -21,7 +23,7 @@ Array = NDArray[np.float64]
 _FAR = 1e300
 """Stands for infinity, which JSON lacks."""
 _MOST_FINE_LINES = 6
-_COARSE_STOPS = 20
+_COARSE_STOPS = 10
 """About how many stops a control of more lines than `_MOST_FINE_LINES` has."""
 _FEWEST_STOPS = 5
 
@@ -128,25 +130,22 @@ def _values(reading: Reading, control: Control, stops: Array) -> dict[str, Any]:
     Each is a rank, least for the extreme, and the text to show. An undefined bound is never the extreme. An entry
     between two stops is 0 where nothing there goes beyond them.
     """
-    at = np.searchsorted(np.asarray(control.grid, dtype=float), stops)
-    values: dict[str, Any] = {}
-    for side, bounds, sign in (("low", reading.low, 1), ("high", reading.high, -1)):
+    at = np.searchsorted(np.asarray(control.grid, dtype=float), stops).tolist()
+
+    @cache
+    def text(value: float) -> str:
+        return numbers.EMPTY if math.isnan(value) else reading.format(value)
+
+    def entries(bounds: Values, sign: int) -> list[tuple[float, str] | int]:
         exact = np.asarray(bounds, dtype=float)
-        ranked = np.nan_to_num(sign * exact, nan=2 * _FAR, posinf=_FAR, neginf=-_FAR).tolist()
-        entries: list[list[Any] | int] = []
-        for start, stop in zip(at.tolist(), [*at[1:].tolist(), None], strict=True):
-            entries.append([float(f"{ranked[start]:.6g}"), _text(reading, exact[start])])
-            if stop is not None:
-                best = min(range(start, stop + 1), key=ranked.__getitem__)
-                entries.append(
-                    0 if best in (start, stop) else [float(f"{ranked[best]:.6g}"), _text(reading, exact[best])]
-                )
-        values[side] = entries
-    return values
+        ranks = np.nan_to_num(sign * exact, nan=2 * _FAR, posinf=_FAR, neginf=-_FAR).tolist()
+        chosen: list[int | None] = [at[0]]
+        for start, stop in pairwise(at):
+            best = min(range(start, stop + 1), key=ranks.__getitem__)
+            chosen += [None if best in (start, stop) else best, stop]
+        return [0 if index is None else (float(f"{ranks[index]:.6g}"), text(exact.item(index))) for index in chosen]
 
-
-def _text(reading: Reading, value: float) -> str:
-    return numbers.EMPTY if np.isnan(value) else reading.format(float(value))
+    return {"low": entries(reading.low, 1), "high": entries(reading.high, -1)}
 
 
 def _ends(reading: dict[str, Any], first: int, last: int) -> tuple[str, str]:

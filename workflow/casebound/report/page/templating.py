@@ -1,7 +1,7 @@
 """The templates, and the one way in which text reaches them."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ _LIMITS = re.compile(r"(\((?:[^()]*\blimits?\b[^()]*|[\d.,]+ to >?[\d.,]+)\))")
 
 
 def fill(template: str, **values: Any) -> str:
+    """A page from its template. Every value is escaped."""
     return _environment().get_template(template).render(values)
 
 
@@ -33,6 +34,7 @@ def _with_stress(text: str) -> Markup:
     return Markup("".join(pieces))
 
 
+@lru_cache(maxsize=1024)
 def _as_cell(text: str) -> Markup:
     """A cell of numbers, in which a line may break before the bracket but not inside it."""
     return Markup(re.sub(r"(?<= )\([^()]*\)$", r"<span>\g<0></span>", _escaped(text)))
