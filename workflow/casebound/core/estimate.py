@@ -35,6 +35,8 @@ class Estimate:
     draws: int | None = None
     """How many draws or replicates lie behind the Monte Carlo errors."""
     note: str | None = None
+    degrees: int | None = None
+    """The degrees of freedom of a test. It is no column of `estimates.csv`, whose `note` gives it."""
 
     def __post_init__(self) -> None:
         for name in NUMBER_COLUMNS:
@@ -59,6 +61,6 @@ class Estimate:
 
 
 NUMBER_COLUMNS = [column.name for column in fields(Estimate) if column.type == float | None]
-_OWN = [column.name for column in fields(Estimate)]
+_OWN = [column.name for column in fields(Estimate) if column.name != "degrees"]
 _CONTRACT = _OWN.index("interval") + 1
 COLUMNS = ["analysis", *_OWN[:_CONTRACT], "data_status", *_OWN[_CONTRACT:], "exposure"]

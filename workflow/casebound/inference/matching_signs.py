@@ -21,7 +21,7 @@ from casebound.inference.matched_groups import weights_undo_matching
 from casebound.inference.sampling import Sampling
 from casebound.study.analyses.matchable import Matchable
 
-FALSE_ALARMS = 0.008
+FALSE_ALARMS = 0.006
 """The most that all the tests together may stop of unmatched samples."""
 _FEW_VALUES = 12
 """A number with no more values than this is not cut into bands."""

@@ -51,6 +51,8 @@ def companion_rows(specification: Specification, companions: Companions, contras
     columns = len(compared[0].exposed)
     if columns > 1:
         rows += contrasts.test(np.eye(1 + columns)[1:]).rows("{}_overall")
+    if columns > 1 and not specification.sample.levels:
+        rows += contrasts.test(np.eye(1 + columns)[2:]).rows("{}_nonlinear")
     return rows
 
 

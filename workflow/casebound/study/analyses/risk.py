@@ -36,7 +36,7 @@ class Settings(Logistic, Matchable):
 
     fit_keys: ClassVar[frozenset[str]] = Logistic.fit_keys
     honours: ClassVar[frozenset[str]] = frozenset(
-        {"weights", "cluster", "subcohort", "modifier", "order", "spline", *BIASES}
+        {"weights", "cluster", "subcohort", "modifier", "order", "spline", "impute", *BIASES}
     )
 
     method: Literal["risk"] = "risk"
