@@ -15,19 +15,24 @@ COEFFICIENTS = {"x1": 0.7, "x2": -0.4, "x3": 0.2, "x4": 0.1, "x5": 0.0}
 
 
 def run(folder: Path) -> list[Comparison]:
-    random, names = stream(1, "conditional"), list(COEFFICIENTS)
+    """Time both on one simulated sample, and check that they agree."""
+    random = stream(1, "conditional")
+    names = list(COEFFICIENTS)
     design = random.normal(size=(SETS * SIZE, len(names)))
     # The member with the greatest log rate plus Gumbel noise is a draw from the conditional logit.
     luck = (design @ list(COEFFICIENTS.values()) + random.gumbel(size=len(design))).reshape(SETS, SIZE)
     order = random.permutation(len(design))
-    design, case, sets = design[order], (luck == luck.max(axis=1, keepdims=True)).ravel()[order], order // SIZE
+    design = design[order]
+    case = (luck == luck.max(axis=1, keepdims=True)).ravel()[order]
+    sets = order // SIZE
     count = np.ones(len(design))
 
     def fit() -> ConditionalFit:
         return fit_conditional(design, case, sets, names, count)
 
     with threadpool_limits(1):
-        ours, fitted = seconds(fit), fit()
+        ours = seconds(fit)
+        fitted = fit()
     pd.DataFrame(design, columns=names).assign(case=case.astype(int), set=sets).to_csv(folder / "sets.csv", index=False)
     theirs = r_seconds("conditional.R", folder / "sets.csv", folder / "fit.csv")
     peer = pd.read_csv(folder / "fit.csv")

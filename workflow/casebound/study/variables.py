@@ -134,7 +134,8 @@ class Modifier(Variable):
 
 
 def _check_apart(first: list[str], second: list[str], keys: str) -> None:
-    if both := sorted(set(first) & set(second) - {UNANSWERED}):
+    both = sorted(set(first) & set(second) - {UNANSWERED})
+    if both:
         raise ValueError(f"'{both[0]}' is under both {keys}")
 
 
