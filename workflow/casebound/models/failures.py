@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from casebound.core.errors import EstimationError, InputError, Problem
+from casebound.core.errors import EstimationError, Problem
 
 
 class FitError(EstimationError):
@@ -11,12 +11,6 @@ class FitError(EstimationError):
     def __init__(self, problems: str | Problem | Iterable[Problem], columns: Sequence[str] = ()) -> None:
         super().__init__(problems)
         self.columns = tuple(columns)
-
-    def at(self, place: str) -> InputError:
-        """The same error, with its fields, at `place`."""
-        placed = super().at(place)
-        vars(placed).update(vars(self), problems=placed.problems)
-        return placed
 
 
 class SeparationError(FitError):

@@ -79,7 +79,7 @@ def firth_limits(
     from scipy.optimize import brentq
 
     likelihood = PenalisedLikelihood(design, outcome, weight, [""] * len(contrast), offset)
-    estimate = np.linalg.solve(likelihood.to_coefficients, coefficients)
+    estimate = likelihood.position_of(coefficients)
     top = likelihood.objective(estimate)
     held = contrast @ likelihood.to_coefficients
     pull = np.linalg.solve(likelihood.information(estimate), held)
@@ -109,7 +109,7 @@ def firth_statistic(
     It is chi-square with one degree of freedom for each row of `contrasts` (Heinze & Schemper 2002).
     """
     likelihood = PenalisedLikelihood(design, outcome, weight, [""] * len(coefficients), offset)
-    estimate = np.linalg.solve(likelihood.to_coefficients, coefficients)
+    estimate = likelihood.position_of(coefficients)
     held = contrasts @ likelihood.to_coefficients
     start = likelihood.start()
     start -= held.T @ np.linalg.solve(held @ held.T, held @ start)

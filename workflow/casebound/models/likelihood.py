@@ -53,6 +53,10 @@ class Likelihood:
         """The position at which the log odds are nearest to zero, by least squares."""
         return -(self.weight * self.offset) @ self.basis / self.weight.sum()
 
+    def position_of(self, coefficients: Array) -> Array:
+        """The position that has these coefficients of the design's own columns."""
+        return np.asarray(np.linalg.solve(self.to_coefficients, coefficients), float)
+
     def log_odds(self, position: Array) -> Array:
         """Each row's fitted log odds."""
         return self.offset + self.basis @ position
@@ -79,7 +83,7 @@ class Likelihood:
         information = self.information(position)
         if not np.linalg.cond(information) <= 1e14:
             raise np.linalg.LinAlgError
-        return np.linalg.solve(information, self.score(position))
+        return np.asarray(np.linalg.solve(information, self.score(position)), float)
 
     def is_negligible(self, step: Array, position: Array) -> bool:
         """The test of convergence: the step changes no one's log odds by more than a part in 10^9."""

@@ -7,7 +7,7 @@ from casebound.core.estimate import Estimate
 from casebound.core.intervals import Interval
 from casebound.inference.findings import AnalysisResult
 from casebound.report.blocks import Addition, Measure, Table
-from casebound.report.sections.comparisons import adjusted_for, main_ratio, p_equals, ratio_name
+from casebound.report.sections.comparisons import adjusted_for, compared, main_ratio, p_equals, ratio_name
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.numbers import EMPTY
 from casebound.report.wording.quantities import format_of, label
@@ -174,6 +174,11 @@ class _View:
     def _notes(self, joint: bool) -> list[str]:
         findings = self.result.findings
         notes = [f"In brackets: {numbers.share(self.result.settings.level)} confidence limits."]
+        exposed = compared(self.result, self.words)[0][1].exposed
+        if len(self.levels) == 2 and exposed != f"exposed {self.words.people}":
+            notes.append(f"The exposed are {exposed}.")
+        if self.words.unexposed != f"unexposed {self.words.people}":
+            notes.append(f"The unexposed are {self.words.unexposed}.")
         if joint:
             notes.append("The joint groups share one reference. “Exposed against unexposed” is within each row.")
         held = adjusted_for(self.result, self.words, with_modifier=False)
