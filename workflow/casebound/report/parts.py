@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
-from casebound.core.cautions import Caution, Untyped
+from casebound.core.cautions import Caution
 from casebound.data.sample import Failed
 from casebound.inference.findings import AnalysisResult
 from casebound.report import sections
@@ -37,8 +37,7 @@ class Part:
     @property
     def cautions(self) -> list[Caution]:
         """What a reader must know of its data and its estimates."""
-        own = [*self.result.summary.cautions, *self.result.findings.cautions]
-        return [Untyped(one) if isinstance(one, str) else one for one in own]
+        return [*self.result.summary.cautions, *self.result.findings.cautions]
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +94,18 @@ class Topic:
         return self.first.status == "stand-in"
 
 
+_latest: list[tuple[StudyResult, list[Topic]]] = []
+"""The last result's topics, which the page, the index and the console all ask for in turn."""
+
+
 def topics_of(result: StudyResult) -> list[Topic]:
     """The analyses that give results: real before stand-in, adjusted before crude, then absolute risks first."""
+    if not _latest or _latest[0][0] is not result:
+        _latest[:] = [(result, _ranked_topics(result))]
+    return _latest[0][1]
+
+
+def _ranked_topics(result: StudyResult) -> list[Topic]:
     reported = [settings for settings in result.study.analyses.values() if settings.purpose == "result"]
     any_adjusted = any(map(_adjusts, reported))
     topics = [_topic(names, result, any_adjusted) for names in _parallel_names(result)]

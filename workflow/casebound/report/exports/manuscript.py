@@ -76,7 +76,8 @@ def _results(file: WordFile, document: Document) -> None:
     for other in document.others:
         topic = other.topic
         caution = status.caution([topic.first.status]) if topic.stand_in else ""
-        texts = [caution, *other.paragraphs, other.premise, *topic.descriptions, *other.asides]
+        texts = [caution, *other.paragraphs, other.premise, *topic.descriptions, *other.checks]
+        texts += [f"{group.scope}: {text}".removeprefix(": ") for group in other.cautions for text in group.texts]
         text = " ".join(filter(None, texts)) + _see(document.at(Place.TOPIC, topic))
         word.add_text(file, text.strip(), lead=f"{topic.title}.")
     if document.claims:

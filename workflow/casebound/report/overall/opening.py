@@ -32,7 +32,7 @@ class Opening:
     warnings: list[Shared] = field(default_factory=list)
     """The cautions that bear on the finding."""
     notices: list[Shared] = field(default_factory=list)
-    """The cautions that do not, and how to get data that is not here."""
+    """Its cautions that do not, and how to get data that is not here."""
     not_run: list[Shared] = field(default_factory=list)
     """The analyses that lacked their data, or that it could not support, each with its cause."""
 
@@ -47,7 +47,6 @@ def opening(result: StudyResult, topics: Sequence[Topic], failures: Sequence[Fai
     lead = topics[0]
     section, introduction = _told(lead, result)
     headline, *detail = section.finding or [""]
-    shown = [topic for topic in topics if topic is lead or not topic.stand_in]
     urgent = {one.text() for part in lead.parts for one in part.cautions if one.bears_on_finding}
     return Opening(
         headline=f"{introduction} {headline}".strip(),
@@ -59,7 +58,7 @@ def opening(result: StudyResult, topics: Sequence[Topic], failures: Sequence[Fai
         warnings=shared([lead], lambda part: [one.text() for one in part.cautions if one.text() in urgent]),
         notices=[
             *about_the_file,
-            *shared(shown, lambda part: [one.text() for one in part.cautions if one.text() not in urgent]),
+            *shared([lead], lambda part: [one.text() for one in part.cautions if one.text() not in urgent]),
             *shared(topics, lambda part: [part.result.summary.notice]),
         ],
         not_run=not_run,
@@ -143,6 +142,6 @@ def _failed(failures: Sequence[Failure]) -> list[Shared]:
     titles: dict[tuple[str, ...], list[str]] = {}
     for failure in failures:
         summary = failure.failed.summary
-        cautions = [one.text() for one in summary.cautions if not isinstance(one, str)] if summary else []
+        cautions = [one.text() for one in summary.cautions] if summary else []
         titles.setdefault((failure.cause, *cautions), []).append(failure.title)
     return [Shared(f"Not estimated: {'; '.join(own)}", list(texts)) for texts, own in titles.items()]

@@ -65,9 +65,7 @@ def _grid(source: str, entries: list[Entry], study: Study) -> Table | None:
     verdicts = {one.verdict for _, one in entries}
     notes = ["Each cell has the value computed here, and in brackets the one that the paper prints."]
     notes += [f"{mark} {meaning}" for verdict, (mark, meaning) in _MARKS.items() if verdict in verdicts]
-    return Table(
-        f"paper-{source}", f"The paper’s {source[0].upper()}{source[1:]}, rebuilt.", lines[0], lines[1:], notes
-    )
+    return Table(f"paper-{source}", f"Rebuilt from the paper: {source}.", lines[0], lines[1:], notes)
 
 
 def _title(claim: Claim, study: Study) -> str:

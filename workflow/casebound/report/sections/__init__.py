@@ -11,6 +11,9 @@ from casebound.results import StudyResult
 
 def section_of(result: AnalysisResult, study: StudyResult) -> Section:
     """What `section` says in the module of the method's name, with what the shared keys add to it."""
+    if result.findings.bias:
+        uncorrected = section_of(_uncorrected(result), study)
+        return import_module(f"{__name__}.bias").corrected_section(uncorrected, result)
     section = import_module(f"{__name__}.{result.settings.method}").section(result, study)
     for addition in additions_to(result, study):
         section = _joined(section, addition)
@@ -19,7 +22,13 @@ def section_of(result: AnalysisResult, study: StudyResult) -> Section:
 
 def added_figures(result: AnalysisResult, study: StudyResult) -> list[Figure]:
     """The figures that the analysis has through its shared keys alone."""
-    return [figure for addition in additions_to(result, study) for figure in addition.figures]
+    return [figure for addition in additions_to(_uncorrected(result), study) for figure in addition.figures]
+
+
+def _uncorrected(result: AnalysisResult) -> AnalysisResult:
+    """The analysis as it was before any correction for bias."""
+    bias = result.findings.bias
+    return replace(result, findings=bias.uncorrected) if bias else result
 
 
 def _joined(section: Section, addition: Addition) -> Section:

@@ -70,6 +70,8 @@ GENERAL_NOTES = {_SET_NOTE, _SAMPLED_SET_NOTE, _INFINITE_NOTE, *_NEEDED_NOTES.va
 
 def label(quantity: str, words: Vocabulary) -> str:
     """A quantity's name for a table's row, with its unit where `format_of` prints none."""
+    if quantity.endswith("_uncorrected"):
+        return f"{label(quantity.removesuffix('_uncorrected'), words)}, uncorrected"
     if quantity not in _LABELS:
         return capital(spaced(quantity))
     if quantity == "nnt" and words.risk != "risk":
@@ -80,6 +82,7 @@ def label(quantity: str, words: Vocabulary) -> str:
 
 def format_of(quantity: str) -> Format:
     """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
+    quantity = quantity.removesuffix("_uncorrected")
     if "p_value" in quantity:
         return numbers.p_value
     if quantity in _PERCENT or quantity.endswith(("_fraction", "_fraction_exposed")) or "_prevalence_" in quantity:

@@ -1,6 +1,5 @@
 """What a `risk` analysis assumes, and what it did."""
 
-from casebound.core.cautions.sampling import DroppedRowsUsed
 from casebound.core.intervals import Interval
 from casebound.methods.risk.facts import Matching
 from casebound.report.sections.comparisons import BIAS, model_assumptions, profile_limits
@@ -12,7 +11,7 @@ Cited = tuple[str, list[str]]
 """A sentence, and the keys of what it cites."""
 _DROPPED_ROWS = (
     "People who lacked a covariate still counted with their known outcome and exposure, as in a two-stage sample "
-    "(Breslow and Cain 1988)."
+    "(Breslow and Cain 1988), so this model’s odds ratio may differ from that of the complete rows alone."
 )
 _DRAWN = {
     Interval.SIMULATION_KING_ZENG: "draws of the coefficients from their normal approximation",
@@ -40,7 +39,7 @@ def assumptions(view: View) -> list[str]:
         )
         if not reported.controls:
             lines.append("The exposed share of controls is taken to have no sampling error.")
-    if _uses_dropped_rows(view):
+    if view.facts.represented:
         lines.append("Whether a covariate is missing may depend on the outcome and the exposure, and on nothing else.")
     return [*filter(None, lines), sentences.NOT_CAUSAL]
 
@@ -53,7 +52,7 @@ def paragraph(view: View) -> Cited:
     if view.settings.bias == "firth" and view.has_risks and view.facts.matching is not Matching.BOUNDED:
         text = "The intercept was then refitted, since the penalty would bias predictions (Puhr et al. 2017)."
         parts.append((text, ["puhr-2017"]))
-    if _uses_dropped_rows(view):
+    if view.facts.represented:
         parts.append((_DROPPED_ROWS, ["breslow-cain-1988"]))
     if view.adjusted_for:
         parts.append((f"The model was adjusted for {view.adjusted_for}.", []))
@@ -77,11 +76,7 @@ def strobe(view: View) -> dict[str, str]:
         Matching.SUSPECTED: "The controls look matched, and the study does not say whether they were.",
     }
     answers = {"12d": handled[view.facts.matching]} if view.facts.matching in handled else {}
-    return answers | ({"12c": _DROPPED_ROWS} if _uses_dropped_rows(view) else {})
-
-
-def _uses_dropped_rows(view: View) -> bool:
-    return any(isinstance(caution, DroppedRowsUsed) for caution in view.findings.cautions)
+    return answers | ({"12c": _DROPPED_ROWS} if view.facts.represented else {})
 
 
 def _of_the_prevalence(view: View) -> list[str]:

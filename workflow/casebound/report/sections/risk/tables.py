@@ -31,6 +31,8 @@ def measures(view: View, screened: bool) -> list[Measure]:
         return ratios
     words = view.words
     note = f"{capital(_assuming(view))}. {whom(view)}".strip()
+    if view.facts.represented:
+        note += " These also use the outcome and exposure of people who lack a covariate."
     shown = {measure.row.key for measure in ratios}
     made = []
     for level, _ in view.comparisons:
@@ -68,6 +70,8 @@ def _estimates(view: View) -> Table:
         notes.append("The fractions count cases due to the exposure only if it is the cause.")
     if view.facts.profile and view.facts.levels:
         notes.append("The fraction in the population is for everyone, whatever their covariates.")
+    if view.facts.represented:
+        notes.append("This odds ratio also uses the outcome and exposure of people who lack a covariate.")
     if view.settings.prevalence.beta:
         notes.append("Estimates are at the prior's median prevalence. The limits cover the whole prior.")
     # Under standardisation these are shares of the cases that there would be, and no facts about the exposed.
