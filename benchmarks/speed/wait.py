@@ -21,6 +21,9 @@ ROUNDS = 5
 FOODS = [f"food{number}" for number in range(1, 51)]
 HEAD = "data: people.csv\noutcome: ill\ncovariates: [age]\n"
 SMALL = HEAD + "exposure: exposed\nprevalence: [0.01, 0.05]\n"
+ONE = f"{HEAD}exposure: {FOODS[0]}\n"
+FIFTY = f"{HEAD}exposures: [{', '.join(FOODS)}]\n"
+ODDS_RATIOS = "analyses:\n  foods: {method: association}\n"
 RENDER = ["Rscript", "-e", "rmarkdown::render('wait.Rmd', quiet = TRUE)"]
 
 
@@ -45,8 +48,10 @@ def run(folder: Path) -> list[Comparison]:
         peer=lambda: call(RENDER, folder),
         small=lambda: from_nothing(SMALL),
         title=with_new_title,
-        one=lambda: from_nothing(f"{HEAD}exposure: {FOODS[0]}\n"),
-        fifty=lambda: from_nothing(f"{HEAD}exposures: [{', '.join(FOODS)}]\n"),
+        one=lambda: from_nothing(ONE),
+        fifty=lambda: from_nothing(FIFTY),
+        one_ratio=lambda: from_nothing(ONE + ODDS_RATIOS),
+        fifty_ratios=lambda: from_nothing(FIFTY + ODDS_RATIOS),
     )
     peer = "R Markdown: a logit, 100,000 draws, a table, four plots"
     small = "1,000 rows, a covariate and a range of prevalences, from nothing"
@@ -54,6 +59,7 @@ def run(folder: Path) -> list[Comparison]:
         Comparison(small, peer, times["small"], times["peer"], 1 / 3),
         Comparison("The same after a new title", peer, times["title"], times["peer"], 1 / 2),
         Comparison("Fifty `exposures`, from file to report", "One exposure", times["fifty"], times["one"], 1 / 2),
+        Comparison("The same with odds ratios alone", "One exposure", times["fifty_ratios"], times["one_ratio"], 1 / 2),
     ]
 
 

@@ -119,6 +119,15 @@ def test_one_job_serves_all_the_exposures_of_an_analysis(tmp_path):
     assert (folder / "results/foods/estimates.csv").read_text(encoding="utf-8") == expected
 
 
+def test_members_that_share_the_cores_give_the_digits_of_one_core(tmp_path):
+    study = FOODS.partition("  smoking")[0] + "  all: {method: risk, draws: 1000, exposures: [smoker, oysters]}\n"
+    folder = with_oysters(make(tmp_path, foods=study))
+    work(folder, cores=2)
+    expected = casebound.analyse(folder / "foods.yaml")
+    assert list(expected.failed) == ["all.oysters"]
+    assert (folder / "results/foods/estimates.csv").read_text(encoding="utf-8") == to_csv(expected.estimates)
+
+
 def test_an_edited_output_is_written_afresh_and_the_edit_is_kept_aside(finished, project):
     edit(project / "results/asthma/estimates.csv", "2.287", "9.287")
     (project / "results/asthma/my notes.txt").write_text("mine")

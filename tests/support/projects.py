@@ -123,7 +123,7 @@ def stale(folder):
     return {name: study.stale for name, study in plan(folder).studies.items()}
 
 
-def work(folder, status=0, **config):
+def work(folder, status=0, cores=1, **config):
     """A run's jobs, one after another in this process: much quicker than through Snakemake. Returns what they say."""
     layout = Layout(folder)
     planned = plan(folder, **config)
@@ -136,7 +136,7 @@ def work(folder, status=0, **config):
             for step in map(study.steps.get, study.stale):
                 names = [slug(each) for each in (name, step.analysis) if each]
                 shard = [str(step.shard.number)] if step.shard else []
-                if jobs.perform([step.rule, *names, *shard, "1"], is_warm=True):
+                if jobs.perform([step.rule, *names, *shard, str(cores)], is_warm=True):
                     break
         if all(layout.manifest(name).exists() for name in planned.studies):
             jobs.perform(["index", "1"], is_warm=True)

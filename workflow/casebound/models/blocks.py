@@ -10,12 +10,14 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from multiprocessing.connection import Connection
+from typing import TypeVar
 
 import numpy as np
 
 from casebound.core.arrays import Array
 from casebound.core.system import may_fork
 
+Value = TypeVar("Value")
 Work = Callable[[int], Array]
 
 
@@ -23,7 +25,7 @@ def run_blocks(work: Work, blocks: range, cores: int, advance: Callable[[int], o
     """The rows of each block, in the order of the blocks. None is longer than the first."""
     rows = np.empty((0, 0))
     filled = 0
-    share = _forked if may_fork() and not multiprocessing.current_process().daemon else _threaded
+    share = _forked if _can_fork() else _threaded
     with closing(share(work, blocks, max(1, min(cores, len(blocks))))) as finished:
         for block in finished:
             if not filled:
@@ -34,6 +36,17 @@ def run_blocks(work: Work, blocks: range, cores: int, advance: Callable[[int], o
     return rows[:filled]
 
 
+def run_each(work: Callable[[int], Value], count: int, cores: int) -> list[Value]:
+    """`work` of 0, 1, 2 and so on. It need not be safe in threads: without forks, it runs on one core."""
+    if not _can_fork():
+        return list(map(work, range(count)))
+    return list(_forked(work, range(count), max(1, min(cores, count))))
+
+
+def _can_fork() -> bool:
+    return may_fork() and not multiprocessing.current_process().daemon
+
+
 def _threaded(work: Work, blocks: range, cores: int) -> Generator[Array]:
     pool = ThreadPoolExecutor(cores)
     try:
@@ -42,7 +55,7 @@ def _threaded(work: Work, blocks: range, cores: int) -> Generator[Array]:
         pool.shutdown(cancel_futures=True)
 
 
-def _forked(work: Work, blocks: range, cores: int) -> Generator[Array]:
+def _forked(work: Callable[[int], Value], blocks: range, cores: int) -> Generator[Value]:
     """This process and its copies take turns. It does the blocks of a copy that stops, so any error is raised here."""
     context = multiprocessing.get_context("fork")
     readers = []
@@ -65,7 +78,7 @@ def _forked(work: Work, blocks: range, cores: int) -> Generator[Array]:
             yield work(number) if block is None else block
 
 
-def _send(work: Work, blocks: range, writer: Connection, readers: list[Connection]) -> None:
+def _send(work: Callable[[int], object], blocks: range, writer: Connection, readers: list[Connection]) -> None:
     """With the readers closed here, sending fails once the parent is gone, and so no copy outlives it by a block."""
     with suppress(Exception, KeyboardInterrupt):
         for reader in readers:

@@ -57,6 +57,11 @@ def inspect(path: Path, context: str, earlier: Inspection | None = None) -> Insp
     )
 
 
+def rehearse() -> None:
+    """Pydantic builds its validators on first use. A warm process does so once, for all the jobs that it forks."""
+    load_study({"data": "any.csv", "outcome": "case", "exposure": "exposed", "prevalence": 0.1}).resolved()
+
+
 def require_unchanged(checksums: Mapping[str, str | None], message: str) -> None:
     """A file that is saved between being summed and being read would get another file's checksum in the manifest."""
     for place, checksum in checksums.items():
@@ -73,6 +78,7 @@ def _describe(study: Study, name: str, samples: Samples) -> CheckedAnalysis:
     return CheckedAnalysis(
         name=name,
         method=next(iter(members.values())).method,
+        members=len(members),
         files=[str(file.path.absolute()) for file in files if file.path],
         is_skipped=all(isinstance(sample, Skipped) for sample in own.values()),
         sample=store.fingerprint(own),

@@ -4,7 +4,7 @@ Each file maps the analysis's members, one for each of its `exposures`, to their
 support has a `Failed` record in place of its value, and each later job passes that on.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import chdir
 from typing import Any
 
@@ -15,6 +15,7 @@ from casebound.core.files import write_text
 from casebound.data.prepare import prepare as prepare_samples
 from casebound.data.sample import Failed, Sample, Skipped, Summary
 from casebound.inference.findings import AnalysisResult, Findings
+from casebound.models.blocks import run_each
 from casebound.pipeline import engine, store
 from casebound.pipeline.check import require_unchanged
 from casebound.pipeline.job import Job
@@ -69,7 +70,7 @@ def simulate(job: Job) -> None:
             drawn.clear()
         return sample.summary, engine.simulate(name, settings, sample, fits[name], replicates, job.threads)
 
-    outcomes = _for_each_member(job, summarise, [fits, *shares])
+    outcomes = _for_each_member(job, summarise, [fits, *shares], job.threads)
     findings_file, estimates_file = job.outputs
     store.save(outcomes, findings_file)
     result = gather(job.study, outcomes)
@@ -92,14 +93,21 @@ def gather(study: Study, outcomes: Mapping[str, Outcome]) -> StudyResult:
 
 
 def _for_each_member(
-    job: Job, stage: Callable[[str, Analysis, Sample], Any], earlier: Iterable[Mapping[str, Any]] = ()
+    job: Job, stage: Callable[[str, Analysis, Sample], Any], earlier: Sequence[Mapping[str, Any]] = (), cores: int = 1
 ) -> dict[str, Any]:
     """Apply a stage to each member that has a sample and has not failed in an `earlier` stage."""
-    values = {}
-    for name, sample in store.load(*job.inputs("prepare")).items():
-        stops = [value for value in (sample, *(each[name] for each in earlier)) if isinstance(value, Skipped | Failed)]
+    samples = store.load(*job.inputs("prepare"))
+    names = list(samples)
+    analyses = job.study.analyses
+
+    def apply(position: int) -> Any:
+        name = names[position]
+        for value in (samples[name], *(values[name] for values in earlier)):
+            if isinstance(value, Skipped | Failed):
+                return value
         try:
-            values[name] = stops[0] if stops else stage(name, job.study.analyses[name], sample)
+            return stage(name, analyses[name], samples[name])
         except EstimationError as error:
-            values[name] = Failed(error.problems, sample.summary)
-    return values
+            return Failed(error.problems, samples[name].summary)
+
+    return dict(zip(names, run_each(apply, len(names), cores), strict=True))

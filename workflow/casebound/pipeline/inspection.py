@@ -15,6 +15,8 @@ class CheckedAnalysis:
 
     name: str
     method: str
+    members: int
+    """How many exposures it has."""
     files: list[str]
     """The data files that it reads."""
     is_skipped: bool

@@ -44,7 +44,8 @@ def launch(out: Path, given: Mapping[str, Any], cores: int | None, arguments: Se
             if plan.is_current:
                 return _close_idle(layout, plan), studies
         is_new = not all(layout.manifest(name).exists() for name in studies)
-        warm.start(warm.modules() if is_new else warm.modules(["report"]))  # while Snakemake starts
+        imports = warm.modules() if is_new else warm.modules(["report"])
+        warm.start(imports, check_first=bool(survey.unchecked))  # while Snakemake starts
         variables |= {name: value for name, value in os.environ.items() if name == warm.ADDRESS}
         runs_before = _history_size(layout)
         status = _quietly(layout, command, variables)
@@ -67,7 +68,7 @@ def _history_size(layout: Layout) -> int:
 
 
 def _command(layout: Layout, cores: int | None, arguments: Sequence[str]) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake", *arguments]
+    command = [*warm.JOB, "snakemake", *arguments]
     command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(layout.root)]
     if not any(argument.startswith("--workflow-profile") for argument in arguments):
         command += ["--workflow-profile", str(PROFILES / "local")]

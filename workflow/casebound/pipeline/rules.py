@@ -1,6 +1,7 @@
 """What the Snakefile and its rules ask of casebound. It uses nothing of Snakemake's but what a Snakefile may."""
 
 import atexit
+import gc
 import json
 import os
 import re
@@ -40,6 +41,9 @@ class Run:
 
     def __init__(self, config: Mapping[str, Any], index: str) -> None:
         system.print_any_text()
+        if REQUEST in os.environ:  # `casebound run` started Snakemake with the collector off
+            gc.freeze()
+            gc.enable()
         self._prefix = str(index).replace("\\", "/").removesuffix(_INDEX)
         self._layout = Layout((Path.cwd() / self._prefix).resolve())
         self._closed = False

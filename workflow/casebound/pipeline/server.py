@@ -26,7 +26,7 @@ Request = dict[str, Any]
 _MOST_WORKERS = 60  # Windows waits on no more
 
 
-def serve(owner: int, imports: list[str]) -> NoReturn:
+def serve(owner: int, imports: list[str], check_first: bool) -> NoReturn:
     """Take jobs until the process `owner` ends."""
     key, _, place = os.environ[warm.ADDRESS].partition(" ")
     listener = Listener(place, backlog=128, authkey=key.encode())
@@ -34,6 +34,12 @@ def serve(owner: int, imports: list[str]) -> NoReturn:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     end_with(owner)
     workers = _Forks() if may_fork() else _Pool()
+    if isinstance(workers, _Forks):
+        workers.prepare(warm.FOR_CHECKS)
+        with suppress(Exception):
+            import_module("casebound.pipeline.check").rehearse()
+        if check_first:  # a copy takes the check, while this process goes on importing
+            workers.fork(lambda: _work(*next(each for each in _requests(listener) if "arguments" in each[1])))
     workers.prepare(imports)
     for connection, request in _requests(listener):
         if "imports" in request:
@@ -61,16 +67,19 @@ class _Forks:
         signal.signal(signal.SIGCHLD, before)
 
     def submit(self, connection: Any, request: Request) -> None:
-        server = os.getpid()
         with connection:
-            if os.fork() != 0:
-                return
-            try:
-                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-                end_with(server)
-                _work(connection, request)
-            finally:
-                os._exit(0)
+            self.fork(lambda: _work(connection, request))
+
+    def fork(self, task: Callable[[], None]) -> None:
+        server = os.getpid()
+        if os.fork() != 0:
+            return
+        try:
+            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+            end_with(server)
+            task()
+        finally:
+            os._exit(0)
 
 
 class _Pool:

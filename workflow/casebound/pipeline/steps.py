@@ -14,6 +14,7 @@ from casebound.pipeline.plan import Shard, Step
 
 _THREADED_SECONDS = 10
 _LARGE_CELLS = 10_000_000
+_MANY_MEMBERS = 8
 _MOST_SHARDS = 200
 
 
@@ -67,6 +68,8 @@ def _analysis_steps(
     if analysis.blocks and not shards:
         draws.append(step("resample", analysis.simulate, [prepare, fit], ["draws.parquet"], analysis.seconds))
     simulate = step("simulate", analysis.simulate, [prepare, fit, *draws], ["findings.json", "estimates.csv"])
+    if analysis.members >= _MANY_MEMBERS:
+        simulate = replace(simulate, threads=config.threads)
     return [prepare, fit, *draws, simulate]
 
 

@@ -9,6 +9,7 @@ import json
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from enum import Enum
+from functools import cache
 from importlib import import_module
 from pathlib import Path, PurePath
 from typing import Any
@@ -171,6 +172,12 @@ def _decode_array(entry: dict[str, Any], read_column: Reader | None) -> np.ndarr
     return flat.reshape(entry["shape"], order="F" if entry["by_column"] else "C")
 
 
+def _decode_frame(named: list[Any], index: pd.Index) -> pd.DataFrame:
+    """Left to itself, pandas would turn a column of objects into one of text."""
+    columns = {name: pd.Series(values, index, object) if values.dtype == object else values for name, values in named}
+    return pd.DataFrame(columns or None, index, copy=False)
+
+
 def _decode(entry: dict[str, Any], read_column: Reader | None) -> Any:
     match entry.get(_TAG):
         case None:
@@ -188,9 +195,7 @@ def _decode(entry: dict[str, Any], read_column: Reader | None) -> Any:
         case "array":
             return _decode_array(entry, read_column)
         case "frame":
-            index = entry["index"]
-            columns = {name: pd.Series(values, index, values.dtype, copy=False) for name, values in entry["columns"]}
-            return pd.DataFrame(columns or None, index, copy=False)
+            return _decode_frame(entry["columns"], entry["index"])
         case "range":
             return pd.RangeIndex(*entry["limits"])
         case "index":
@@ -205,6 +210,7 @@ def _decode(entry: dict[str, Any], read_column: Reader | None) -> Any:
             return _own_type(entry["type"])(**entry["values"])
 
 
+@cache
 def _own_type(name: str) -> Any:
     module, _, attribute = name.partition(":")
     found = getattr(import_module(module), attribute) if module.startswith("casebound.") else None

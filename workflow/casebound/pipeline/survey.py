@@ -95,7 +95,8 @@ class Survey:
             return {}
         paths = [str(self.config.studies[name]) for name in self.unchecked]
         arguments = ["check", str(self.layout.root), str(os.getpid()), self._context, *paths]
-        warm.start(warm.FOR_CHECKS)
+        if warm.ADDRESS not in os.environ:
+            warm.start(warm.FOR_CHECKS)
         printed = io.StringIO()
         with chdir(self.origin):
             status = warm.delegate(arguments, printed)

@@ -7,6 +7,7 @@ none, as on a cluster, does the work itself, with the same result. Every job imp
 import json
 import os
 import sys
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from multiprocessing import AuthenticationError
@@ -19,36 +20,43 @@ from casebound.core import system
 JOB = [sys.executable, "-P", "-m", "casebound.pipeline"]
 ADDRESS = "CASEBOUND_WARM"
 """The variable that holds the warm process's key and address: a Unix socket, or on Windows a named pipe."""
-FOR_CHECKS = ("casebound.pipeline.jobs", "casebound.pipeline.check")
+FOR_CHECKS = ("casebound.pipeline.jobs", "casebound.pipeline.check", "casebound.data.formats.delimited", "pyarrow.csv")
+"""Like the lists below, this only saves time: a job imports whatever else it needs."""
+_FOR_ANALYSES = ("casebound.pipeline.compute", "pyarrow.parquet", "pandas.io.formats.csvs", "numpy.random")
 _FOR_RULES = {
-    "prepare": ("casebound.pipeline.compute", "pyarrow.parquet"),
-    "fit": ("casebound.pipeline.compute", "pyarrow.parquet", "statsmodels.genmod.generalized_linear_model"),
-    "simulate": ("casebound.pipeline.compute", "pyarrow.parquet", "numpy.random"),
+    "prepare": _FOR_ANALYSES,
+    "fit": (*_FOR_ANALYSES, "statsmodels.genmod.generalized_linear_model"),
+    "simulate": _FOR_ANALYSES,
     "figures": ("casebound.report.figures.canvas", "matplotlib.backends.backend_pdf"),
     "tables": ("casebound.report.exports.workbook",),
-    "report": ("casebound.pipeline.publish", "casebound.report.exports.manuscript", "casebound.report.page.html"),
+    "report": (
+        *("casebound.pipeline.publish", "casebound.report.exports.manuscript", "casebound.report.page.html"),
+        "fontTools.ttLib",
+    ),
 }
+_USUAL_METHODS = ("association", "risk")
 
 
-def modules(rules: Iterable[str] = _FOR_RULES, methods: Iterable[str] = ()) -> list[str]:
+def modules(rules: Iterable[str] = _FOR_RULES, methods: Iterable[str] = _USUAL_METHODS) -> list[str]:
     """What the jobs of these rules will import, for analyses of these methods."""
     shared = [module for rule in rules for module in _FOR_RULES.get(rule, ())]
     own = [f"casebound.{part}.{name}" for name in methods for part in ("study.analyses", "methods", "report.sections")]
     return list(dict.fromkeys([*FOR_CHECKS, *shared, *own]))
 
 
-def start(imports: Iterable[str]) -> None:
-    """Have a warm process import these modules. One that is started here ends when this process does."""
+def start(imports: Iterable[str], check_first: bool = False) -> None:
+    """Have a warm process import these modules. One that is started here ends when this process does.
+
+    `check_first` says that its first job will be a check, which need not wait for them all.
+    """
     import atexit
     import secrets
     import shutil
     import subprocess
     import tempfile
 
-    connection = _connect()
-    if connection:
-        with connection, suppress(OSError):
-            send(connection, {"imports": list(imports)})
+    if ADDRESS in os.environ:  # it may still be busy with other imports, so nothing waits for its answer
+        threading.Thread(target=_ask_to_import, args=[list(imports)], daemon=True).start()
         return
     with suppress(OSError):
         if system.WINDOWS:
@@ -59,7 +67,7 @@ def start(imports: Iterable[str]) -> None:
             place = f"{folder}/jobs"
         address = f"{secrets.token_hex(16)} {place}"
         process = subprocess.Popen(
-            [*JOB, "serve", str(os.getpid()), *imports],
+            [*JOB, "serve", str(os.getpid()), "check" if check_first else "any", *imports],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -103,6 +111,13 @@ def send(connection: Any, message: dict[str, Any]) -> None:
 def receive(connection: Any) -> dict[str, Any]:
     """The next message, or `EOFError` once the other end has gone."""
     return json.loads(connection.recv_bytes())
+
+
+def _ask_to_import(imports: list[str]) -> None:
+    connection = _connect()
+    if connection:
+        with connection, suppress(OSError):
+            send(connection, {"imports": imports})
 
 
 def _connect() -> Any:
