@@ -27,7 +27,7 @@ def test_shards_on_a_cluster_give_the_bytes_of_one_job_beside_a_file_that_hides_
     work(split, shards=3)
     (split / ".casebound/analyses/the boot/causal/draws-2.parquet").unlink()
     (split / "random.py").write_text("raise SystemExit('this is not the standard module')")
-    submit = script(tmp_path / "submit", 'sh "$1" >/dev/null 2>&1 &\necho $!')
+    submit = script(tmp_path / "submit", 'unset CASEBOUND_RUN\nsh "$1" >/dev/null 2>&1 &\necho $!')  # as qsub does
     executor = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "--jobs", 3]
     run(split, "--shards", 3, "--", *executor, "--seconds-between-status-checks", 1, "--until", "shard")
     assert history(split)[-1]["steps"] == {"the boot": ["shard-2 causal"]}

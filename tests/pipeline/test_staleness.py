@@ -44,7 +44,7 @@ analyses:
     ("old", "new", "steps"),
     [
         ("Smoking and asthma", "Tobacco", ["report", "manifest"]),
-        ("printed: 101", "printed: 102", ["claims", "tables", "report", "manifest"]),
+        ("printed: 101", "printed: 102", PUBLISHING[1:]),
         ("association}", "association, title: Crude}", PUBLISHING[1:]),
         ("prevalence: 0.1", "prevalence: [0.1, 0.2]", ["simulate risk", *PUBLISHING]),
         ("prevalence: 0.1", "prevalence: 0.1\nseed: 2", ["simulate risk", "simulate crude", *PUBLISHING]),

@@ -17,7 +17,7 @@ from casebound.study.load import load_study
 from casebound.study.model import Study
 
 Samples = Mapping[str, Sample | Skipped | Failed]
-_NOT_DRAWN = ("title", "description", "reference", "claims")
+_HEADING = ("title", "description", "reference")
 
 
 def inspect(path: Path, context: str, earlier: Inspection | None = None) -> Inspection:
@@ -51,8 +51,7 @@ def inspect(path: Path, context: str, earlier: Inspection | None = None) -> Insp
         analyses=analyses,
         warnings=warnings,
         has_explanations=any(each.name in explaining and not each.is_skipped for each in analyses),
-        settings=digest({key: settings[key] for key in settings if key not in _NOT_DRAWN}),
-        claims=digest(settings["claims"]),
+        settings=digest({key: settings[key] for key in settings if key not in _HEADING}),
         study=store.dumps(study),
     )
 

@@ -56,9 +56,7 @@ class Inspection:
     """About the data, in the words for someone who holds it."""
     has_explanations: bool
     settings: str
-    """A digest of the study without its heading and its claims."""
-    claims: str
-    """A digest of its claims."""
+    """A digest of the study without its title, description and reference."""
     study: str
     """The validated study, as `store.dumps` gives it. Jobs read this, so an edit during a run changes nothing."""
 

@@ -29,7 +29,7 @@ def launch(out: Path, given: Mapping[str, Any], cores: int | None, arguments: Se
     """
     layout = Layout(out.resolve())
     command = _command(layout, cores, arguments)
-    variables = {name: value for name, value in os.environ.items() if name != jobs.TOKEN}
+    variables = {name: value for name, value in os.environ.items() if name not in (jobs.TOKEN, jobs.PROPOSALS)}
     variables[REQUEST] = json.dumps({"origin": str(Path.cwd()), "given": given, "process": os.getpid()})
     variables |= {"PYTHONUTF8": "1", "PYTHONSAFEPATH": "1"}
     with console.reported():

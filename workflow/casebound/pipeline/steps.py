@@ -97,7 +97,6 @@ def _publishing_steps(layout: Layout, inspection: Inspection, analyses: Sequence
             [need.name for need in needs],
         )
 
-    with_claims = [inspection.settings, inspection.claims]
     whole_file = [layout.inside(Path(inspection.path)) or inspection.path, inspection.sha256, inspection.inputs]
     figures = step("figures", inspection.settings, analyses, folder / "figures")
     report = [layout.page(name), folder / "report.docx", folder / "catalogue.json"]
@@ -105,9 +104,9 @@ def _publishing_steps(layout: Layout, inspection: Inspection, analyses: Sequence
     if inspection.has_explanations:
         steps.append(step("explanations", None, analyses, folder / "explanations.csv"))
     steps += [
-        step("claims", with_claims, analyses, folder / "claims.csv"),
+        step("claims", inspection.settings, analyses, folder / "claims.csv"),
         figures,
-        step("tables", with_claims, analyses, folder / "tables"),
+        step("tables", inspection.settings, analyses, folder / "tables"),
         step("report", whole_file, [*analyses, figures], *report),
     ]
     return [*steps, step("manifest", whole_file, [*analyses, *steps], layout.manifest(name))]
