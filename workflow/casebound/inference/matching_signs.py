@@ -27,6 +27,7 @@ _FEW_VALUES = 12
 """A number with no more values than this is not cut into bands."""
 _WIDTHS = (1, 2, 3, 5, 10, 15, 20, 25, 50)
 _MOST_CROSSED = 4
+_WEIGHT_OF_A_PAIR = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class _Grouping:
         """Whether each group has its share of the controls, to the nearest person."""
         expected = self.cases * self.controls.sum() / self.cases.sum()
         return bool(self.cases.all() and np.abs(self.controls - expected).max() < 0.5)
+
+    @property
+    def least_chance(self) -> float:
+        """That of perfect balance."""
+        people = self.cases + self.controls
+        cases = people * self.cases.sum() / people.sum()
+        return chance_of_balance(cases, people - cases)
 
     def caution(self, kind: type[Balance]) -> Balance:
         return kind(self.columns, len(self.cases), self.width, self.is_exact)
@@ -58,10 +66,9 @@ def matching_sign(sample: Sample, settings: Matchable, sampling: Sampling, colum
     by_column = [found for found in _groupings(sample, columns) if found]
     if sampling.weighted:
         by_column = [found for found in by_column if not _is_undone(sample, sampling, found[0].columns)]
-    # Bonferroni's rule shares the false alarms among the columns, and each column's share among its groupings.
     tested = [
-        (chance_of_balance(one.cases, one.controls) * len(found) * len(by_column), one)
-        for found in by_column
+        (chance_of_balance(one.cases, one.controls) * len(found) / share, one)
+        for found, share in zip(by_column, _shares_of_the_alarms(by_column), strict=True)
         for one in found
     ]
     if not tested:
@@ -77,6 +84,17 @@ def matching_sign(sample: Sample, settings: Matchable, sampling: Sampling, colum
         return exact[0].caution(MayBeMatched)
     is_close = closest.width is None and chance_of_balance(closest.cases, closest.controls) < FALSE_ALARMS
     return closest.caution(MayBeMatched) if is_close else None
+
+
+def _shares_of_the_alarms(by_column: list[list[_Grouping]]) -> Array:
+    """Bonferroni's rule among the columns, in which a crossed pair counts for little.
+
+    A column whose groups are so few that even perfect balance is no rarity can raise no alarm, so it takes nothing
+    from the others (Tarone 1990).
+    """
+    weights = np.array([1.0 if len(found[0].columns) == 1 else _WEIGHT_OF_A_PAIR for found in by_column])
+    can_alarm = np.array([min(one.least_chance for one in found) < FALSE_ALARMS for found in by_column], bool)
+    return weights / np.maximum(weights[can_alarm].sum(), weights)
 
 
 def chance_of_balance(cases: Array, controls: Array) -> float:
