@@ -1,11 +1,12 @@
 """Studies made of blocks, so that the page is tested apart from the methods."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 
+from casebound.core.cautions import Caution
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Characteristic, Dropped, Summary
 from casebound.inference.findings import AnalysisResult, Findings
@@ -16,6 +17,7 @@ from casebound.report.blocks import (
     Figure,
     Forest,
     Line,
+    Measure,
     Panel,
     People,
     Points,
@@ -37,6 +39,21 @@ PROVENANCE = Provenance([("Random seed", "1")], [("asthma.csv", "The data", "ab"
 GRID = np.array([0.0, 0.05, 0.1, 0.15, 0.5, 0.9, 1.0])
 RISK = Estimate("risk_exposed", bound_low=0.06, bound_high=0.18, conf_low=0.05, conf_high=0.2, level=0.95)
 RATIO = Estimate("risk_ratio", estimate=1.5, conf_low=1.2, conf_high=1.9, level=0.95)
+
+
+@dataclass(frozen=True)
+class Warned(Caution):
+    sentence: str
+
+    def text(self):
+        return self.sentence
+
+    def private_text(self):
+        return f"{self.sentence} The cell says SECRET."
+
+
+def measures(row=RATIO):
+    return [Measure("Risk ratio", row, plotted=True)]
 
 
 def figure(text="Risk"):
@@ -97,10 +114,10 @@ def summary(status="real", **changes):
     return replace(plain, **changes)
 
 
-def analysis(blocks=None, data=None, warnings=(), **keys):
+def analysis(blocks=None, data=None, warnings=(), method="causal", **keys):
     """An analysis that carries its own section."""
-    findings = Findings([RISK, RATIO], facts={"section": blocks or section()}, cautions=list(warnings))
-    return AnalysisResult("", Analysis(method="risk", **keys), data or summary(), findings)
+    findings = Findings([RISK, RATIO], facts={"section": blocks or section()}, cautions=list(map(Warned, warnings)))
+    return AnalysisResult("", Analysis(method=method, **keys), data or summary(), findings)
 
 
 def study(title="Smoking and asthma", claims=(), skipped=None, **analyses):

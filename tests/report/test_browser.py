@@ -2,13 +2,27 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from casebound.report.exports.delimited import to_csv
 from casebound.report.page.index import IndexEntry, render_index
-from report.builders import AWKWARD, analysis, document, fits, full_section, html, study, summary
+from report.builders import (
+    AWKWARD,
+    GRID,
+    analysis,
+    control,
+    document,
+    fits,
+    full_section,
+    html,
+    section,
+    study,
+    summary,
+)
 
 
 def plain():
@@ -34,6 +48,19 @@ def test_the_keyboard_moves_the_range_and_the_bounds_and_sentence_follow(visit):
     assert sentence.inner_text() == before
 
 
+def test_one_control_moves_parallel_analyses_and_keeps_each_ones_own_peak(visit):
+    """The grids share all but one point, where the second curve reaches 0.4."""
+    grid = np.insert(GRID, 4, 0.3)
+    values = np.insert(GRID * (1 - GRID), 4, 0.4)
+    first = replace(control(), readings=control().readings[:1])
+    second = replace(first, grid=grid, readings=[replace(first.readings[0], low=values, high=values)])
+    analyses = {name: analysis(section(control=one), exposure=name) for name, one in (("ham", first), ("eggs", second))}
+    page = visit(html(study(**analyses)))
+    assert page.get_by_role("slider").count() == 2
+    page.get_by_label("Highest prevalence").press("End")
+    assert page.locator(".control td").all_inner_texts() == ["0 to 0.250", "0 to 0.400"]
+
+
 def test_the_ends_of_the_range_cannot_cross(visit):
     page = visit(html(plain()))
     page.get_by_label("Lowest prevalence").fill("4")
@@ -47,8 +74,8 @@ def test_the_page_is_complete_without_javascript(visit):
     assert page.get_by_role("img", name="Smoking rises with prevalence.").is_visible()
     assert page.get_by_role("slider").count() == 0
     with page.expect_download() as download:
-        page.get_by_label("Download Table 1 as CSV").click()
-    assert Path(download.value.path()).read_bytes() == to_csv(document(plain()).estimates[0])
+        page.get_by_label("Download Table 2 as CSV").click()
+    assert Path(download.value.path()).read_bytes() == to_csv(document(plain()).tables[1])
 
 
 def test_a_figure_downloads_as_svg(visit):

@@ -1,5 +1,7 @@
 """What the report says of each kind of result."""
 
+import re
+
 import pytest
 
 from casebound import analyse
@@ -29,14 +31,39 @@ def test_an_inconclusive_difference_is_two_rays_in_words_and_in_the_table():
     assert any("NNT" in cell and "∞" in cell and "NNH" in cell for row in made.tables[0].rows for cell in row)
 
 
-@pytest.mark.parametrize(("cells", "verdict"), [((60, 40, 30, 70), "is higher"), ((22, 28, 40, 60), "does not show")])
-def test_under_ignorance_the_odds_ratio_decides_which_risk_is_higher(cells, verdict):
-    assert verdict in finding("risk", table(*cells), prevalence="unknown")
+def test_under_ignorance_the_finding_opens_with_the_odds_ratio_and_bounds_the_risk_ratio_by_it():
+    text = finding("risk", table(60, 40, 30, 70), prevalence="unknown")
+    assert text.index("are 3.50 times") < text.index("between 1.00 and 3.50")
 
 
-def test_the_default_profile_is_named_as_the_controls():
+@pytest.mark.parametrize("method", ["association", "risk"])
+def test_an_odds_ratio_of_exactly_one_shows_no_association(method):
+    made = section(method, table(25, 75, 50, 150))
+    assert "association" not in f"{made.finding[0]} {made.premise}"
+
+
+def test_standardised_risks_are_those_if_everyone_were_exposed():
+    made = section("risk", covariates=["age"], at="population")
+    assert made.finding[0].startswith("If everyone were exposed") and "among exposed" not in " ".join(made.finding)
+    assert [panel.title for panel in made.figures[0].panels] == [f"If everyone were {it}exposed" for it in ("", "un")]
+
+
+def test_a_chance_is_never_called_a_risk_or_a_harm():
+    made = section("risk", words={"risk": "chance"}, covariates=["age"])
+    cells = [cell for row in made.tables[0].rows for cell in row]
+    told = " ".join([made.title, *made.finding, made.premise, *made.assumptions, made.methods, *cells])
+    assert "chance" in told and not re.search("risk|harm|NNH", told, re.IGNORECASE)
+
+
+def test_matched_controls_give_bounds_that_say_what_they_assume():
+    made = section("risk", matched_on=["region"], highest_risk=0.5)
+    assert "between" in made.finding[0] and "only bounds" in made.premise and made.control is None
+    assert any("above 50%" in line for line in made.assumptions)
+
+
+def test_the_default_profile_is_named_and_is_the_controls():
     text = finding("risk", covariates=["age"])
-    assert f"age {PEOPLE.query('case == 0')['age'].mean():.1f}" in text and "typical of the controls" in text
+    assert f"age {PEOPLE.query('case == 0')['age'].mean():.1f}" in text
 
 
 @pytest.mark.parametrize(
@@ -47,8 +74,8 @@ def test_a_threshold_is_judged_under_the_studys_own_prevalence(prevalence, verdi
 
 
 @pytest.mark.parametrize("method", ["association", "risk"])
-def test_every_level_and_both_ends_of_a_contrast_are_named(method):
-    assert all(level in finding(method, exposure=SMOKING) for level in ("heavy", "light", "never"))
+def test_the_level_that_is_told_and_both_ends_of_a_contrast_are_named(method):
+    assert re.search("“(heavy|light)”.*“never”", finding(method, exposure=SMOKING))
     assert all(end in finding(method, exposure={"column": "dose", "contrast": [0.5, 3]}) for end in ("0.5", "at 3"))
 
 

@@ -3,12 +3,14 @@ import re
 import subprocess
 import sys
 from dataclasses import asdict, replace
+from string import ascii_uppercase
 
 import numpy as np
 import pytest
 
 from casebound.data.sample import Characteristic
 from casebound.report.blocks import Figure, Line, Panel
+from casebound.report.exhibits import Place
 from casebound.report.page.index import IndexEntry, index_entry, render_index
 from casebound.study.analyses.base import Analysis
 from casebound.study.claims import Claim
@@ -25,9 +27,30 @@ def claim(printed, **keys):
 
 
 def test_the_report_opens_with_the_finding_and_ends_with_provenance():
-    page = html(study(claims=[claim("1.5")], main=analysis(full_section())))
-    expected = "findings assumptions figures estimates printed data methods strobe provenance"
+    page = html(study(claims=[claim("1.5")], main=analysis(full_section()), other=analysis()))
+    expected = "findings results others assumptions printed data methods provenance"
     assert re.findall(r'<section id="(\w+)"', page) == expected.split()
+
+
+def first_screen(result):
+    """The words before the main exhibit."""
+    return re.sub("<[^>]*>", " ", re.split("<figure|<table", html(result).partition("<body>")[2])[0])
+
+
+def test_the_first_screen_says_who_was_analysed_and_who_was_lost():
+    shown = first_screen(study(main=analysis(full_section())))
+    assert "100 cases and 200 controls" in shown and "Left out: 10 more" in shown
+
+
+def test_many_long_warnings_leave_the_first_screen_short_and_are_all_on_the_page():
+    warnings = [f"Warning {letter} matters. {'It goes on and on. ' * 12}" for letter in ascii_uppercase]
+    result = study(main=analysis(full_section(), warnings=[*warnings, *(f"More: {text}" for text in warnings * 3)]))
+    assert len(first_screen(result).split()) <= 300 and "Warning A matters." in first_screen(result)
+    assert all(warning in html(result) for warning in warnings)
+
+
+def test_a_page_has_only_the_shareable_words_of_a_warning():
+    assert "SECRET" not in html(study(a=analysis(warnings=["One."]), b=analysis(warnings=["Two."])))
 
 
 def test_absolute_risks_come_before_a_ratio():
@@ -46,8 +69,8 @@ def test_a_stand_in_never_leads_and_the_crude_result_says_that_it_is_not_the_ans
     result = study(a=analysis(section("Full", absolute=True), stand_in, covariates=["age"]), b=analysis())
     page = html(result)
     assert titles(result) == ["Risks", "Full"]
-    assert "The adjusted analysis needs data that is not here" in page and "Not a finding" in page
-    assert page.index("Run <code>casebound fetch</code>.") < page.index("The finding of")
+    assert page.index("Stand-in data") < page.index("Crude result") < page.index("The finding of Risks")
+    assert "Run <code>casebound fetch</code>." in page and "Not a finding" in page
 
 
 def test_a_stand_ins_checks_and_warnings_stay_under_its_mark():
@@ -82,28 +105,49 @@ def test_what_analyses_share_is_said_once():
     page = html(result)
     for once in ("fair sample", "A logit was fitted", "Few cases.", "was smoking", "was cirrhosis"):
         assert page.count(once) == 1, once
-    assert len(document(result).estimates) == 1
-    assert [figure.block.name for figure in document(result).figures] == ["overview", "risks"]
+    assert [exhibit.block.name for exhibit in document(result).exhibits if exhibit.parts] == ["risks", "estimates"]
 
 
-def test_a_forest_sets_the_analyses_side_by_side_and_leaves_out_a_stand_in():
-    analyses = {name: analysis(section(name)) for name in ("a", "b")}
-    (shown,) = document(study(**analyses, c=analysis(section("c"), summary("stand-in")))).figures
-    assert shown.block.panels[0].rows == [("a", builders.RATIO), ("b", builders.RATIO)]
+def test_analyses_of_one_method_share_a_table_and_a_forest_that_leave_out_a_stand_in():
+    analyses = {name: analysis(section(name, measures=builders.measures())) for name in ("a", "b")}
+    made = document(study(**analyses, c=analysis(section("c", measures=builders.measures()), summary("stand-in"))))
+    shared, forest = made.at(Place.COMPARISON)
+    assert shared.block.rows == (("a", "1.50 (1.20 to 1.90)"), ("b", "1.50 (1.20 to 1.90)"))
+    assert forest.block.panels[0].rows == [("a", builders.RATIO), ("b", builders.RATIO)]
 
 
-def test_a_kind_of_figure_that_was_already_shown_is_folded():
-    result = study(**{name: analysis(section(name, figures=[builders.figure(name)])) for name in ("a", "b")})
-    assert [(figure.scope, figure.folded) for figure in document(result).figures[1:]] == [("a", False), ("b", True)]
+def test_no_paragraph_is_said_again_with_other_numbers():
+    def part(name, risk):
+        finding = [f"{name} has a risk of {risk}.", f"That is one in {risk}.", f"Only {name} says this."]
+        return analysis(section(name, finding=finding, measures=builders.measures()))
+
+    page = html(study(a=part("A", "5"), b=part("B", "between 6 and 7")))
+    assert page.count("has a risk of") == page.count("That is one in") == 1 and "Only B says this." in page
 
 
-def test_tables_that_differ_only_in_their_cells_become_one_that_keeps_each_note_with_its_rows():
+def test_a_kind_of_figure_is_drawn_again_only_where_it_is_an_analysiss_main_one():
+    def figures(**keys):
+        blocks = {name: analysis(section(name, figures=[builders.figure(name)], **keys)) for name in ("a", "b")}
+        return [(figure.scope, figure.place) for figure in document(study(**blocks)).figures]
+
+    assert figures() == [("a", Place.MAIN)]
+    assert figures(main="risks") == [("a", Place.MAIN), ("b", Place.TOPIC)]
+
+
+def test_the_papers_own_figure_stands_beside_the_verdicts():
+    blocks = section(figures=[builders.figure()], tables=[table()], main="estimates", paper=["risks"])
+    assert document(study(claims=[claim("1.5")], main=analysis(blocks))).figures[0].place is Place.PAPER
+    assert document(study(main=analysis(blocks))).figures[0].place is Place.RESULTS
+
+
+def test_parallel_tables_become_one_that_keeps_each_note_with_its_rows():
     other = replace(table(), rows=[("Risk ratio", "2.00", "1.00 to 4.00")], notes=[*table().notes, "At age <50."])
-    result = study(a=analysis(section("A", tables=[table()])), b=analysis(section("B", tables=[other])))
-    (shown,) = document(result).estimates
-    assert [(row[0], row[2]) for row in shown.block.rows] == [("A", "1.50"), ("B", "2.00")]
-    assert shown.block.notes == ("A note on Risk ratio.", "B: At age <50.")
-    assert "<br>B: At age &lt;50." in html(result)
+    ham = analysis(section(tables=[table()]), exposure="ham")
+    result = study(a=ham, b=analysis(section(tables=[other]), exposure="eggs"))
+    (shown,) = (one.block for one in document(result).tables if one.block.name == "estimates")
+    assert [(row[0], row[2]) for row in shown.rows] == [("Ham", "1.50"), ("Eggs", "2.00")]
+    assert shown.notes == ("A note on Risk ratio.", "Eggs: At age <50.")
+    assert "Eggs: At age &lt;50." in html(result)
 
 
 def test_a_table_of_real_and_stand_in_rows_says_which_are_which():
@@ -119,13 +163,13 @@ def test_the_opening_ends_with_what_it_rests_on():
 
 def test_an_assumption_of_one_analysis_stands_under_its_title():
     page = html(study(a=analysis(), b=analysis(section("Bounds", assumptions=["Nobody is helped."]))))
-    assert re.search(r'"scope">Bounds</p>\s*<ul>\s*<li>Nobody is helped', page)
+    assert re.search(r"<summary>Bounds</summary>\s*<ul>\s*<li>Nobody is helped", page)
 
 
 def test_equal_tables_from_different_kinds_of_data_stay_apart():
     blocks = section(tables=[table()])
-    tables = document(study(a=analysis(blocks), b=analysis(blocks, summary("simulated")))).estimates
-    assert [bool(exhibit.caution) for exhibit in tables] == [False, True]
+    tables = document(study(a=analysis(blocks), b=analysis(blocks, summary("simulated")))).tables
+    assert [bool(exhibit.caution) for exhibit in tables if exhibit.parts] == [False, True]
 
 
 def test_the_flow_adds_up_from_the_file_to_the_analysis():

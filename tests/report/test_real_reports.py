@@ -9,6 +9,7 @@ import pytest
 import casebound
 from casebound.report.blocks import Provenance
 from casebound.report.document import compose
+from casebound.report.exhibits import Place
 from casebound.report.exports.latex import to_latex
 from casebound.report.page.html import to_html
 from casebound.study.analyses import METHODS
@@ -28,6 +29,12 @@ PROSE = """() => {
     const labels = [...document.querySelectorAll("svg")].map(svg => svg.getAttribute("aria-label"));
     return [document.body.innerText, ...labels].join(" ");
 }"""
+WORDS_BEFORE_AN_EXHIBIT = """() => {
+    const range = document.createRange();
+    range.setStart(document.body, 0);
+    range.setEndBefore(document.querySelector("figure, table"));
+    return range.toString().trim().split(/\\s+/).length;
+}"""
 BROKEN_NUMBER = re.compile(r"\b(?:nan|NaN|inf|None|undefined)\b(?! [a-z])|(?<!\w)[−-]0(?:\.0+)?(?![.,]?\d)|\de[+-]\d")
 RAW_NAME = re.compile(r"\b[a-z]\w*_\w+\b(?!\.csv)")
 
@@ -45,21 +52,23 @@ def test_a_report_is_small_legible_and_clean_on_a_phone_and_on_a_desk(visit, nam
     text = page_of(name)
     assert len(text.encode()) < 2_000_000
     page = visit(text, width=375)
+    assert page.evaluate(WORDS_BEFORE_AN_EXHIBIT) <= 300
     for width in (375, 1100):
         page.set_viewport_size({"width": width, "height": 800})
         assert fits(page)
         assert page.evaluate(SMALLEST_TEXT) >= 11
         assert not page.evaluate(COLLIDING_TEXT)
     for control in page.locator(".control").all():
-        sentence, (lowest, highest) = control.locator(".sentence"), control.locator("input").all()
-        own = sentence.inner_text()
+        shown = control.locator(".sentence, table")
+        lowest, highest = control.locator("input").all()
+        own = shown.inner_text()
         lowest.press("Home")
         highest.press("End")
-        widest = sentence.inner_text()
+        widest = shown.inner_text()
         highest.press("Home")
-        assert sentence.inner_text() != widest and not BROKEN_NUMBER.findall(widest + control.inner_text())
+        assert shown.inner_text() != widest and not BROKEN_NUMBER.findall(widest + control.inner_text())
         control.locator("button").press("Enter")
-        assert sentence.inner_text() == own
+        assert shown.inner_text() == own
     prose = page.evaluate(PROSE)
     assert not BROKEN_NUMBER.findall(prose)
     assert not RAW_NAME.findall(prose)
@@ -77,8 +86,21 @@ def test_a_report_says_the_same_without_javascript(visit, name):
 
 def test_a_users_words_stay_text_in_every_methods_finding(visit):
     page = visit(page_of("harmful"))
-    findings = page.locator(".finding").all_text_contents()
-    assert len(findings) == 6 and all(HOSTILE in finding for finding in findings)
+    assert HOSTILE in page.locator(".headline").inner_text()
+    assert sum(HOSTILE in finding for finding in page.locator(".other .finding").all_text_contents()) >= 4
+
+
+def test_tumbarellos_four_factors_share_one_figure_and_one_control_and_the_papers_table_is_rebuilt():
+    made = report_of("tumbarello")
+    assert len(made.figures) == page_of("tumbarello").count('class="control"') == 1
+    (rebuilt,) = made.at(Place.PAPER)
+    assert [row[0] for row in rebuilt.block.rows] == [
+        "Intravenous drug use",
+        "Smoking",
+        "Earlier pneumonia",
+        "Cirrhosis",
+    ]
+    assert rebuilt.block.rows[1][1] == "1.81 to 3.64* (1.81 to 3.64)"
 
 
 @pytest.mark.parametrize(
@@ -86,7 +108,7 @@ def test_a_users_words_stay_text_in_every_methods_finding(visit):
     [
         ("harmful", "number needed to harm", "number needed to treat|fewer|does not show"),
         ("protective", "number needed to treat", "number needed to harm|more case|does not show"),
-        ("inconclusive", "does not show", "That is one"),
+        ("inconclusive", "compatible with", "does not show|no clear|shows an association"),
     ],
 )
 def test_the_wording_follows_the_direction_of_the_result(name, said, unsaid):
@@ -100,7 +122,8 @@ def test_bounds_that_the_data_refutes_are_kept_out_of_the_overview():
     assumed = {"first": "monotone-protective", "refuted": "monotone", "last": "ignorable"}
     analyses = {name: {"method": "causal", "assume": assume, "title": name} for name, assume in assumed.items()}
     keys = {"covariates": [], "replicates": 100, "analyses": analyses}
-    shown = compose(casebound.analyse(users_study("Protective") | keys, people(1 / 3))).figures[0]
+    figures = compose(casebound.analyse(users_study("Protective") | keys, people(1 / 3))).figures
+    shown = next(figure for figure in figures if figure.block.name == "overview")
     assert [title for title, _ in shown.block.panels[0].rows] == ["first", "last"]
 
 

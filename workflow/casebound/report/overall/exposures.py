@@ -175,7 +175,7 @@ def _rows(exposure: _Exposure, headings: list[str], counted: bool, causes: list[
     levels = exposure.levels
     exposed, unexposed = group_names(exposure.settings, exposure.summary)
     names = {"exposed": exposed, "unexposed": unexposed}
-    reference, *others = list(counts) or ["unexposed", "exposed"]
+    reference, *others = list(counts) if len(counts) > 1 else ["unexposed", "exposed"]
     marks = "".join(f" [{causes.index(failure.cause) + 1}]" for failure in exposure.failures[:1])
 
     def row(label: str, level: str | None, cells: dict[str, str]) -> list[str]:
@@ -190,11 +190,17 @@ def _rows(exposure: _Exposure, headings: list[str], counted: bool, causes: list[
         tested = [measure.p_value for measure in own if measure.p_value is not None]
         if tested:
             cells["P"] = numbers.p_value(tested[0].estimate)
-        if marks:
-            blank = next((heading for heading in headings if cells[heading] == EMPTY), None)
-            cells[blank or "P"] = f"Not estimated{marks}" if blank else cells.get("P", "")
         value = level or others[-1]
-        rows.append(row(names.get(value, capital(value)), value, cells))
+        label = names.get(value, capital(value))
+        blanks = [heading for heading in headings if cells[heading] == EMPTY]
+        if marks and blanks:
+            cells[blanks[0]] = f"Not estimated{marks}"
+        elif marks:
+            label += marks
+        rows.append(row(label, value, cells))
+    if counted and not counts and exposure.summary and exposure.summary.cases:  # a continuous exposure
+        counts["all"] = [numbers.count(size) for size in _size(exposure.summary)]
+        rows.append(row("At any value", "all", {}))
 
     for measure in exposure.at(None):
         if measures.is_test(measure):

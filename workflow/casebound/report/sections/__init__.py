@@ -12,8 +12,11 @@ from casebound.results import StudyResult
 def section_of(result: AnalysisResult, study: StudyResult) -> Section:
     """What `section` says in the module of the method's name, with what the shared keys add to it."""
     if result.findings.bias:
-        uncorrected = section_of(_uncorrected(result), study)
+        uncorrected = section_of(replace(result, findings=result.findings.bias.uncorrected), study)
         return import_module(f"{__name__}.bias").corrected_section(uncorrected, result)
+    if result.findings.imputation:
+        complete = section_of(replace(result, findings=result.findings.imputation.complete_cases), study)
+        return import_module(f"{__name__}.imputation").imputed_section(complete, result)
     section = import_module(f"{__name__}.{result.settings.method}").section(result, study)
     for addition in additions_to(result, study):
         section = _joined(section, addition)
@@ -22,13 +25,17 @@ def section_of(result: AnalysisResult, study: StudyResult) -> Section:
 
 def added_figures(result: AnalysisResult, study: StudyResult) -> list[Figure]:
     """The figures that the analysis has through its shared keys alone."""
-    return [figure for addition in additions_to(_uncorrected(result), study) for figure in addition.figures]
+    return [figure for addition in additions_to(_as_observed(result), study) for figure in addition.figures]
 
 
-def _uncorrected(result: AnalysisResult) -> AnalysisResult:
-    """The analysis as it was before any correction for bias."""
-    bias = result.findings.bias
-    return replace(result, findings=bias.uncorrected) if bias else result
+def _as_observed(result: AnalysisResult) -> AnalysisResult:
+    """The analysis of the complete rows, before any correction for bias."""
+    findings = result.findings
+    if findings.bias:
+        findings = findings.bias.uncorrected
+    if findings.imputation:
+        findings = findings.imputation.complete_cases
+    return replace(result, findings=findings)
 
 
 def _joined(section: Section, addition: Addition) -> Section:

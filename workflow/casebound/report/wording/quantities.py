@@ -54,6 +54,7 @@ _LABELS = {
     "etiologic_fraction": "attributable (etiologic) fraction in the population",
     "preventive_fraction": "prevented fraction in the population",
 }
+_VERSIONS = {"_uncorrected": "uncorrected", "_complete_cases": "in the complete rows"}
 _PERCENT = {"risk", "risk_exposed", "risk_unexposed", "risk_overall", "prevalence"}
 _NEEDED_NOTES = {
     "NNH": "NNH, the number needed to harm, is how many must be exposed for one more case.",
@@ -70,8 +71,9 @@ GENERAL_NOTES = {_SET_NOTE, _SAMPLED_SET_NOTE, _INFINITE_NOTE, *_NEEDED_NOTES.va
 
 def label(quantity: str, words: Vocabulary) -> str:
     """A quantity's name for a table's row, with its unit where `format_of` prints none."""
-    if quantity.endswith("_uncorrected"):
-        return f"{label(quantity.removesuffix('_uncorrected'), words)}, uncorrected"
+    for suffix, meaning in _VERSIONS.items():
+        if quantity.endswith(suffix):
+            return f"{label(quantity.removesuffix(suffix), words)}, {meaning}"
     if quantity not in _LABELS:
         return capital(spaced(quantity))
     if quantity == "nnt" and words.risk != "risk":
@@ -82,7 +84,8 @@ def label(quantity: str, words: Vocabulary) -> str:
 
 def format_of(quantity: str) -> Format:
     """Risks and fractions in per cent, risk differences in percentage points, and the rest as they are."""
-    quantity = quantity.removesuffix("_uncorrected")
+    for suffix in _VERSIONS:
+        quantity = quantity.removesuffix(suffix)
     if "p_value" in quantity:
         return numbers.p_value
     if quantity in _PERCENT or quantity.endswith(("_fraction", "_fraction_exposed")) or "_prevalence_" in quantity:
