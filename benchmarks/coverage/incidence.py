@@ -49,7 +49,8 @@ class Scenario:
         rising = np.linspace(1, 3, self.bands)
         unexposed = -np.log1p(-self.risk) * rising / (WIDTH * rising.sum())
         unexposed[-1] *= 2 if self.open_band else 1
-        return np.array([np.geomspace(*np.broadcast_to(self.ratio, 2), self.bands) * unexposed, unexposed])
+        first, last = np.broadcast_to(self.ratio, 2).tolist()
+        return np.array([np.geomspace(first, last, self.bands) * unexposed, unexposed])
 
     @property
     def span(self) -> str | None:

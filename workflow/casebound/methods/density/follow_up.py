@@ -101,7 +101,7 @@ class FollowUp:
     @cached_property
     def _jumps_at_nodes(self) -> Array:
         """The jumps at each of the common fractions `NODES`. No rows unless some draws take a stray fraction."""
-        nodes = NODES if len(self.inference.stray) else []
+        nodes = NODES if len(self.inference.stray) else NODES[:0]
         jumps = [self.events.jumps(self.sets.at_risk(fraction)).value for fraction in nodes]
         return np.reshape(jumps, (len(nodes), len(self.events.time)))
 
