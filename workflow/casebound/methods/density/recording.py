@@ -89,7 +89,7 @@ def _matters(times: Array, step: float, schedule: Schedule) -> bool:
     for start, end in schedule.to_horizons:
         share_of_span = step / (end - start)
         at_the_end = np.sum((times > tidy(end - step)) & (times <= tidy(end + step))) / 2
-        share_of_cases = at_the_end / max(np.count_nonzero((times >= start) & (times <= end)), 1)
+        share_of_cases = at_the_end / max(len(times[(times >= start) & (times <= end)]), 1)
         if share_of_span > _MATERIAL or (share_of_span > _MATERIAL / 2 and share_of_cases > _MATERIAL):
             return True
     return False
