@@ -172,4 +172,4 @@ def _method_warnings(analysis: AnalysisResult) -> list[str]:
 
 
 def _shareable(cautions: Sequence[Caution]) -> list[str]:
-    return [caution if isinstance(caution, str) else caution.text() for caution in cautions]
+    return [caution.text() for caution in cautions]

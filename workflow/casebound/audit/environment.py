@@ -33,7 +33,7 @@ def code_files() -> dict[str, Path]:
 def source_files(folder: Path) -> dict[str, Path]:
     """The files under a folder, by their paths from it, without what Python and editors leave there."""
     files = {}
-    for path in folder.rglob("*.*"):
+    for path in folder.rglob("*"):
         parts = path.relative_to(folder).parts
         is_left_over = path.name.endswith("~") or any(part.startswith((".", "__pycache__")) for part in parts)
         if not is_left_over and path.is_file():
