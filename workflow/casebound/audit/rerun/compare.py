@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, zip_longest
 from xml.etree.ElementTree import ParseError
 
 from casebound.audit import environment
@@ -72,7 +72,7 @@ class Comparison:
     ) -> Iterator[Finding]:
         """Compare a report, a formatted table or a figure. `after` is empty if the rerun has no file of that name."""
         suffix = posixpath.splitext(path)[1]
-        if after and self._comparable(suffix, before) == self._comparable(suffix, after):
+        if after and self._is_same(suffix, before, after):
             return
         if suffix not in READABLE:
             yield Finding("unchecked", path, "its bytes are not the rerun's, and its content cannot be compared")
@@ -95,7 +95,7 @@ class Comparison:
             before = _content(self.stored, path)
             after = _content(self.again, path)
             try:
-                is_same = before == after or self._comparable(suffix, before) == self._comparable(suffix, after)
+                is_same = self._is_same(suffix, before, after)
             except _NO_DOCUMENT:
                 is_same = False
             if not is_same:
@@ -153,11 +153,17 @@ class Comparison:
             texts |= {f"{name} {version}" for name, version in versions.items() if version and name in known}
             texts |= {text for text in (software["code_sha256"], manifest["study"]["sha256"]) if len(text) == 64}
         longest_first = sorted(texts, key=len, reverse=True)
-        return re.compile("|".join(map(re.escape, longest_first)).encode(errors="replace"), re.IGNORECASE)
+        choices = "|".join(map(re.escape, longest_first))
+        return re.compile(rf"\b(?:{choices})".encode(errors="replace"), re.IGNORECASE)
 
-    def _comparable(self, suffix: str, content: bytes) -> list[bytes]:
-        parts = parts_of(suffix, content)
-        return [self._varying.sub(b"*", part) for part in parts] if suffix in READABLE else parts
+    def _is_same(self, suffix: str, before: bytes, after: bytes) -> bool:
+        """Whether two files differ in nothing but compression and `_varying` text."""
+        if before == after or suffix not in READABLE:
+            return before == after
+        return all(
+            stored == fresh or self._varying.sub(b"*", stored) == self._varying.sub(b"*", fresh)
+            for stored, fresh in zip_longest(parts_of(suffix, before), parts_of(suffix, after), fillvalue=b"")
+        )
 
     def _passages(self, suffix: str, content: bytes) -> list[Passage]:
         found = passages(suffix, content)
