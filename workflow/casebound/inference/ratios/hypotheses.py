@@ -48,8 +48,14 @@ class Test:
     def rows(self, pattern: str = "{}", stratum: str | None = None) -> list[Estimate]:
         """The statistic and the P value. `pattern` makes their quantities' names: "{}_trend" gives `p_value_trend`."""
         p_row = self.p_row(pattern.format("p_value"), stratum)
-        chi_square = self.statistic.chi_square
-        return [Estimate(pattern.format("chi_square"), stratum, estimate=chi_square, note=p_row.note), p_row]
+        chi_square = Estimate(
+            pattern.format("chi_square"),
+            stratum,
+            estimate=self.statistic.chi_square,
+            degrees=self.statistic.degrees,
+            note=p_row.note,
+        )
+        return [chi_square, p_row]
 
 
 def wald_test(fit: Fit, contrasts: Array) -> Test:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from casebound.core.cautions.association import NotEstimated, RiskSetsIgnored
 from casebound.data.sample import Sample
+from casebound.inference.e_value import e_value_rows
 from casebound.inference.findings import Findings
 from casebound.inference.odds_ratio import reported_cautions, reported_row
 from casebound.inference.ratios.crude import crude_rows, fit_crude
@@ -11,7 +12,6 @@ from casebound.inference.regression import check_groups
 from casebound.inference.run import Run
 from casebound.methods.association import adjusted, fallback, tabular
 from casebound.methods.association.attributable import fraction_row
-from casebound.methods.association.e_value import e_value_rows
 from casebound.methods.association.facts import Estimator, Facts
 from casebound.methods.association.fitted import Fitted, failure_of
 from casebound.methods.association.models import Models

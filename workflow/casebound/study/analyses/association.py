@@ -15,7 +15,7 @@ class Settings(Logistic):
 
     fit_keys: ClassVar[frozenset[str]] = Logistic.fit_keys | {"matched_on", "fallback"}
     honours: ClassVar[frozenset[str]] = frozenset(
-        {"weights", "cluster", "subcohort", "modifier", "order", "spline", *BIASES}
+        {"weights", "cluster", "subcohort", "modifier", "order", "spline", "impute", *BIASES}
     )
 
     method: Literal["association"] = "association"
