@@ -10,7 +10,7 @@ from casebound.core.home import ROOT, bundled_studies
 from casebound.core.layout import Layout
 from casebound.data.prepare import prepare
 from casebound.data.sample import Sample
-from casebound.pipeline import check, engine, jobs, opening, ownership
+from casebound.pipeline import check, engine, jobs, opening, ownership, store
 from casebound.study.analyses.base import Analysis
 from casebound.study.load import load_study
 from support.projects import (
@@ -195,6 +195,11 @@ def test_a_fit_reads_no_setting_whose_change_would_leave_it_standing(name, monke
     for analysis, sample in samples.items():
         settings = study.analyses[analysis]
         read.clear()
-        engine.fit(analysis, settings, sample)
+        fitted = engine.fit(analysis, settings, sample)
         keys = read & set(type(settings).model_fields)
-        assert "method" in keys <= {*settings.prepare_slice(), *settings.fit_slice()}, analysis
+        assert "method" in keys <= {*settings.prepare_slice(), *settings.fit_slice(), "prevalence"}, analysis
+        # A fit may ask what kind of prevalence there is. Two with the same slice must then give the same fit.
+        for prevalence in (0.37, [0.2, 0.3]) if "prevalence" in keys else ():
+            other = settings.model_copy(update={"prevalence": type(settings.prevalence).model_validate(prevalence)})
+            if other.fit_slice() == settings.fit_slice():
+                assert store.fingerprint(engine.fit(analysis, other, sample)) == store.fingerprint(fitted), analysis
