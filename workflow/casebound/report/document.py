@@ -86,7 +86,9 @@ def compose(result: StudyResult) -> Document:
 
     exhibits = _numbered([*table_1, *found, *rest])
     claimed = {claim.analysis for claim in result.study.claims}
-    in_a_table = {part for one in (*tabulated, *variants) for part in one.parts}
+    in_a_table = {part for table in tabulated for part in table.parts} | {
+        part for one in variants for part in one.parts
+    }
     return Document(
         result=result,
         topics=topics,

@@ -32,7 +32,7 @@ def alerts_of(document: Document) -> Alerts:
 
     whole = [Shared(group.scope, [text]) for group in opening.warnings for text in group.texts]
     whole += [Shared(group.scope, [" ".join(group.texts)]) for group in opening.not_run]
-    brief = []
+    brief: list[Shared] = []
     for alert in whole:
         first = _shortened(alert)
         if brief and _size(first) > room:
