@@ -47,10 +47,10 @@ def users_study(title):
         "analyses": {
             "by_region": {"method": "association", "covariates": [], "strata": "home_region"},
             "logit_model": {"method": "association"},
-            "risk_model": {"method": "risk", "prevalence": [0.02, 0.08], "draws": 2000},
+            "risk_model": {"method": "risk", "matched_on": [], "prevalence": [0.02, 0.08], "draws": 2000},
             "new_cases": {"method": "incidence", "covariates": [], "strata": "home_region"},
             "risk_sets": {"method": "density", "time": "event_day", "at_risk": "still_at_risk", **sets},
-            "causal_bounds": {"method": "causal", "prevalence": [0.02, 0.08], "replicates": 200},
+            "causal_bounds": {"method": "causal", "matched_on": [], "prevalence": [0.02, 0.08], "replicates": 200},
         },
     }
 

@@ -121,7 +121,7 @@ def test_the_wording_follows_the_direction_of_the_result(name, said, unsaid):
 def test_bounds_that_the_data_refutes_are_kept_out_of_the_overview():
     assumed = {"first": "monotone-protective", "refuted": "monotone", "last": "ignorable"}
     analyses = {name: {"method": "causal", "assume": assume, "title": name} for name, assume in assumed.items()}
-    keys = {"covariates": [], "replicates": 100, "analyses": analyses}
+    keys = {"covariates": [], "matched_on": [], "replicates": 100, "analyses": analyses}
     figures = compose(casebound.analyse(users_study("Protective") | keys, people(1 / 3))).figures
     shown = next(figure for figure in figures if figure.block.name == "overview")
     assert [title for title, _ in shown.block.panels[0].rows] == ["first", "last"]

@@ -22,6 +22,7 @@ def numeric(table: Table) -> list[bool]:
 
 
 def is_numeric(cell: str) -> bool:
+    """Whether a cell holds only numbers, ranges and their signs."""
     return bool(_NUMBERS.fullmatch(cell))
 
 

@@ -48,7 +48,7 @@ def to_latex(exhibit: Exhibit[Table]) -> str:
     skipped = 1 if runs else 0
     header = table.header[skipped:]
     rows = [row[skipped:] for row in table.rows]
-    body = [] if runs else [*map(_row, rows)]
+    body = [] if runs else [_row(row) for row in rows]
     for title, members in runs:
         body += [r"\addlinespace", _across(len(header), f"\\textbf{{{escape(title)}}}") + "*", *map(_row, members)]
     head = [r"\toprule", _row(header), r"\midrule"]

@@ -12,9 +12,12 @@ from casebound.report.figures.people import draw_people, people_summary
 from casebound.report.figures.shapes import Area, Drawing, box
 from casebound.report.wording.words import capital
 
-WIDE, NARROW = 720, 343
-"""A printed page's text, and a phone's."""
-_MARGIN, _GUTTER = 2, 22
+WIDE = 720
+"""A printed page's text."""
+NARROW = 343
+"""A phone's."""
+_MARGIN = 2
+_GUTTER = 22
 
 
 def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
@@ -26,7 +29,8 @@ def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
     forests = all(isinstance(panel, Forest) for panel in figure.panels)
     abreast = 2 if width >= WIDE and len(figure.panels) > 1 and not forests else 1
     each = (inner - _GUTTER * (abreast - 1)) / abreast
-    legend, drawing = Legend(figure), Drawing(width, _MARGIN)
+    legend = Legend(figure)
+    drawing = Drawing(width, _MARGIN)
     if caution:
         text = paragraph(caution, inner - 16, style.CAUTION)
         drawing.shapes.append(Area(box(0, 0, width, text.height + 10), style.CAUTION_GROUND))
@@ -42,7 +46,8 @@ def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
             left = _MARGIN + column * (each + _GUTTER)
             drawing.place(heading, left, top)
             drawing.place(_body(panel, legend, each), left, below)
-    if (key := legend.draw(inner)).shapes:
+    key = legend.draw(inner)
+    if key.shapes:
         drawing.place(key, _MARGIN, drawing.height + 14)
     drawing.height = round(drawing.height + 2 * _MARGIN)
     return drawing
@@ -50,7 +55,8 @@ def lay_out(figure: Figure, width: int, caution: str = "") -> Drawing:
 
 def _heading(panel: Panel | Forest | People, letter: str, width: float) -> Drawing:
     """The title, and under it what the upright axis shows: level text is easier to read than text on its side."""
-    title, subtitles = panel.title, []
+    title = panel.title
+    subtitles = []
     if isinstance(panel, Panel):
         subtitles = [axis_label(panel.y_label, panel.log_y, panel.in_points)]
     elif isinstance(panel, People):

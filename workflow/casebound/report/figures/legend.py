@@ -15,7 +15,8 @@ from casebound.report.wording.words import capital
 
 Mark = Line | Band | Points
 _SWATCH = Frame(0, 3, 24, 13)
-_INDENT, _GAP = 31, 14
+_INDENT = 31
+_GAP = 14
 _BAND_LABELS = {"identified": "Identified range", "sampling": "Confidence band"}
 
 
@@ -30,11 +31,14 @@ class Legend:
         return style.look(mark.role, list(dict.fromkeys(labels)).index(mark.label) if mark.label else 0)
 
     def draw(self, width: float) -> Drawing:
-        drawing, left, top = Drawing(width), 0.0, 0.0
+        """The entries, in as many lines as the width needs."""
+        drawing = Drawing(width)
+        left = top = 0.0
         for label, swatch in self._entries().items():
             needed = min(_INDENT + width_of(capital(label)), width)
             if left + needed > width:
-                left, top = 0.0, drawing.height + 3
+                left = 0.0
+                top = drawing.height + 3
             drawing.place(Drawing(_INDENT, style.LEADING, swatch), left, top)
             drawing.place(paragraph(capital(label), width - left - _INDENT), left + _INDENT, top)
             left += needed + _GAP
@@ -48,7 +52,8 @@ class Legend:
         }
         bands = [mark for mark in self._marks if isinstance(mark, Band)]
         for kind, label in _BAND_LABELS.items():
-            if (same := [band for band in bands if band.kind == kind]) and not any(band.label for band in same):
+            same = [band for band in bands if band.kind == kind]
+            if same and not any(band.label for band in same):
                 swatches.setdefault(label, self._swatch(same))
         return swatches | dict(_furniture(self._panels))
 
@@ -66,7 +71,9 @@ class Legend:
 
 def depth(mark: Mark) -> int:
     """Confidence bands lie lowest, then identified bands, lines and points."""
-    return int(mark.kind == "identified") if isinstance(mark, Band) else 2 if isinstance(mark, Line) else 3
+    if isinstance(mark, Band):
+        return int(mark.kind == "identified")
+    return 2 if isinstance(mark, Line) else 3
 
 
 def assumed(frame: Frame, low: float, high: float) -> list[Shape]:
@@ -77,6 +84,7 @@ def assumed(frame: Frame, low: float, high: float) -> list[Shape]:
 
 
 def identified_bar(left: float, right: float, y: float, colour: str) -> list[Shape]:
+    """The solid bar of an identified range, wide enough to see."""
     spare = max(3 - (right - left), 0) / 2
     return [Area(box(left - spare, y - 5, right + spare, y + 5), colour)]
 
@@ -113,11 +121,13 @@ def _furniture(panels: Sequence[Panel | Forest | People]) -> Iterator[tuple[str,
 
 
 def _forest_entries(forest: Forest) -> Iterator[tuple[str, list[Shape]]]:
-    rows, look = [row for _, row in forest.rows], style.look("effect")
+    rows = [row for _, row in forest.rows]
+    look = style.look("effect")
     if any(row.estimate is not None for row in rows):
         yield "Estimate", marks.dots([(12, 8)], look)
     if any(row.estimate is None and row.bound_low is not None for row in rows):
         yield _BAND_LABELS["identified"], identified_bar(0, 24, 8, look.colour)
-    if levels := {row.level for row in rows if row.conf_low is not None or row.conf_high is not None}:
-        level = f"{numbers.share(only)} " if len(levels) == 1 and (only := levels.pop()) else ""
+    levels = [row.level for row in rows if row.conf_low is not None or row.conf_high is not None]
+    if levels:
+        level = f"{numbers.share(levels[0])} " if levels[0] and len(set(levels)) == 1 else ""
         yield f"{level}confidence limits", marks.whisker((0, 8), (24, 8), style.INK)

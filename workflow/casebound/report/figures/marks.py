@@ -23,12 +23,14 @@ class Frame:
     bottom: float
 
     def points(self, x: Sequence[float] | Array, y: Sequence[float] | Array) -> list[Point]:
+        """Shares as pixels. Those outside the frame are put on its edge."""
         across = self.left + np.clip(x, 0, 1) * (self.right - self.left)
         down = self.bottom - np.clip(y, 0, 1) * (self.bottom - self.top)
         return list(zip(across.tolist(), down.tolist(), strict=True))
 
 
 def line(frame: Frame, x: Array, y: Array, look: Look, steps: bool = False) -> list[Shape]:
+    """A curve, broken wherever it leaves the frame."""
     return [Stroke(run, look.colour, 2, look.dashes) for run in _visible(frame, *_path(x, y, steps))]
 
 
@@ -36,7 +38,8 @@ def band(frame: Frame, x: Array, low: Array, high: Array, look: Look, kind: str,
     """An identified band is strong, with firm edges. A confidence band is pale, with dotted ones."""
     identified = kind == "identified"
     opacity = style.IDENTIFIED_OPACITY if identified else style.SAMPLING_OPACITY
-    width, dashes = (1.5, look.dashes) if identified else (1.0, style.DOTTED)
+    width = 1.5 if identified else 1.0
+    dashes = look.dashes if identified else style.DOTTED
     shapes: list[Shape] = []
     for run in _runs(~np.isnan(x + low + high)):
         lower, upper = (_path(x[run], edge[run], steps) for edge in (low, high))
@@ -47,6 +50,7 @@ def band(frame: Frame, x: Array, low: Array, high: Array, look: Look, kind: str,
 
 
 def dots(points: Sequence[Point], look: Look, size: float = 8) -> list[Shape]:
+    """Round or square markers, solid or hollow."""
     outer = Dots(points, look.colour, size - look.square, look.square)
     return [outer, Dots(points, style.WHITE, outer.size - 3.2, look.square)] if look.hollow else [outer]
 
@@ -66,7 +70,8 @@ def _path(x: Array, y: Array, steps: bool) -> tuple[Array, Array]:
     """The corners of a curve, with one more wherever it crosses the top or the bottom of the frame."""
     x, y = _thinned(x, y)
     if steps:
-        x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
+        x = np.repeat(x, 2)[1:]
+        y = np.repeat(y, 2)[:-1]
     for edge in (0.0, 1.0):
         before = np.flatnonzero((y[:-1] - edge) * (y[1:] - edge) < 0)
         part = (edge - y[before]) / (y[before + 1] - y[before])

@@ -17,6 +17,7 @@ from casebound.report.figures.style import Look
 
 
 def draw_panel(panel: Panel, legend: Legend, width: float) -> Drawing:
+    """The grid, the marks from the lowest layer up, and the level axis."""
     up = _y_scale(panel)
     y_ticks = (replace(up, unit="") if panel.in_points else up).ticks(6)
     left = max([24.0, *(width_of(label) for _, label in y_ticks)]) + 8
@@ -56,12 +57,14 @@ def x_axis(frame: Frame, ticks: Sequence[tuple[float, str]], label: str, log: bo
         lines = paragraph(text, room - 2, style.MUTED, anchor="middle")
         half = min(width_of(text), room) / 2
         drawing.place(lines, min(max(x, half), width - half) - lines.width / 2, 6)
-    room = 2 * min(centre := frame.left + length / 2, width - centre)
+    centre = frame.left + length / 2
+    room = 2 * min(centre, width - centre)
     drawing.place(paragraph(axis_label(label, log), room, anchor="middle"), centre - room / 2, drawing.height + 4)
     return drawing
 
 
 def axis_label(label: str, log: bool, in_points: bool = False) -> str:
+    """The label, with its unit or its scale unless it says so already."""
     if in_points and "percentage points" not in label:
         return f"{label}, percentage points"
     return f"{label} (log scale)" if log and "log" not in label.casefold() else label
@@ -81,7 +84,8 @@ def _y_scale(panel: Panel) -> Scale:
         return scale([panel.y_range], panel.log_y, panel.percent_y, margin=0)
     series: list[Values] = [[] if panel.null is None else [panel.null]]
     for mark in panel.marks:
-        series += [values for name in ("y", "low", "high") if (values := getattr(mark, name, None)) is not None]
+        offered = (getattr(mark, name, None) for name in ("y", "low", "high"))
+        series += [values for values in offered if values is not None]
     return scale(series, panel.log_y, panel.percent_y, margin=0.05, from_zero=panel.null is None)
 
 

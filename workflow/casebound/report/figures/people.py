@@ -7,7 +7,8 @@ from casebound.report.figures import marks, style
 from casebound.report.figures.shapes import Dots, Drawing
 from casebound.report.wording import numbers, sentences
 
-_PEOPLE, _ABREAST = 1000, 50
+_PEOPLE = 1000
+_ABREAST = 50
 _UNAFFECTED = "#d5d9e0"
 
 
@@ -23,7 +24,8 @@ def draw_people(people: People, width: float) -> Drawing:
     pitch = min(width - 14, 450) / _ABREAST
     places = [((index % _ABREAST + 0.5) * pitch, (index // _ABREAST + 0.5) * pitch + 6) for index in range(_PEOPLE)]
     least, most = (round((bound or 0) * _PEOPLE) for bound in (people.risk.bound_low, people.risk.bound_high))
-    look, size = replace(style.look(people.role), square=False, hollow=False), 0.84 * pitch
+    look = replace(style.look(people.role), square=False, hollow=False)
+    size = 0.84 * pitch
     shapes = [
         *marks.dots(places[:least], look, size),
         Dots(places[least:most], look.colour, size),

@@ -80,7 +80,8 @@ def scale(series: Iterable[Values], log: bool, percent: bool, margin: float, fro
     """The axis that holds every finite value, with a margin that passes neither zero nor 100%."""
     values = np.concatenate([np.zeros(0), *(np.asarray(part, dtype=float) for part in series)])
     values = values[(np.abs(values) < 1e150) & ((values > 1e-150) if log else True)]
-    least, most = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
+    least = float(values.min()) if len(values) else 1.0
+    most = float(values.max()) if len(values) else 1.0
     flat = most - least <= 1e-9 * max(abs(most), abs(least))
     if log:
         factor = 1.5 if flat else (most / least) ** margin

@@ -54,9 +54,11 @@ class Drawing:
     shapes: list[Shape] = field(default_factory=list)
 
     def place(self, part: "Drawing", left: float, top: float) -> None:
+        """Add another drawing, with its top left corner here."""
         self.shapes += [replace(shape, points=[(x + left, y + top) for x, y in shape.points]) for shape in part.shapes]
         self.height = max(self.height, top + part.height)
 
 
 def box(left: float, top: float, right: float, bottom: float) -> list[Point]:
+    """The corners of a rectangle."""
     return [(left, top), (right, top), (right, bottom), (left, bottom)]

@@ -4,10 +4,19 @@ from dataclasses import dataclass
 
 from casebound.report.blocks import Role
 
-INK, MUTED, RULE, GRID, WHITE = "#1c2330", "#525c6b", "#8b94a1", "#e4e7ec", "#ffffff"
-ASSUMED, CAUTION, CAUTION_GROUND = "#f3ead0", "#7a3e00", "#fff3dc"
-SIZE, TITLE_SIZE, LEADING = 12.0, 13.0, 16.0
-IDENTIFIED_OPACITY, SAMPLING_OPACITY = 0.5, 0.13
+INK = "#1c2330"
+MUTED = "#525c6b"
+RULE = "#8b94a1"
+GRID = "#e4e7ec"
+WHITE = "#ffffff"
+ASSUMED = "#f3ead0"
+CAUTION = "#7a3e00"
+CAUTION_GROUND = "#fff3dc"
+SIZE = 12.0
+TITLE_SIZE = 13.0
+LEADING = 16.0
+IDENTIFIED_OPACITY = 0.5
+SAMPLING_OPACITY = 0.13
 DOTTED = (1.5, 2.5)
 
 _COLOURS = {"exposed": "#c9500a", "unexposed": "#0a6cb0", "effect": "#00775c", "reference": "#39414e"}

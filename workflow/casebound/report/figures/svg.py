@@ -10,7 +10,10 @@ _FONTS = "Helvetica Neue,Helvetica,Arial,Liberation Sans,DejaVu Sans,sans-serif"
 
 
 def to_svg(drawing: Drawing, alt: str) -> str:
-    width, height, name = drawing.width, drawing.height, escape(printable(alt))
+    """`alt` describes the picture to someone who cannot see it."""
+    width = drawing.width
+    height = drawing.height
+    name = escape(printable(alt))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}" height="{height:g}" '
         f'viewBox="0 0 {width:g} {height:g}" role="img" aria-label="{name}" font-family="{_FONTS}" '

@@ -55,6 +55,7 @@ def plain(value: float) -> str:
 
 
 def count(value: float) -> str:
+    """A whole number of people: 1,095."""
     return f"{round(value):,}"
 
 
@@ -100,7 +101,8 @@ def bounds(row: Estimate, show: Format = number) -> str:
     """A table cell for the estimate, or for the identified set."""
     if row.estimate is not None:
         return show(row.estimate, row.mc_error)
-    low, high = show(row.bound_low), show(row.bound_high)
+    low = show(row.bound_low)
+    high = show(row.bound_high)
     return low if low == high else _ends(row.bound_low, row.bound_high, low, high)
 
 
