@@ -123,10 +123,10 @@ def test_a_matched_study_gets_no_unmatched_odds_ratio(load):
 
 
 def test_a_top_level_key_that_nothing_uses_is_pointed_out_and_still_validated(load):
-    study = load(BASE + "sets: pair\nprevalence: 5%")
+    study = load(BASE + "method: association\nprevalence: 5%")
     assert "`prevalence` changes nothing" in study.warnings[0]
     assert load_study(study.resolved()).warnings == study.warnings
-    assert "line 5" in refusal(load, BASE + "sets: pair\nprevalence: 5")
+    assert "line 5" in refusal(load, BASE + "method: association\nprevalence: 5")
 
 
 def test_an_analysis_that_gives_one_of_two_alternatives_does_not_inherit_the_other(load):

@@ -44,6 +44,8 @@ def test_subtotals_with_a_label_each_are_found():
     rows += [("b", "ja", 33, 17), ("b", "nein", 26, 62), ("b", "Σ b", 59, 79)]
     frame = pd.DataFrame(rows, columns=["age", "smoker", "ill", "well"])
     assert "are sums" in refusal(sample_of, frame, **SIDES, exposure={"column": "smoker", "reference": "nein"})
+    keys = SIDES | {"exposure": {"column": "smoker", "reference": "nein"}, "where": {"age": ["a", "b"]}}
+    assert "are sums" in refusal(sample_of, frame, **keys)
 
 
 def test_two_equal_sums_are_proof_only_in_the_last_row():

@@ -50,8 +50,7 @@ def about_totals(coder: Coder, roles: Roles, analysis: Analysis) -> list[Caution
             if is_sure or equal_sums >= _PROOF:
                 raise _refusal(coder, column, rows, label)
             cautions.append(TotalAsLevel(column.name, label))
-    if not asked_for:
-        _refuse_subtotals(coder, roles, counts)
+    _refuse_subtotals(coder, roles, counts, [name for name, levels in asked_for.items() if levels])
     return cautions
 
 
@@ -88,7 +87,7 @@ def _is_a_number(column: Column, rows: Mask) -> bool:
     return column.text(int(np.argmax(rows))).isdigit()
 
 
-def _refuse_subtotals(coder: Coder, roles: Roles, counts: Array) -> None:
+def _refuse_subtotals(coder: Coder, roles: Roles, counts: Array, trusted: list[str]) -> None:
     """Single rows that add up the rows above them, or all the others, and have a label that no other row has."""
     total = len(counts)
     if not 3 <= total <= limits.LEVELS:
@@ -106,7 +105,7 @@ def _refuse_subtotals(coder: Coder, roles: Roles, counts: Array) -> None:
     rows = is_sum if equal_sums >= 2 and start >= total - 1 else is_grand_total
     if not rows.any():
         return
-    for column in structure.others(coder.table, roles.count_columns):
+    for column in structure.others(coder.table, [*roles.count_columns, *trusted]):
         level = structure.value_codes(column)
         has_labels = 2 * len(np.unique(level[~rows])) <= np.count_nonzero(~rows) or equal_sums >= _PROOF
         is_figure = column.text(int(np.argmax(rows))).replace(".", "").replace(",", "").isdigit()
