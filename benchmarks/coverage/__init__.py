@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-DESIGNS = ("classic", "sampled", "tables", "incidence", "nested", "causal")
+DESIGNS = ("classic", "sampled", "tables", "referee", "incidence", "nested", "causal")
 Interval = tuple[float, float]
 
 

@@ -191,6 +191,7 @@ def risk_coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
     both = [RiskSettings.model_validate(keys | {"inference": name}) for name in ("recommended", "published")]
     truth, random, failed = scenario.truth(both[0]), stream(1, scenario.name), 0
     intervals: dict[tuple[str, str], list[Interval]] = defaultdict(list)
+    estimates: dict[str, list[Interval]] = defaultdict(list)
     for repetition in range(repetitions):
         sample = scenario.population.sample(scenario.cases, scenario.controls, both[0].design, random)
         try:
@@ -202,6 +203,9 @@ def risk_coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
         except EstimationError:
             failed += 1
             continue
+        bounds = {row.quantity: (row.bound_low or 0.0, row.bound_high or 0.0) for row in results[0]}
+        for quantity in truth:
+            estimates[quantity].append(bounds.get(quantity) or _other_fraction(bounds))
         for settings, rows in zip(both, results, strict=True):
             limits = {row.quantity: (row.conf_low or 0.0, row.conf_high or 0.0) for row in rows}
             for quantity in truth:
@@ -214,6 +218,8 @@ def risk_coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
             intervals["recommended", quantity],
             None if quantity.endswith("fraction") else intervals["published", quantity],
             failed,
+            estimates=estimates[quantity],
+            cases=scenario.cases,
         )
         for quantity, value in truth.items()
     ]
@@ -222,7 +228,8 @@ def risk_coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
 def _other_fraction(limits: dict[str, Interval]) -> Interval:
     """Where the estimate fell on the other side of no effect: (1 - etiologic) (1 - preventive) = 1."""
     low, high = limits.get("etiologic_fraction") or limits["preventive_fraction"]
-    return 1 - 1 / (1 - high), 1 - 1 / (1 - low)
+    with np.errstate(divide="ignore"):
+        return 1 - 1 / np.float64(1 - high), 1 - 1 / np.float64(1 - low)
 
 
 def stratified_coverage(

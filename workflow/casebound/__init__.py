@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from casebound.core.errors import InputError as InputError
     from casebound.methods.risk.library import risks_from_log_odds as risks_from_log_odds
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "analyse": "casebound.api",

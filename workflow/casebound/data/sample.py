@@ -204,6 +204,8 @@ class Sample:
     """The first row of each row's people, where a case is also in the population sample and has a row in each group."""
     scores: tuple[float, ...] = ()
     """With `order`: the score of each of `levels`, which lack any level that no complete row has."""
+    auxiliary: pd.DataFrame | None = None
+    """The columns that only help to impute, with their gaps: the sample's rows, followed by those left out."""
 
 
 @dataclass(frozen=True)

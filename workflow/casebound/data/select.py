@@ -41,8 +41,9 @@ def select(source: Source, analysis: Analysis) -> Sample:
     exposure = steps.attempt(groups.code_exposure, coder, roles.exposure)
     attempts = {name: steps.attempt(_code, coder, analysis, name) for name in analysis.columns()}
     chosen = [steps.attempt(describe.chosen_column, coder, described) for described in analysis.describe]
+    helpers = {name: steps.attempt(coder.measure, name, "auto") for name in analysis.auxiliary_columns()}
     cautions = [*source.summary.cautions, *rows.cautions]
-    for part in (population, exposure, *attempts.values(), *chosen):
+    for part in (population, exposure, *attempts.values(), *chosen, *helpers.values()):
         cautions += part.cautions if part else []
     if is_a_file:
         steps.attempt(names.refuse_misleading_names, coder, roles, analysis)
@@ -58,6 +59,8 @@ def select(source: Source, analysis: Analysis) -> Sample:
     )
     summary = replace(source.summary, cautions=[] if source.is_generated else list(dict.fromkeys(cautions)))
     sample = selection.sample(summary, dict(source.tables))
+    if helpers:
+        sample = replace(sample, auxiliary=selection.auxiliary({name: one for name, one in helpers.items() if one}))
     if source.is_two_by_two:
         sample = replace(sample, summary=replace(sample.summary, coding={}))
     sample.summary.cautions.extend(about_lone_people(sample, analysis.strata))
@@ -106,8 +109,12 @@ class _Selection:
             self._coded[name] = shared_in_sets(self._coded[name], self._coded[analysis.sets or ""])
         self._weight = population.coded[analysis.weights].values if analysis.weights else None
         self._key = population_key(roles, analysis)
-        self._belongs, self._keep, self._dropped = self._complete()
-        self._keep_digest = sha256(np.packbits(self._keep).tobytes()).digest()
+        self._belongs, self._keep, self._dropped = self._complete(imputing=False)
+        self._analysed = self._keep
+        """The entries that the summary counts: the complete ones, and those that `impute` completes."""
+        if analysis.impute:
+            _, self._analysed, self._dropped = self._complete(imputing=True)
+        self._keep_digest = sha256(np.packbits([self._keep, self._analysed]).tobytes()).digest()
 
     def sample(self, summary: Summary, tables: dict[str, pd.DataFrame]) -> Sample:
         """The complete entries, with all that may be said about them."""
@@ -117,13 +124,13 @@ class _Selection:
         count = people.count[entries]
         exposure, levels = _used_levels(self._exposure, entries)
         columns = pd.DataFrame({name: self._taken(name) for name in self._coded}, pd.RangeIndex(len(case)), copy=False)
-        file_rows = self._rows.origin[people.rows[entries]]
+        file_rows = self._rows.origin[people.rows[self._analysed]]
         described, described_people = self._described()
         summary = replace(
             summary,
             rows_used=int(np.count_nonzero(np.bincount(file_rows))) if summary.rows_read else 0,
-            cases=float(count[case].sum()),
-            controls=float(count[~case].sum()),
+            cases=float(people.count[self._analysed & people.is_case].sum()),
+            controls=float(people.count[self._analysed & ~people.is_case].sum()),
             coding=({} if self._analysis.pairs else people.outcome.coding) | self._exposure.coding,
             dropped=self._population.excluded + self._dropped,
             characteristics=self._characteristics(levels),
@@ -142,6 +149,11 @@ class _Selection:
         scores = tuple(score_of[level] for level in levels) if score_of else ()
         return Sample(case, exposure, levels, count, columns, summary, summary.exact, tables, left_out, scores=scores)
 
+    def auxiliary(self, helpers: dict[str, Coded]) -> pd.DataFrame:
+        """These columns for the complete entries, and then for those left out."""
+        entries = np.concatenate([np.flatnonzero(self._keep), np.flatnonzero(self._belongs & ~self._keep)])
+        return pd.DataFrame({name: self._people.of(column).values[entries] for name, column in helpers.items()})
+
     def with_shared_people(self, sample: Sample) -> Sample:
         """The sample in which a case who is also in the population sample has a row in each group, tied together."""
         if self._analysis.subcohort:
@@ -156,7 +168,7 @@ class _Selection:
         _, first_row, inverse = np.unique(person, return_index=True, return_inverse=True)
         return replace(sample, person=first_row[inverse]) if len(first_row) < len(person) else sample
 
-    def _complete(self) -> tuple[Mask, Mask, list[Dropped]]:
+    def _complete(self, imputing: bool) -> tuple[Mask, Mask, list[Dropped]]:
         """The entries that belong to the study, those to analyse, and the others by the first reason that applies."""
         people = self._people
         outcome = self._roles.outcome.column
@@ -166,6 +178,9 @@ class _Selection:
         absences.sort(key=lambda absence: absence[0].is_loss)
         absences += [(reason, self._roles.exposure.column, mask) for reason, mask in self._exposure.absent.items()]
         absences += [(Reason.NO_VALUE, name, column.missing) for name, column in self._coded.items()]
+        if imputing:
+            filled = (self._roles.exposure.column, *self._analysis.imputed_columns())
+            absences = [one for one in absences if not (one[0] is Reason.NO_VALUE and one[1] in filled)]
         keep = people.count > 0
         belongs = keep.copy() if self._weight is None else keep & (self._weight > 0)
         dropped = []
@@ -213,15 +228,16 @@ class _Selection:
 
     def _characteristics(self, levels: tuple[str, ...]) -> list[Characteristic]:
         """The exposure, then each covariate and each column of strata, among the people analysed."""
-        analysed = self._groups(self._keep)
+        analysed = self._groups(self._analysed)
         exposure = self._exposure
+        unknown = exposure.absent[Reason.NO_VALUE]
         if levels:
-            lines = describe.level_lines(
-                "exposure", exposure.values.astype(int), list(exposure.levels), analysed, [0, 0]
-            )
+            known = self._groups(self._analysed & ~unknown)
+            missing = [float(every.count.sum() - own.count.sum()) for every, own in zip(analysed, known, strict=True)]
+            lines = describe.level_lines("exposure", exposure.values.astype(int), list(exposure.levels), known, missing)
             lines = [line for line in lines if line.value in levels]
         else:
-            lines = describe.describe("exposure", Coded(exposure.values, ~self._keep), analysed, "mean")
+            lines = describe.describe("exposure", Coded(exposure.values, unknown), analysed, "mean")
         adjusted_for = {*columns_of(self._analysis.covariates), *self._analysis.strata}
         for name, kind in self._analysis.columns().items():
             if kind == "auto" or name in adjusted_for:

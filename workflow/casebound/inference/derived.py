@@ -22,6 +22,10 @@ _SCALES = {
     "interaction_ratio": LOG,
     "risk_difference_interaction": LINEAR,
     REMAINING: LOG,
+    **dict.fromkeys(("odds_ratio_crude", "odds_ratio_trend", "odds_ratio_joint", "odds_ratio_modifier"), LOG),
+    **dict.fromkeys(("reri", "reri_as_coded", "attributable_proportion"), LINEAR),
+    "synergy_index": LOG,
+    **dict.fromkeys(("threshold_prevalence_low", "threshold_prevalence_high"), LOGIT),
 }
 
 

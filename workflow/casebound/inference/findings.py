@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from casebound.core.cautions import Caution, Untyped
+from casebound.core.cautions import Caution
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Summary
 from casebound.study.analyses.base import Analysis
@@ -30,8 +30,6 @@ class Findings:
     """With `impute`: its `ImputationFacts`, which hold the findings of the complete rows."""
 
     def __post_init__(self) -> None:
-        typed = [Untyped(one) if isinstance(one, str) else one for one in self.cautions]
-        object.__setattr__(self, "cautions", typed)
         if len(self._by_key) < len(self.estimates):
             raise ArithmeticError("two estimates share a quantity, stratum, time and prevalence")
 

@@ -2,15 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from casebound.core.arrays import Array
 from casebound.core.streams import stream
-
-Fit = dict[str, Any]
-"""JSON values and NumPy arrays, nested freely. It holds parameters, never one value for each person."""
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def simulate(
     replicates: Array | None = None,
     threads: int | None = None,
 ) -> Findings:
-    """Bounds and intervals, corrected for any biases. Replicates that shards have not drawn are drawn here."""
+    """Bounds and intervals, with any imputation or bias analysis. Replicates that no shard has are drawn here."""
     threads = threads or os.cpu_count() or 1
     workload = settings.workload(len(sample.case))
     if replicates is None and workload:
@@ -69,7 +69,7 @@ def simulate(
         findings = method.simulate(sample, fitted, settings, run)
         if any(getattr(settings, bias) for bias in BIASES):
             return _corrected(method, findings, sample, settings, run)
-        return findings
+        return _imputed(method, findings, sample, settings, run) if settings.impute else findings
 
 
 def _corrected(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
@@ -83,3 +83,17 @@ def _corrected(method: Method, findings: Findings, sample: Sample, settings: Ana
 
     with tqdm(desc=run.name, unit=" scenarios", delay=2, leave=False, disable=None) as progress:
         return correct(findings, sample, settings, run, analyse)
+
+
+def _imputed(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
+    """Imputation runs the method on each completed sample, which exists only in memory."""
+    from casebound.inference.imputation.analysis import impute
+
+    def analyse(completed: Sample, number: int) -> Findings:
+        progress.update()
+        own = Run(f"{run.name}, imputation {number}", run.seed, rows_only=True)
+        return method.simulate(completed, method.fit(completed, settings), settings, own)
+
+    total = settings.impute.imputations if settings.impute else 0
+    with tqdm(total=total, desc=run.name, unit="imputation", delay=2, leave=False, disable=None) as progress:
+        return impute(findings, sample, settings, run, analyse)

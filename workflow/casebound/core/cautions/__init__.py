@@ -21,13 +21,3 @@ class Caution:
     def private_text(self) -> str:
         """The wording for the console of someone who holds the data."""
         return self.text()
-
-
-@dataclass(frozen=True)
-class Untyped(Caution):
-    """A sentence that has no type of its own yet."""
-
-    sentence: str
-
-    def text(self) -> str:
-        return self.sentence

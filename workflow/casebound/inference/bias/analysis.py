@@ -90,6 +90,8 @@ def correct(uncorrected: Findings, sample: Sample, settings: Analysis, run: Run,
 def _check_possible(sample: Sample, settings: Analysis, sampling: Sampling, has_risks: bool) -> None:
     """Refuse, by name, what the corrections cannot honour."""
     key = next(name for name in BIASES if getattr(settings, name))
+    if settings.impute:
+        raise EstimationError(f"`{key}` cannot be combined with `impute`. Give each an analysis of its own.")
     if len(sample.levels) != 2:
         raise EstimationError(f"`{key}` needs an exposure of two groups. Name them with `exposed` and `unexposed`.")
     if not (settings.misclassification or has_risks):

@@ -9,7 +9,7 @@ from casebound.core.intervals import Interval
 from casebound.data.sample import Sample
 from casebound.inference.bias.expansion import Expander
 from casebound.inference.bias.parameters import Scenario
-from casebound.inference.derived import Rows, primary_rows
+from casebound.inference.derived import REMAINING, Rows, primary_rows
 from casebound.inference.findings import Findings
 from casebound.study.analyses.base import Analysis
 
@@ -19,6 +19,8 @@ Analyse = Callable[[Sample, Analysis, int], list[Estimate]]
 _SEARCH_DRAWS = 4000
 _UNBOUNDED = 1e4
 """A correction that takes the odds ratio this far has emptied a cell of the table."""
+_CORRECTED = {"odds_ratio", "interaction_ratio", "risk_difference_interaction", REMAINING}
+_CORRECTED |= {"risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference"}
 _RELABELLED = {Interval.SANDWICH: Interval.DELTA, Interval.SIMULATION_SURVEY: Interval.SIMULATION}
 
 
@@ -65,7 +67,7 @@ class Scenarios:
         return Outcome(rows)
 
     def _run(self, scenario: Scenario, precise: bool, stream: int) -> Rows:
-        known = primary_rows(self.uncorrected.estimates)
+        known = {key: row for key, row in primary_rows(self.uncorrected.estimates).items() if key[0] in _CORRECTED}
         if scenario == Scenario():
             return known
         precise = precise and self.has_risks

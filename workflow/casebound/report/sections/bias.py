@@ -1,15 +1,15 @@
 """A bias analysis in a report: the corrected finding first, with the uncorrected one always beside it."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 from casebound.core.estimate import Estimate
 from casebound.inference.bias.analysis import BiasFacts
 from casebound.inference.findings import AnalysisResult, Findings
 from casebound.report.blocks import Deferred, Figure, Forest, Measure, Section, Table
+from casebound.report.sections.reanalysis import headline, set_aside, words_for
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.quantities import format_of, label
-from casebound.report.wording.words import Vocabulary, capital, listed, uncapital, vocabulary
+from casebound.report.wording.words import Vocabulary, capital, listed, uncapital
 from casebound.study.analyses.base import Analysis
 from casebound.study.corrections import Accuracy, RatioParameter, ShareParameter
 
@@ -18,7 +18,7 @@ _NAMES = {
     "selection": "selection bias",
     "confounder": "an unmeasured confounder",
 }
-Exhibit = TypeVar("Exhibit", Figure, Table)
+_BEFORE = "Before correction for bias"
 _SHOWN = ("odds_ratio", "risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
 
 
@@ -26,45 +26,27 @@ def corrected_section(uncorrected: Section, result: AnalysisResult) -> Section:
     """The method's own section, with the corrected results in place of its finding. Its exhibits fold away."""
     findings = result.findings
     facts: BiasFacts = findings.bias
-    words = _words(result)
+    words = words_for(result)
+    before = numbers.with_limits(facts.uncorrected.get(facts.ratio))
     biases = listed(name for key, name in _NAMES.items() if getattr(result.settings, key))
+    corrected = headline(f"Corrected for {biases}", findings, findings.get(facts.ratio), words)
     methods, references = _methods(result.settings, facts, biases)
     return replace(
         uncorrected,
-        finding=[_headline(findings, facts, words, biases), *_details(findings, words)],
+        finding=[f"{corrected} Uncorrected, the ratio is {before}.", *_details(findings, words)],
         premise=f"{uncorrected.premise} The sizes of the biases are assumed, not estimated.".strip(),
         assumptions=[*_assumptions(result.settings, words), *uncorrected.assumptions],
         methods=f"{uncorrected.methods} {methods}",
         references=[*uncorrected.references, *references],
-        figures=Deferred(lambda: [_figure(facts, words), *map(_as_uncorrected, uncorrected.figures)]),
-        tables=Deferred(lambda: [_table(findings, words), *map(_as_uncorrected, uncorrected.tables)]),
-        diagnostics=[f"Before correction: {uncapital(text)}" for text in uncorrected.diagnostics],
+        figures=Deferred(lambda: [_figure(facts, words), *(set_aside(one, _BEFORE) for one in uncorrected.figures)]),
+        tables=Deferred(lambda: [_table(findings, words), *(set_aside(one, _BEFORE) for one in uncorrected.tables)]),
+        diagnostics=[f"{_BEFORE}: {uncapital(text)}" for text in uncorrected.diagnostics],
         control=None,
         main="bias-assumptions",
         measures=_measures(findings, facts, words, biases),
         paper=(),
         strobe={**uncorrected.strobe, "12e": methods},
     )
-
-
-def _words(result: AnalysisResult) -> Vocabulary:
-    words = vocabulary(result)
-    facts = result.findings.facts
-    profile = sentences.profile(getattr(facts, "profile", {}), words)
-    standardised = getattr(facts, "standardised", False) or bool(result.settings.confounder)
-    return words.for_whom(standardised=standardised, profile=profile)
-
-
-def _headline(findings: Findings, facts: BiasFacts, words: Vocabulary, biases: str) -> str:
-    exposed = findings.find("risk_exposed")
-    unexposed = findings.find("risk_unexposed")
-    ratio = findings.get(facts.ratio)
-    before = numbers.with_limits(facts.uncorrected.get(facts.ratio))
-    if exposed and unexposed:
-        risks = uncapital(sentences.risks(exposed, unexposed, words))
-        return f"Corrected for {biases}: {risks} {sentences.short_ratio(ratio, words)} Uncorrected, it is {before}."
-    corrected = uncapital(sentences.ratio(ratio, words))
-    return f"Corrected for {biases}, {corrected} Uncorrected, the ratio is {before}."
 
 
 def _details(findings: Findings, words: Vocabulary) -> list[str]:
@@ -121,10 +103,6 @@ def _table(findings: Findings, words: Vocabulary) -> Table:
         "Limits are in brackets. A range before them is the least and the greatest value that the assumptions allow."
     ]
     return Table("bias", "Results before and after correction.", ["", "Uncorrected", "Corrected"], lines, notes)
-
-
-def _as_uncorrected(exhibit: Exhibit) -> Exhibit:
-    return replace(exhibit, caption=f"Before correction for bias: {uncapital(exhibit.caption)}", folded=True)
 
 
 def _assumptions(settings: Analysis, words: Vocabulary) -> list[str]:

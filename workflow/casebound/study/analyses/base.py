@@ -10,6 +10,7 @@ from casebound.study.corrections import BIASES, Confounder, Misclassification, S
 from casebound.study.derive import Derived
 from casebound.study.describe import Described
 from casebound.study.designs import SCHEMES, Design, Scheme
+from casebound.study.imputation import Impute
 from casebound.study.pairs import ROW_AS_SET, Paired
 from casebound.study.sources import Data
 from casebound.study.terms import Term, columns_of
@@ -23,7 +24,7 @@ _ROW_KEYS = ("pairs", "derive", "where", "id", "set_count", "describe")
 """Keys that need rows with columns, which a 2x2 table in the study file lacks."""
 _PREPARE_KEYS = {"design", "data", "outcome", "exposure", "count", "subcohort", "weights", "cluster", *_ROW_KEYS}
 _RENDER_KEYS = {"title", "description", "words", "purpose"}
-_REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier", *BIASES)
+_REFUSED_UNLESS_HONOURED = ("weights", "cluster", "subcohort", "modifier", "impute", *BIASES)
 """Keys that change what every method should compute. One that cannot honour such a key refuses it."""
 
 
@@ -100,6 +101,8 @@ class Analysis(Keys):
     """With `design: case-population`: the yes-or-no column that marks the population sample, its cases included."""
     modifier: Modifier | None = None
     """The column between whose levels the exposure's effect may differ."""
+    impute: Impute | None = None
+    """Fill in missing exposures and covariates by multiple imputation."""
     misclassification: Misclassification | None = None
     """Correct for errors in the recorded exposure."""
     selection: Selection | None = None
@@ -216,12 +219,25 @@ class Analysis(Keys):
             columns[self.subcohort] = "factor"
         return columns
 
+    def imputed_columns(self) -> list[str]:
+        """With `impute`: those of `columns` whose gaps are filled. A column that describes the sampling never is."""
+        if not self.impute:
+            return []
+        of_sampling = {self.sets, self.weights, self.cluster, self.subcohort, *getattr(self, "matching_columns", ())}
+        return [name for name in self.columns() if name not in of_sampling]
+
+    def auxiliary_columns(self) -> list[str]:
+        """The columns that only help `impute` to predict. A gap in one drops no row."""
+        variables = [variable.column for variable in (self.outcome, self.exposure) if variable]
+        used = {fold(name) for name in (*variables, *self.columns())}
+        return [name for name in self.impute.using if fold(name) not in used] if self.impute else []
+
     def source_columns(self) -> list[str]:
         """The columns that the keys which shape the rows read from the file."""
         paired = [name for one in self.pairs.values() for name in (one.case, *one.control)]
         derived = [name for one in self.derive.values() for name in one.sources]
         others = [self.id, self.set_count, *self.where, *(one.name for one in self.describe)]
-        return [*paired, *derived, *filter(None, others)]
+        return [*paired, *derived, *filter(None, others), *self.auxiliary_columns()]
 
     def set_columns(self) -> list[str]:
         """The columns that describe a whole set. A blank cell there takes the value of its set's other rows."""
@@ -243,7 +259,8 @@ class Analysis(Keys):
         generated = self.data is not None and any([self.data.stand_in, self.data.reconstruct, self.data.cohort])
         keys = _PREPARE_KEYS | {"seed"} if generated else _PREPARE_KEYS
         columns = {"columns": self.columns(), "set_columns": self.set_columns()}
-        return {**self.model_dump(mode="json", include=keys), **columns, "tables": tables}
+        imputed = {"imputed": [self.imputed_columns(), self.auxiliary_columns()]} if self.impute else {}
+        return {**self.model_dump(mode="json", include=keys), **columns, **imputed, "tables": tables}
 
     def fit_slice(self) -> dict[str, Any]:
         """All that the fit depends on, beside the prepared sample."""
