@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
-BENCHMARKS = ("bootstrap", "conditional", "wait", "workflow", "scale")
+BENCHMARKS = ("bootstrap", "conditional", "imputation", "wait", "workflow", "scale")
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from casebound.pipeline import store
 from casebound.study.load import load_study
 
 
-@pytest.fixture
-def round_trip(tmp_path):
+@pytest.fixture(params=["value.json", "value.parquet"])
+def round_trip(tmp_path, request):
     def through(value):
-        store.save(value, tmp_path / "value.json")
-        return store.load(tmp_path / "value.json")
+        store.save(value, tmp_path / request.param)
+        return store.load(tmp_path / request.param)
 
     return through
 
@@ -67,3 +67,10 @@ def test_a_store_cannot_name_code_to_run(tmp_path):
     (tmp_path / "value.json").write_text(json.dumps({"$": "record", "type": "builtins:print", "values": {}}))
     with pytest.raises(TypeError, match="not one of casebound's records"):
         store.load(tmp_path / "value.json")
+
+
+def test_frames_of_different_lengths_share_one_file_and_keep_their_missing_values(round_trip):
+    short = pd.DataFrame({"age": [41.0, np.nan], "sex": pd.Categorical(["f", None])})
+    long = pd.DataFrame({"age": [41.0, np.nan, 7.5], "day": pd.to_datetime(["2020-01-31", None, "1960-05-01"])})
+    for back, frame in zip(round_trip([short, long]), [short, long], strict=True):
+        pd.testing.assert_frame_equal(back, frame, check_exact=True)
