@@ -141,7 +141,7 @@ def _case_cohort(population: Population, cases: int, random: Random) -> Sample:
     cohort = round(cases / population.groups[0].sum())
     ill, well = population.groups
     count = random.multinomial(cohort, np.concatenate([0.7 * ill, 0.3 * ill, 0.3 * well, 0.7 * well]))[: 3 * size]
-    member = pd.Categorical(np.repeat(["0", "1", "1"], size))
+    member = pd.Categorical(np.repeat(["no", "yes", "yes"], size))
     sample = population.sample(np.tile(np.arange(size), 3), np.repeat([True, True, False], size), count, sub=member)
     return with_subcohort(sample, "sub")
 
