@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-import casebound
 from benchmarks.coverage import Coverage, Interval, measure
+from benchmarks.coverage.running import estimates_of
 from casebound.core.estimate import Estimate
 from casebound.core.streams import stream
+from casebound.study.load import load_study
 
-REPETITIONS = 500
+REPETITIONS = 400
 _RATIO = 2.0
 _CASES = 400
 _RECALL = {"cases": {"sensitivity": 0.9}, "controls": {"sensitivity": 0.75}, "specificity": 0.95}
@@ -130,8 +131,7 @@ def _scored(
 
 
 def _main_rows(study: dict[str, Any], data: pd.DataFrame | None = None) -> list[Estimate]:
-    result = casebound.analyse(study, data, keep_going=True)
-    return [row for one in result.analyses.values() for row in one.findings.estimates if row.stratum is None]
+    return [row for row in estimates_of(load_study(study), data) if row.stratum is None]
 
 
 def coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:

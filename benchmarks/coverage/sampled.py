@@ -15,17 +15,9 @@ import pandas as pd
 from scipy.special import expit
 
 from benchmarks.coverage import Coverage, Interval, measure
-from casebound.core.errors import EstimationError
+from benchmarks.coverage.running import estimates_of
 from casebound.core.estimate import Estimate
 from casebound.core.streams import stream
-from casebound.data.prepare import prepare
-from casebound.data.sample import Sample
-from casebound.inference.run import Run
-from casebound.methods import risk
-from casebound.methods.risk.analysis import RiskAnalysis
-from casebound.methods.risk.facts import Matching
-from casebound.methods.risk.specification import Specification
-from casebound.study.analyses.risk import Settings
 from casebound.study.load import load_study
 
 REPETITIONS = 1000
@@ -200,15 +192,6 @@ SCENARIOS = [
 ]
 
 
-def _estimates(sample: Sample, settings: Settings, seed: int) -> list[Estimate]:
-    """The rows of an analysis, without the curves that only a report needs."""
-    fitted = risk.fit(sample, settings)
-    specification = Specification(sample, settings)
-    if specification.matching == Matching.BOUNDED:
-        return risk.simulate(sample, fitted, settings, Run("risk", seed)).estimates
-    return RiskAnalysis(specification, fitted, settings, Run("risk", seed)).estimates()
-
-
 def coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
     """Each quantity of one scenario. These designs have no published recipe to compare with."""
     random = stream(1, scenario.name)
@@ -216,15 +199,8 @@ def coverage(scenario: Scenario, repetitions: int) -> list[Coverage]:
     found: dict[tuple[str, str | None], list[Estimate]] = defaultdict(list)
     with TemporaryDirectory() as folder:
         study = load_study(scenario.study(Path(folder)))
-        settings = study.analyses["risk"]
         for repetition in range(repetitions):
-            try:
-                sample = prepare(study, scenario.sample(random))["risk"]
-                assert isinstance(sample, Sample) and isinstance(settings, Settings)
-                rows = _estimates(sample, settings, repetition)
-            except EstimationError:
-                continue
-            for row in rows:
+            for row in estimates_of(study, scenario.sample(random), repetition):
                 found[row.quantity, row.stratum].append(row)
     return [
         measure(

@@ -20,7 +20,7 @@ class Run:
     advance: Callable[[int], object] = lambda blocks: None
     """Call this as blocks of replicates finish, to show progress."""
     rows_only: bool = False
-    """Whether only the estimates are wanted, so that a method may leave out its curves."""
+    """Whether only the estimates are wanted, so that curves and tipping points may be left out."""
 
     def stream(self, *names: str | int) -> np.random.Generator:
         """A random stream of this analysis alone."""

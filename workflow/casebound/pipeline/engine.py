@@ -58,13 +58,15 @@ def simulate(
     fitted: Any,
     replicates: Array | None = None,
     threads: int | None = None,
+    *,
+    rows_only: bool = False,
 ) -> Findings:
     """Bounds and intervals, with any imputation or bias analysis. Replicates that no shard has are drawn here."""
     threads = threads or os.cpu_count() or 1
     workload = settings.workload(len(sample.case))
     if replicates is None and workload:
         replicates = replicate(name, settings, sample, fitted, range(workload.blocks), threads)
-    run = Run(name, settings.seed, threads, replicates)
+    run = Run(name, settings.seed, threads, replicates, rows_only=rows_only)
     with _method(name, settings) as method:
         findings = method.simulate(sample, fitted, settings, run)
         if any(getattr(settings, bias) for bias in BIASES):

@@ -77,6 +77,8 @@ def correct(uncorrected: Findings, sample: Sample, settings: Analysis, run: Run,
         )
     threshold = getattr(settings, "threshold", None)
     estimates = with_derived(rows, uncorrected.estimates)
+    if run.rows_only:
+        return replace(uncorrected, estimates=estimates)
     estimates += tipping_rows(parameters, scenarios, threshold and threshold.difference)
     estimates += [replace(row, quantity=f"{row.quantity}_uncorrected") for row in uncorrected.estimates]
     steps = _steps(parameters, scenarios, rows)
