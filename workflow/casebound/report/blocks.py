@@ -92,6 +92,7 @@ class Forest:
 
     @property
     def in_points(self) -> bool:
+        """Whether it shows differences, in percentage points."""
         return self.percent_x and self.null == 0
 
 

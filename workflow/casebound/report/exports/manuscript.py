@@ -87,8 +87,9 @@ def _results(file: WordFile, document: Document) -> None:
         word.add_text(file, f"Verdicts on the {len(document.claims)} numbers of the paper: {tally}.{_see(tables)}")
     _section(file, "Analyses without a result", opening.not_run, level=2)
     _section(file, "Cautions", [*opening.warnings, *opening.notices], level=2)
-    real = [topic for topic in document.topics if not topic.stand_in]
-    _section(file, "Checks", shared(real, lambda part: part.section.diagnostics), level=2)
+    # The checks of each of several exposures would fill pages, so only the page has them, folded.
+    checked = [topic for topic in document.topics if not (topic.stand_in or topic.parallel)]
+    _section(file, "Checks", shared(checked, lambda part: part.section.diagnostics, document.topics), level=2)
 
 
 def _see(exhibits: Sequence[Exhibit | None]) -> str:
@@ -98,8 +99,11 @@ def _see(exhibits: Sequence[Exhibit | None]) -> str:
 
 def _tables(file: WordFile, tables: Sequence[Exhibit]) -> None:
     if tables:
-        word.add_text(file, "Tables", "Heading 1", new_page=True)
+        wide = word.is_wide(tables[0].block)
+        word.turn_page(file, landscape=wide)
+        word.add_text(file, "Tables", "Heading 1", new_page=not wide)
     for exhibit in tables:
+        word.turn_page(file, landscape=word.is_wide(exhibit.block))
         word.add_text(file, exhibit.caption, word.TABLE_CAPTION, lead=f"{exhibit.label}.")
         is_detail = exhibit.folded or exhibit.block.name == printed.CLAIMS_TABLE
         if is_detail and len(exhibit.block.rows) > _MOST_SUPPLEMENTARY_ROWS:
@@ -112,6 +116,7 @@ def _tables(file: WordFile, tables: Sequence[Exhibit]) -> None:
 
 def _figures(file: WordFile, figures: Sequence[Exhibit], folder: Path) -> None:
     if figures:
+        word.turn_page(file, landscape=False)
         word.add_text(file, "Figures", "Heading 1", new_page=True)
     for exhibit in figures:
         picture = (folder / f"{exhibit.stem}.png").read_bytes()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from xml.sax.saxutils import escape
 
 from docx.document import Document as WordFile
+from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
@@ -31,6 +32,7 @@ _FONT = "Times New Roman"
 _PAGE = (Cm(21), Cm(29.7))
 _MARGIN = Cm(2)
 _LINE = Cm(17)
+_LONG_LINE = Cm(25.7)
 _STYLES = {
     # name: (size, bold, points before, points after)
     "Normal": (11, False, 0, 8),
@@ -48,6 +50,7 @@ _STYLES = {
 _PADDING = 12
 """In points: a cell's margins, with room for an indent or a bracket."""
 _MOST_ROOMY_COLUMNS = 5
+_MOST_UPRIGHT_COLUMNS = 7
 _MOST_ROWS_KEPT_TOGETHER = 25
 
 
@@ -70,6 +73,20 @@ def set_up(file: WordFile, title: str, caution: str) -> None:
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     footer._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'))
+
+
+def turn_page(file: WordFile, landscape: bool) -> None:
+    """From here on, pages lie on their side or stand upright. A change starts a new page."""
+    if landscape == (file.sections[-1].orientation == WD_ORIENT.LANDSCAPE):
+        return
+    section = file.add_section()
+    section.orientation = WD_ORIENT.LANDSCAPE if landscape else WD_ORIENT.PORTRAIT
+    section.page_width, section.page_height = _PAGE[::-1] if landscape else _PAGE
+
+
+def is_wide(table: Table) -> bool:
+    """Whether a table needs a page on its side."""
+    return len(table.header) - bool(groups(table)) > _MOST_UPRIGHT_COLUMNS
 
 
 def add_text(file: WordFile, text: str, style: str = "Normal", lead: str = "", new_page: bool = False) -> None:
@@ -104,7 +121,8 @@ def add_table(file: WordFile, table: Table) -> None:
     right = [is_number and column > 0 for column, is_number in enumerate(numeric(table)[skipped:])]
     broad = len(header) > _MOST_ROOMY_COLUMNS
     style = _SMALL_CELL if broad else _CELL
-    widths = _widths(header, [row[skipped:] for row in table.rows], right, _STYLES[style][0])
+    line = _LONG_LINE if is_wide(table) else _LINE
+    widths = _widths(header, [row[skipped:] for row in table.rows], right, _STYLES[style][0], line)
     body = _Cells(style, keep_with_next=len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER)
     head = _Cells(style, keep_with_next=True, bold=True)
 
@@ -186,7 +204,9 @@ def _rule(side: str, eighths: int) -> str:
     return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="0" w:color="000000"/>'
 
 
-def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], size: float) -> list[int]:
+def _widths(
+    header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], size: float, line: Length
+) -> list[int]:
     """In twentieths of a point. Each column holds its longest piece, and shares the rest by what would still wrap.
 
     Text is measured in a font that is wider than Times, so it fits too where Word must use another.
@@ -197,9 +217,9 @@ def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequenc
         texts = set(cells)
         pieces = {piece for text in texts for piece in (text.split(" (") if is_right else text.split())}
         needs = [*(width_of(word, size, bold=True) for word in head.split()), *(width_of(one, size) for one in pieces)]
-        least.append(min(max(needs, default=0), _LINE.pt / 4) + _PADDING)
+        least.append(min(max(needs, default=0), line.pt / 4) + _PADDING)
         whole = max((width_of(text, size) for text in texts), default=0) + _PADDING
-        wanted.append(max(min(whole, _LINE.pt / 2) - least[-1], 1))
-    spare = max(_LINE.pt - sum(least), 0)
+        wanted.append(max(min(whole, line.pt / 2) - least[-1], 1))
+    spare = max(line.pt - sum(least), 0)
     points = [low + spare * more / sum(wanted) for low, more in zip(least, wanted, strict=True)]
-    return [round(_LINE.twips * width / sum(points)) for width in points]
+    return [round(line.twips * width / sum(points)) for width in points]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from casebound import __version__
 from casebound.report.parts import Part, Topic, parts_of
-from casebound.report.sharing import Shared, shared
+from casebound.report.sharing import Shared, scope_of, shared
 from casebound.report.wording.references import REFERENCES
 from casebound.report.wording.text import sentences_of
-from casebound.report.wording.words import listed, vocabulary, words_of
+from casebound.report.wording.words import listed, uncapital, vocabulary, words_of
 
 _CITED_SOFTWARE = {"statsmodels": ("statsmodels (Seabold and Perktold 2010)", "seabold-perktold-2010")}
 
@@ -15,9 +15,12 @@ _CITED_SOFTWARE = {"statsmodels": ("statsmodels (Seabold and Perktold 2010)", "s
 def paragraphs(topics: Sequence[Topic], comparisons: int) -> list[Shared]:
     """A paragraph for each method, then what only some of its analyses did, then the software that ran."""
     by_method: dict[str, list[Topic]] = {}
-    for topic in topics:
-        by_method.setdefault(topic.method, []).append(topic)
     made = []
+    for topic in topics:
+        if topic.parallel:
+            made.append(Shared(scope_of(topic.parts, topics), [_of_parallel(topic)]))
+        else:
+            by_method.setdefault(topic.method, []).append(topic)
     for alike in by_method.values():
         if _mostly_alike(alike):
             groups = shared(alike, lambda part: sentences_of(part.section.methods), topics)
@@ -42,6 +45,19 @@ def references(topics: Sequence[Topic], strobe: bool) -> list[str]:
 
 def _sentences(part: Part) -> list[str]:
     return sentences_of(part.section.methods)
+
+
+def _of_parallel(topic: Topic) -> str:
+    """One paragraph in the methods' own order, in which a sentence that holds for only some exposures names them."""
+    holders: dict[str, list[Part]] = {}
+    for part in topic.parts:
+        for sentence in dict.fromkeys(_sentences(part)):
+            holders.setdefault(sentence, []).append(part)
+    told = []
+    for sentence, parts in holders.items():
+        scope = scope_of(parts, [topic])
+        told.append(f"{sentence.removesuffix('.')} ({uncapital(scope)})." if scope else sentence)
+    return " ".join(told)
 
 
 def _mostly_alike(topics: Sequence[Topic]) -> bool:
