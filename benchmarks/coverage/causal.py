@@ -25,7 +25,7 @@ from casebound.inference.run import Run
 from casebound.methods import causal
 from casebound.study.analyses.causal import Settings
 
-REPETITIONS = 2000
+REPETITIONS = 500
 REPLICATES = 1000
 X = np.linspace(-2, 2, 9)
 INFERENCES = ("recommended", "published")

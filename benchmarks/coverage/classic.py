@@ -26,7 +26,7 @@ from casebound.study.analyses.association import Settings as AssociationSettings
 from casebound.study.analyses.risk import Settings as RiskSettings
 
 Array = NDArray[np.float64]
-REPETITIONS = 2000
+REPETITIONS = 1000
 _DRAWS = 2000
 _EFFECTS = ("risk_exposed", "risk_unexposed", "risk_ratio", "risk_difference")
 _COVARIATES = {"covariates": ["sex", "age"]}

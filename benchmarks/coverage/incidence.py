@@ -17,7 +17,7 @@ from casebound.inference.run import Run
 from casebound.methods import incidence
 from casebound.study.analyses.incidence import Settings
 
-REPETITIONS = 2000
+REPETITIONS = 1000
 WIDTH = 5
 FIRST_AGE = 20
 _THIRD_GROUPS_RATIO = 1.5

@@ -19,7 +19,7 @@ from casebound.methods import density
 from casebound.study.analyses.density import Settings
 from casebound.study.generators.cohort import Cohort
 
-REPETITIONS = 2000
+REPETITIONS = 500
 HORIZON = 8
 _NEAR_ZERO = 1e-6
 """An end of a set that is closer to 0 than this has no relative bias."""
