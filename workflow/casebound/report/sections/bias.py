@@ -55,7 +55,7 @@ def _details(findings: Findings, words: Vocabulary) -> list[str]:
     if difference:
         paragraphs.append(f"{sentences.difference(difference, words)} {sentences.number_needed(difference, words)}")
     tipping = [_tipping(row) for row in findings.estimates if row.quantity.startswith("tipping_")]
-    return [*paragraphs, " ".join(["Tipping points, for each bias alone:", *tipping])]
+    return [*paragraphs, " ".join([*tipping, "Each such tipping point is of that bias alone."])]
 
 
 def _tipping(row: Estimate) -> str:
