@@ -19,16 +19,18 @@ _MOST_OPEN_ROWS = 12
 
 def tables(result: AnalysisResult, words: Vocabulary) -> list[Table]:
     """Every pooled estimate, and the ratios and counts within strata."""
-    return [_estimates(result, words), *_strata(result, words), *_counts(result, words)]
+    return [*_estimates(result, words), *_strata(result, words), *_counts(result, words)]
 
 
-def _estimates(result: AnalysisResult, words: Vocabulary) -> Table:
+def _estimates(result: AnalysisResult, words: Vocabulary) -> list[Table]:
     findings = result.findings
     keys = [
         (quantity, label) for label in findings.facts.comparisons for quantity in (ratio_quantity(result), *_DETAILS)
     ]
     keys += [(quantity, None) for quantity in _FRACTIONS]
-    rows = [row for row in (findings.find(*key) for key in keys) if row]
+    rows = [row for row in (findings.find(*key) for key in keys) if row and row.bound_low is not None]
+    if not rows:
+        return []
     notes = []
     if any(row.interval == Interval.NEARER_LIMIT for row in rows):
         notes.append("An E-value's limit is that of the confidence limit nearer to 1.")
@@ -36,7 +38,7 @@ def _estimates(result: AnalysisResult, words: Vocabulary) -> Table:
         notes.append("The estimate beside the exact and mid-P limits is the conditional maximum-likelihood one.")
     labels = {"e_value": "E-value, if the outcome is rare"} if findings.rows("e_value_common") else {}
     caption = f"{capital(words.exposure)} and {words.outcome}, against {words.unexposed}: every pooled estimate."
-    return estimates_table(rows, words, caption, labels=labels, stratum="Level", notes=notes, folded=True)
+    return [estimates_table(rows, words, caption, labels=labels, stratum="Level", notes=notes, folded=True)]
 
 
 def _within_strata(result: AnalysisResult) -> list[Estimate]:
