@@ -25,7 +25,7 @@ from casebound.inference.run import Run
 from casebound.methods import association
 from casebound.study.analyses.association import Settings
 
-REPETITIONS = 1000
+REPETITIONS = 1500
 Random = np.random.Generator
 _TREND_TEST = "chi_square_trend"
 

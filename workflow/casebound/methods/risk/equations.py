@@ -77,8 +77,8 @@ def interaction(measure: Measure, lowest: int, pairs: Array, log_odds: LogOdds) 
 
         RERI = D / R00,    AP = D / R11,    S = (R11 - R00) / (R10 + R01 - 2 R00).
 
-    For those three, the joint group at position `lowest`, which has the lowest risk, is R00 (Knol et al. 2011). They
-    take their limits as the prevalence goes to zero.
+    For those three, the joint group at position `lowest` is R00: another than the first where a factor is
+    protective (Knol et al. 2011). They take their limits as the prevalence goes to zero.
     """
     levels = [measure(pair, np.clip(log_odds, -EDGE / 4, EDGE / 8)) for pair in (pairs[:2], pairs[2:])]
     risks = [level[name] for level in levels for name in ("risk_unexposed", "risk_exposed")]

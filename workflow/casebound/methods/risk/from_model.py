@@ -15,6 +15,7 @@ from casebound.core.errors import InputError
 from casebound.core.estimate import Estimate
 from casebound.core.intervals import Interval
 from casebound.inference import odds_ratio
+from casebound.inference.interaction import JointRatios
 from casebound.inference.intervals import standard_deviates
 from casebound.inference.matched_groups import GroupPrevalences
 from casebound.inference.ratios.modifier import interaction_stratum
@@ -213,7 +214,7 @@ class FromModel:
                 continue
             estimator = partial(self._standardised, comparison, [subsets[modifier.labels[0]], subsets[label]])
             ratios = self._ratios(estimator, self._deviates)
-            lowest = int(ratios.at(self._prevalence.low).argmin())
+            lowest = self._lowest_risk_group(estimator)
             stratum = interaction_stratum(comparison, modifier, level)
             found[stratum] = Derived(ratios, partial(equations.interaction, risks, lowest), interval)
             if lowest:
@@ -224,6 +225,22 @@ class FromModel:
                     AdditiveReferenceMoved(stratum, f"{exposure}; {modifier.labels[level * (lowest // 2)]}")
                 )
         return found
+
+    def _lowest_risk_group(self, estimator: Estimator) -> int:
+        """Which of four joint groups is the reference of the additive measures, by the rule that odds ratios follow."""
+        moments = self._model.moments(estimator, self._ends[0])
+        against_first = np.hstack([-np.ones((3, 1)), np.eye(3)])
+        covariance = against_first @ moments.covariance @ against_first.T
+        return JointRatios(against_first @ moments.value, covariance).lowest_risk_group
+
+    @property
+    def _ends(self) -> list[Population]:
+        """The population at the lowest prevalence, and at the highest."""
+        whole = self._settings.scheme.controls_include_cases
+        groups = self._groups
+        if groups:
+            return [Population.of_groups(end, groups.share, whole) for end in (groups.low, groups.high)]
+        return [Population.at(end, whole) for end in sorted({self._prevalence.low, self._prevalence.high})]
 
     def _remaining(self) -> Derived | None:
         """King & Zeng give no recipe for the fraction, so it has the recommended limits under either inference."""
@@ -258,13 +275,6 @@ class FromModel:
 
     def _risk_curve(self, comparison: Comparison) -> pd.DataFrame:
         """The risk at each value of a spline: of everyone, or of each level of the modifier."""
-        whole = self._settings.scheme.controls_include_cases
-        if self._groups:
-            ends = [
-                Population.of_groups(end, self._groups.share, whole) for end in (self._groups.low, self._groups.high)
-            ]
-        else:
-            ends = [Population.at(end, whole) for end in {self._prevalence.low, self._prevalence.high}]
 
         def estimator(label: str, columns: Array) -> Estimator:
             at_dose = replace(comparison, exposed=columns)
@@ -273,7 +283,8 @@ class FromModel:
         modifier = self._specification.modifier
         labels = [label for label in modifier.labels if label in self._subsets] if modifier else [""]
         curves = [
-            details.risk_curve(self._model, partial(estimator, label), ends, self._settings, label) for label in labels
+            details.risk_curve(self._model, partial(estimator, label), self._ends, self._settings, label)
+            for label in labels
         ]
         return pd.concat(curves, ignore_index=True)
 
