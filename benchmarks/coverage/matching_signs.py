@@ -17,7 +17,7 @@ from casebound.methods.risk.specification import Specification
 from casebound.study.analyses.risk import Settings
 
 REPETITIONS = 2000
-_STUDIES = {
+_STUDIES: dict[str, dict[str, object]] = {
     "sex": {"covariates": ["sex"]},
     "age": {"covariates": ["age"]},
     "age, sex and region": {"covariates": ["age", "sex", "region"]},
@@ -53,7 +53,7 @@ def share_stopped(keys: dict[str, object], cases: int, matched: bool, repetition
 if __name__ == "__main__":
     sizes = (50, 200, 1000)
     rows = [
-        [matching, name, *(f"{share_stopped(dict(keys), cases, bool(columns), REPETITIONS):.1%}" for cases in sizes)]
+        [matching, name, *(f"{share_stopped(keys, cases, bool(columns), REPETITIONS):.1%}" for cases in sizes)]
         for (matching, columns), (name, keys) in product(_MATCHINGS.items(), _STUDIES.items())
         if not columns or "age" in name
     ]

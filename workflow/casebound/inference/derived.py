@@ -50,7 +50,7 @@ def primary_rows(rows: list[Estimate]) -> Rows:
 def with_derived(primary: Rows, like: list[Estimate]) -> list[Estimate]:
     """Primary rows, with those that follow from them wherever the rows `like` have such."""
     derived_in = {row.stratum for row in like if row.quantity == "excess_relative_risk"}
-    rows = []
+    rows: list[Estimate] = []
     for stratum in dict.fromkeys(stratum for _, stratum in primary):
         own = {quantity: row for (quantity, where), row in primary.items() if where == stratum}
         remaining = own.pop(REMAINING, None)

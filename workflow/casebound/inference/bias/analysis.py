@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from casebound.core.arrays import Array, Mask
 from casebound.core.cautions import Caution
 from casebound.core.cautions.bias import ImpossibleDraws, RuledOut, RuledOutInStrata
 from casebound.core.errors import EstimationError
@@ -152,11 +153,12 @@ def _above(parameter: Parameter, limit: float, group: str, cautions: list[Cautio
     return replace(parameter, unknown=Unknown(edge, unknown.high, unknown.drawn))
 
 
-def _are_possible(shares: np.ndarray, scenario: Scenario) -> np.ndarray:
+def _are_possible(shares: Array, scenario: Scenario, slack: float = 0.0) -> Mask:
     """For each stratum: whether the scenario leaves no count at or below zero."""
-    impossible = (shares >= np.array(scenario.sensitivity)) & (np.array(scenario.sensitivity) < 1)
-    impossible |= (shares <= 1 - np.array(scenario.specificity)) & (np.array(scenario.specificity) < 1)
-    return ~impossible.any(axis=1)
+    sensitivity = np.array(scenario.sensitivity) + slack
+    specificity = np.array(scenario.specificity) + slack
+    impossible = ((shares >= sensitivity) & (sensitivity < 1)) | ((shares <= 1 - specificity) & (specificity < 1))
+    return np.asarray(~impossible.any(axis=1))
 
 
 def _drawn(parameters: Parameters, scenarios: Scenarios, places: list[Values]) -> list[Rows]:
@@ -179,11 +181,10 @@ def _drawn(parameters: Parameters, scenarios: Scenarios, places: list[Values]) -
 
 
 def _if_possible(scenarios: Scenarios, scenario: Scenario, stream: int) -> Outcome | None:
-    if scenario.is_misclassified:
-        slack = 2 * _PAST_THE_EDGE
-        nudged = Scenario(*(tuple(np.add(pair, slack)) for pair in (scenario.sensitivity, scenario.specificity)))
-        if not _are_possible(scenarios.expander.recorded_shares(), nudged).all():
-            return None
+    """The slack lets through the end of a range, which stops just past the edge of what is possible."""
+    shares = scenarios.expander.recorded_shares()
+    if scenario.is_misclassified and not _are_possible(shares, scenario, slack=_PAST_THE_EDGE).all():
+        return None
     return scenarios.under(scenario, stream=stream)
 
 
