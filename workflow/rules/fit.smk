@@ -1,5 +1,5 @@
 rule fit:
-    """Fit an analysis's models. Prevalence, level and seed play no part here."""
+    """Fit an analysis's models. The prevalence's value, the level and the seed play no part here."""
     input:
         sample=RUN.by_content(".casebound/analyses/{study}/{analysis}/sample.parquet"),
         plan=RUN.plan("fit"),

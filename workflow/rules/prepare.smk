@@ -1,5 +1,5 @@
 rule prepare:
-    """Read an analysis's data, code its columns and drop incomplete rows. The sample holds people's rows."""
+    """Read an analysis's data, code its columns and set incomplete rows aside. The sample holds people's rows."""
     input:
         data=RUN.data,
         plan=RUN.plan("prepare"),

@@ -15,6 +15,8 @@ KEYS = {"covariates": ["band", "sex", "obese"], "at": "population", "prevalence"
 LOSSES = {
     "by exposure": lambda rows: 0.05 + 0.4 * rows["exposed"],
     "by outcome": lambda rows: 0.4 - 0.3 * rows["case"],
+    "by another covariate": lambda rows: 0.6 * (rows["band"] == 3) + 0.2 * (rows["sex"] == "m"),
+    "by covariate in cases": lambda rows: 0.2 * rows["band"] * rows["case"],
     "in exposed cases": lambda rows: 0.5 * rows["exposed"] * rows["case"],
 }
 

@@ -156,7 +156,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class LeftOut:
-    """Dropped rows. They are in no comparison, but a prevalence, a rate or a number at risk counts them.
+    """Rows that are set aside. What is known of them still enters weights, prevalences and numbers at risk.
 
     People who are no part of the study are not here: those outside `where`, of a third outcome or of zero weight.
     """

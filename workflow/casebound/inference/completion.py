@@ -1,42 +1,59 @@
 """Complete rows as a second phase of sampling (Breslow & Cain 1988).
 
-People who were dropped for a missing covariate still have a known outcome and exposure. Within each cell of outcome,
-exposure and matching group, the complete rows are taken to be a random sample of all, and stand for them.
+People who were dropped for a missing covariate still have a known outcome and exposure, and often other covariates.
+Within each cell of those, the complete rows are taken to be a random sample of all, and stand for them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
 from casebound.core.arrays import Array, Index, Mask
 from casebound.inference.people import People, Status
 
-_BANDS = 5
-"""A continuous exposure forms up to this many cells, at its quantiles."""
-_PEOPLE_PER_BAND = 20
+_EXPOSURE_BANDS = 5
+_MOST_PROPENSITY_CLASSES = 10
+_PEOPLE_PER_CLASS = 20
+_PREDICTS_ALPHA = 0.05
 
 
 @dataclass(frozen=True)
 class Completion:
+    """The cells of the second phase. A class is a pair of cells: its controls, and then its cases."""
+
     cell: Index
-    """Each row's cell: twice its exposure class, plus 1 for a case. -1 for those who are in none."""
+    """Each row's cell: twice its class, plus 1 for a case. -1 for those who are in none."""
     sampled: Array
     """The weighted number of people in each cell, complete or not."""
     complete: Array
 
     @classmethod
-    def of(cls, people: People, continuous: bool) -> "Completion | None":
-        """The finest cells in which a complete person stands for each dropped one. None if no one is lost."""
+    def of(cls, people: People, continuous: bool, covariates: Callable[[], Array]) -> "Completion | None":
+        """The finest cells in which a complete person stands for each dropped one.
+
+        Classes are formed by the exposure, the matching group and the propensity to be complete. `covariates` gives
+        the columns that may predict that propensity. None unless someone with a known exposure lacks a covariate.
+        """
         analysed = people.status == Status.ANALYSED
         in_cells = analysed | (people.status == Status.INCOMPLETE)
         if (in_cells == analysed).all():
             return None
-        exposure = _exposure_classes(people, analysed, continuous)
-        by_group = cls._counted(people, exposure + people.group * (exposure.max() + 1), in_cells)
-        if by_group.complete[by_group.sampled > 0].all():
-            return by_group
-        pooled = cls._counted(people, exposure, in_cells)
-        return cls._counted(people, exposure, in_cells & (pooled.complete[pooled.cell] > 0))
+        rarer = min(people.count[analysed & people.case].sum(), people.count[analysed & ~people.case].sum())
+        affordable = int(rarer // _PEOPLE_PER_CLASS)
+        exposure = np.nan_to_num(people.exposure)
+        if continuous:
+            exposure = _classes(exposure, people.count * analysed, min(affordable, _EXPOSURE_BANDS))
+        exposure = exposure.astype(np.intp)
+        propensity = _propensity(people, in_cells, exposure, covariates())
+        for size in range(min(max(affordable, 2), _MOST_PROPENSITY_CLASSES) if propensity.any() else 1, 0, -1):
+            pooled = _crossed(exposure, _classes(propensity, people.count * in_cells, size))
+            for classes in (_crossed(pooled, people.group), pooled):
+                found = cls._counted(people, classes, in_cells)
+                if found.complete[found.sampled > 0].all():
+                    return found
+        return cls._counted(people, pooled, in_cells & (found.complete[found.cell] > 0))
 
     @classmethod
     def _counted(cls, people: People, classes: Index, in_cells: Mask) -> "Completion":
@@ -56,17 +73,45 @@ class Completion:
 
     @property
     def log_odds_shift(self) -> Array:
-        """For each exposure class: what dropping rows adds to the log odds of being a case."""
+        """For each class: what dropping rows adds to the log odds of being a case."""
         controls, cases = np.log(self.inflation).reshape(-1, 2).T
         return controls - cases
 
 
-def _exposure_classes(people: People, analysed: Mask, continuous: bool) -> Index:
-    exposure = np.nan_to_num(people.exposure)
-    if not continuous:
-        return exposure.astype(np.intp)
-    rarer = min(people.count[analysed & people.case].sum(), people.count[analysed & ~people.case].sum())
-    bands = int(np.clip(rarer // _PEOPLE_PER_BAND, 1, _BANDS))
-    shares = np.arange(1, bands) / bands
-    cuts = np.quantile(exposure[analysed], shares, weights=people.count[analysed], method="inverted_cdf")
-    return np.searchsorted(np.unique(cuts), exposure)
+def _propensity(people: People, in_cells: Mask, exposure: Index, covariates: Array) -> Array:
+    """A score of the covariates that predicts who is complete (Rosenbaum & Rubin 1984), or zeros where none does.
+
+    Without it, gaps that depend on a covariate would pass for gaps that depend on the outcome and the exposure, and
+    bias the odds ratio. The score is a least-squares fit of being complete, within outcome and exposure. Only its
+    order matters.
+    """
+    weight = people.count * in_cells
+    cell = 2 * exposure + people.case
+    in_cell = np.maximum(np.bincount(cell, weight), 1e-300)
+
+    def within_cells(values: Array) -> Array:
+        return values - (np.bincount(cell, weight * values) / in_cell)[cell]
+
+    complete = within_cells((people.status == Status.ANALYSED).astype(float))
+    if not (covariates.shape[1] and weight @ complete**2 > 0):
+        return np.zeros(len(weight))
+    centred = np.column_stack([within_cells(column) for column in covariates.T])
+    products = (weight * complete) @ centred
+    slopes, _, rank, _ = np.linalg.lstsq((centred.T * weight) @ centred, products, rcond=1e-10)
+    chi_square = weight.sum() * (slopes @ products) / (weight @ complete**2)
+    if not rank or chdtrc(rank, chi_square) >= _PREDICTS_ALPHA:
+        return np.zeros(len(weight))
+    return np.round(covariates @ slopes, 9)
+
+
+def _classes(values: Array, count: Array, size: int) -> Index:
+    """At most `size` classes: one for each value where those are few, and otherwise between quantiles."""
+    distinct = np.unique(values[count > 0])
+    if len(distinct) <= size:
+        return np.searchsorted(distinct[:-1], values)
+    cuts = np.quantile(values, np.arange(1, max(size, 1)) / max(size, 1), weights=count, method="inverted_cdf")
+    return np.searchsorted(np.unique(cuts), values)
+
+
+def _crossed(first: Index, second: Index) -> Index:
+    return first + second * (first.max() + 1)

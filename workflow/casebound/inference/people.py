@@ -11,6 +11,9 @@ from casebound.data.sample import LeftOut, Sample
 from casebound.models.contingency import stratum_codes
 from casebound.study.analyses.base import Analysis
 
+_MOSTLY = 0.6
+_MOST_LEVELS = 30
+
 
 class Status(IntEnum):
     ANALYSED = 0
@@ -34,6 +37,8 @@ class People:
     """The matching group, or 0 for all where there are none."""
     cluster: Index
     """-1 where it is missing, or the study has none."""
+    row: Index
+    """The position among the sample's rows followed by those of `LeftOut`."""
 
     def taken(self, rows: Mask | slice) -> "People":
         return People(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -56,6 +61,7 @@ def everyone_sampled(sample: Sample, settings: Analysis, matched_on: list[str]) 
         np.full(len(sample.case), Status.ANALYSED, np.intp),
         group,
         _codes(sample.columns, settings.cluster, sample.columns),
+        np.arange(len(sample.case)),
     )
     left_out = sample.left_out
     if left_out is None:
@@ -68,9 +74,36 @@ def everyone_sampled(sample: Sample, settings: Analysis, matched_on: list[str]) 
         _status(left_out),
         _groups(left_out.columns, matched_on, labels),
         _codes(left_out.columns, settings.cluster, sample.columns),
+        len(sample.case) + np.arange(len(left_out.case)),
     )
     usable = ~np.isnan(left_out.case) & (dropped.weight > 0) & (dropped.group >= 0)
     return people.followed_by(dropped.taken(usable)), labels
+
+
+def known_covariates(sample: Sample, settings: Analysis, people: People) -> Array:
+    """For each of `people`, the covariates that most incomplete people have, as columns with a mean of zero.
+
+    A number comes with its square, and a factor as indicators. A gap is zero.
+    """
+    assert sample.left_out is not None
+    of_sampling = (settings.weights, settings.cluster, settings.sets, settings.subcohort)
+    incomplete = people.count * (people.status == Status.INCOMPLETE)
+    columns = [np.empty((len(people.row), 0))]
+    for name in sample.columns.columns.difference(list(filter(None, of_sampling))):
+        is_factor = isinstance(sample.columns[name].dtype, pd.CategoricalDtype)
+        parts = (sample.columns[name], sample.left_out.columns[name])
+        values = np.concatenate([part.to_numpy(object if is_factor else float) for part in parts])[people.row]
+        known = pd.notna(values)
+        if incomplete @ known < _MOSTLY * incomplete.sum():
+            continue
+        if is_factor:
+            codes, levels = pd.factorize(values, sort=True)
+            block = codes[:, None] == np.arange(1, len(levels) if len(levels) <= _MOST_LEVELS else 0)
+        else:
+            scaled = np.nan_to_num((values - np.nanmean(values)) / (np.nanstd(values) or 1.0))
+            block = np.column_stack([scaled, scaled**2])
+        columns.append((block - (people.count * known) @ block / (people.count @ known)) * known[:, None])
+    return np.hstack(columns)
 
 
 def _weights(columns: pd.DataFrame, settings: Analysis) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import expit
 
 from casebound.core.arrays import Array
@@ -14,7 +15,7 @@ from casebound.core.errors import EstimationError
 from casebound.core.intervals import Interval
 from casebound.data.sample import Sample
 from casebound.inference.people import Status
-from casebound.inference.sampling import Sampling, sums_by
+from casebound.inference.sampling import Sampling
 from casebound.models.fit import Fit
 from casebound.models.logit import fit_logit, king_zeng_bias
 from casebound.study.analyses.logistic import Logistic
@@ -26,7 +27,7 @@ _PEOPLE_PER_COEFFICIENT = 5
 class LogitFit(Fit):
     """A logit after the correction that `bias` asks for. Its covariance allows for the sampling."""
 
-    uncorrected: Array
+    score_solution: Array
     """The coefficients that solve the score equations, at which influence values are evaluated."""
     inverse_information: Array
     shrinkage: float = 1.0
@@ -67,7 +68,7 @@ class Logit:
         """Fit and correct the bias. `case_weight` is the w1 of King & Zeng's correction."""
         case = self.sampling.analysed.case.astype(float)
         plain = fit_logit(self.matrix, case, self.weight, self.names, offset=self.offset, firth=self.bias == "firth")
-        fit = LogitFit(**vars(plain), uncorrected=plain.coefficients, inverse_information=plain.covariance)
+        fit = LogitFit(**vars(plain), score_solution=plain.coefficients, inverse_information=plain.covariance)
         if self.bias == "king-zeng":
             bias = king_zeng_bias(self.matrix, self.weight, plain, case_weight, offset=self.offset)
             shrinkage = float(self.weight.sum() / (self.weight.sum() + len(self.names))) ** 2
@@ -91,18 +92,17 @@ class Logit:
         """The influence values of `gradients @ β`: V x w (y - p), and what each person adds through the offset."""
         sampling = self.sampling
         people = sampling.people
-        chance = self.chance(fit.uncorrected)
-        leverage = self.matrix @ (fit.inverse_information @ gradients.T)
+        chance = self.chance(fit.score_solution)
+        through_coefficients = self.matrix @ (fit.inverse_information @ gradients.T)
         influence = np.zeros((len(people.case), len(gradients)))
         residual = self.weight / sampling.analysed.count * (sampling.analysed.case - chance)
-        influence[: sampling.rows] = leverage * residual[:, None]
+        influence[: sampling.rows] = through_coefficients * residual[:, None]
         completion = sampling.completion
         if completion is None:
             return influence
-        # One more person in a cell moves the log of its inflation, and with it the offset of its exposure class.
+        # One more person in a cell moves the log of its inflation, and with it the offset of its class.
         cell = completion.cell
-        curvature = self.weight * chance * (1 - chance)
-        per_offset = sums_by(cell[: sampling.rows] // 2, leverage * curvature[:, None], len(completion.sampled) // 2)
+        per_offset = self.offset_effects(fit, cell[: sampling.rows] // 2, len(completion.sampled) // 2) @ gradients.T
         complete = people.status == Status.ANALYSED
         change = (cell >= 0) * _reciprocal(completion.sampled)[cell] - complete * _reciprocal(completion.complete)[cell]
         sign = np.where(people.case, 1.0, -1.0)
@@ -110,10 +110,10 @@ class Logit:
 
     def offset_effects(self, fit: LogitFit, codes: np.ndarray, classes: int) -> Array:
         """For each class of rows: V Σ w p (1 - p) x, by which β falls when that class's offset rises by 1."""
-        chance = self.chance(fit.uncorrected)
+        chance = self.chance(fit.score_solution)
         curvature = self.weight * chance * (1 - chance)
-        sums = np.array([np.bincount(codes, column * curvature, classes) for column in self.matrix.T])
-        return sums.T @ fit.inverse_information
+        by_class = csr_array((curvature, (codes, np.arange(len(codes)))), (classes, len(codes)))
+        return by_class @ self.matrix @ fit.inverse_information
 
     def _two_phase_covariance(self, fit: LogitFit) -> Array:
         """V - Σ d d' (1/n - 1/N) over the cells, where n of N people are complete and d is the offset's effect."""

@@ -8,7 +8,7 @@ of influence values has one row for each of `Sampling.people`, and one column fo
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from casebound.core.cautions.sampling import DroppedRowsUsed, FewClusters, Third
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
 from casebound.inference.completion import Completion
-from casebound.inference.people import People, Status, everyone_sampled
+from casebound.inference.people import People, Status, everyone_sampled, known_covariates
 from casebound.study.analyses.base import Analysis
 from casebound.study.designs import Scheme
 
@@ -61,7 +61,7 @@ class Sampling:
         rows = len(sample.case)
         if settings.weights:
             people = replace(people, weight=people.weight / np.average(people.weight[:rows], weights=sample.count))
-        completion = Completion.of(people, continuous=not sample.levels)
+        completion = Completion.of(people, not sample.levels, partial(known_covariates, sample, settings, people))
         weighted = settings.weights is not None
         clustered = settings.cluster is not None
         origin = sample.origin if isinstance(sample, ExpandedSample) else None

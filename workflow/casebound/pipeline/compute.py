@@ -27,7 +27,7 @@ Outcome = tuple[Summary, Findings] | Skipped | Failed
 
 
 def prepare(job: Job) -> None:
-    """Read the data, code its columns and drop incomplete rows."""
+    """Read the data, code its columns and set incomplete rows aside."""
     assert job.step.analysis
     with chdir(job.plan.origin):
         try:

@@ -70,11 +70,11 @@ def simulate(
     with _method(name, settings) as method:
         findings = method.simulate(sample, fitted, settings, run)
         if any(getattr(settings, bias) for bias in BIASES):
-            return _corrected(method, findings, sample, settings, run)
-        return _imputed(method, findings, sample, settings, run) if settings.impute else findings
+            return _with_bias_analysis(method, findings, sample, settings, run)
+        return _with_imputation(method, findings, sample, settings, run) if settings.impute else findings
 
 
-def _corrected(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
+def _with_bias_analysis(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
     """A bias analysis runs the method once more for each scenario, with a counter on a terminal once that is long."""
     from casebound.inference.bias.analysis import correct
 
@@ -87,7 +87,7 @@ def _corrected(method: Method, findings: Findings, sample: Sample, settings: Ana
         return correct(findings, sample, settings, run, analyse)
 
 
-def _imputed(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
+def _with_imputation(method: Method, findings: Findings, sample: Sample, settings: Analysis, run: Run) -> Findings:
     """Imputation runs the method on each completed sample, which exists only in memory."""
     from casebound.inference.imputation.analysis import impute
 

@@ -32,8 +32,8 @@ class DroppedRowsUsed(Caution):
     def text(self) -> str:
         text = (
             f"The known outcome and exposure of {self.represented:,.0f} dropped "
-            f"{'person' if self.represented == 1 else 'people'} still count: complete rows with the same outcome and "
-            "exposure stand for them. So the odds ratio may differ from that of the complete rows alone."
+            f"{'person' if self.represented == 1 else 'people'} still count: complete rows that are like them "
+            "stand for them. So the odds ratio may differ from that of the complete rows alone."
         )
         if self.unrepresented:
             text += f" For {self.unrepresented:,.0f} more there is no such row, and they count for nothing."

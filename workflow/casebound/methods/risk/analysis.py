@@ -101,17 +101,17 @@ class RiskAnalysis:
     def _rows(self, effect: Effect) -> list[Estimate]:
         """Under `rare` both risks vanish, and only their ratio is a finding."""
         settings = self._settings
-        whole_population = settings.scheme.controls_include_cases
+        controls_include_cases = settings.scheme.controls_include_cases
         rows = Derived(effect.ratios, self._measure, self.effects.interval).rows(self.prevalence, settings.level)
         if settings.prevalence.rare:
             rows = {"risk_ratio": rows["risk_ratio"]}
         # A mean over people with different odds ratios has none of them as its risk ratio.
         one_ratio = not any(stratum.own_odds_ratio for stratum in effect.strata)
-        if (settings.prevalence.rare or whole_population) and one_ratio:
+        if (settings.prevalence.rare or controls_include_cases) and one_ratio:
             rows["risk_ratio"] = replace(effect.odds_ratio, quantity="risk_ratio")
         if settings.prevalence.beta:
             rows = {name: replace(row, note="The estimate is at the prior's median.") for name, row in rows.items()}
-        shown = [effect.odds_ratio] if effect.own_odds_ratio and not whole_population else []
+        shown = [effect.odds_ratio] if effect.own_odds_ratio and not controls_include_cases else []
         return [replace(row, stratum=effect.odds_ratio.stratum) for row in (*shown, *effect_rows(rows))]
 
     def tables(self) -> dict[str, pd.DataFrame]:

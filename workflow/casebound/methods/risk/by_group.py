@@ -47,8 +47,8 @@ class ByGroup:
         return envelope(measure(moments.draws(self._deviates), log_odds) for log_odds, moments in extremes)
 
     def _population(self, prevalence: Array, overall: float | None = None) -> Population:
-        whole = self._model.sampling.scheme.controls_include_cases
-        return Population.of_groups(prevalence, self._groups.share, whole, overall)
+        controls_include_cases = self._model.sampling.scheme.controls_include_cases
+        return Population.of_groups(prevalence, self._groups.share, controls_include_cases, overall)
 
     def _at_extremes(self, measure: Measure) -> list[tuple[float, Moments]]:
         """The overall log odds and the moments, at each choice of prevalences that makes some quantity extreme."""

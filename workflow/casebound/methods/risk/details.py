@@ -22,7 +22,7 @@ def coefficients(model: Model, prevalence: Unknown, settings: Settings) -> dict[
     names = model.design.names
     uncentre = np.eye(len(names))
     uncentre[0] -= model.design.centre
-    values = uncentre @ model.corrected(prevalence.low).fit.coefficients
+    values = uncentre @ model.fit_at(prevalence.low).fit.coefficients
     values[0] += prevalence.low
     variances = np.diag(uncentre @ model.covariance(prevalence.low) @ uncentre.T)
     table = pd.DataFrame(
@@ -40,7 +40,7 @@ def risk_curve(
     columns = model.design.exposure_columns
     doses = columns.grid(settings.exposure.contrast)
     measure = equations.measure_for(settings.scheme)
-    critical = critical_value(settings.level, model.corrected(ends[0].log_odds).fit.degrees_of_freedom)
+    critical = critical_value(settings.level, model.fit_at(ends[0].log_odds).fit.degrees_of_freedom)
     risks = np.empty((len(doses), len(ends), 3))
     for row, at_dose in enumerate(columns.at(doses)):
         for end, population in enumerate(ends):

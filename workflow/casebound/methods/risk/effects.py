@@ -1,4 +1,4 @@
-"""What the data says about the exposed and the unexposed, before a prevalence turns it into risks."""
+"""Each comparison's likelihood ratios, and the rows that the summariser makes of them over the prevalence."""
 
 import math
 from dataclasses import dataclass, field

@@ -2,7 +2,8 @@
 
 What a case-control sample identifies about a group of people is its likelihood ratio: how much commoner the group is
 among cases than among controls. A `pair` stacks the logarithms of that ratio for the unexposed and for the exposed.
-Prevalence is given as its log odds, so that 0 and 1 are -inf and inf. Both may hold one value for each draw.
+A standardised risk R is carried the same way, as logit R - logit τ. Prevalence is given as its log odds,
+so that 0 and 1 are -inf and inf. Both may hold one value for each draw.
 """
 
 from collections.abc import Callable

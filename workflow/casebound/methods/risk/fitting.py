@@ -1,4 +1,4 @@
-"""The models of a `risk` analysis. No prevalence changes them."""
+"""The models of a `risk` analysis. The form of the prevalence may change them, and its value never does."""
 
 from dataclasses import dataclass, field, replace
 
@@ -21,7 +21,7 @@ from casebound.models.logit import fit_logit
 from casebound.study.analyses.risk import Settings
 
 _MOST_STRATA = 50
-_PLAINLY = 0.01
+_HOMOGENEITY_ALPHA = 0.01
 """A common odds ratio is given up where the score test rejects it at this level."""
 _MOST_OWN_RATIOS = 60
 _TINY_GROUP = 5
@@ -157,7 +157,7 @@ def _with_own_ratios_if_needed(specification: Specification, design: Design, com
     logit = prior_corrected(specification, design)
     p_values = [_homogeneity(logit, common, design, specification.levels_of(names)) for names in candidates]
     p_value = min(p_values)
-    if p_value * len(candidates) >= _PLAINLY:
+    if p_value * len(candidates) >= _HOMOGENEITY_ALPHA:
         return Fitted(common)
     names = candidates[p_values.index(p_value)]
     levels = specification.levels_of(names)
@@ -179,7 +179,7 @@ def _homogeneity(logit: Logit, fit: LogitFit, design: Design, levels: Levels) ->
         return 1.0
     products = np.hstack([exposure * (levels.codes == code)[:, None] for code in range(1, len(levels.labels))])
     sampling = logit.sampling
-    chance = logit.chance(fit.uncorrected)
+    chance = logit.chance(fit.score_solution)
     curvature = logit.weight * chance * (1 - chance)
     products -= design.matrix @ (fit.inverse_information @ (design.matrix.T @ (products * curvature[:, None])))
     residual = logit.weight * (sampling.analysed.case - chance)

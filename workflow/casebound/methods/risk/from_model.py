@@ -77,7 +77,7 @@ class FromModel:
         each = comparisons(self._specification.sample, self._settings)
         effects = [self._effect(comparison) for comparison in each]
         tests = []
-        if self._specification.modifier and not self._ratio_moves:
+        if self._specification.modifier and not self._odds_ratio_varies:
             tests = modification_rows(
                 self._specification, self._model.design, self._model.contrasts(self._prevalence.low)
             )
@@ -89,13 +89,13 @@ class FromModel:
             profile=self._profile,
             strata=list(self._subsets),
             tables=self._tables(each[0]),
-            contrasts=None if self._ratio_moves else self._common.contrasts(self._prevalence.low),
+            contrasts=None if self._odds_ratio_varies else self._common.contrasts(self._prevalence.low),
             tests=tests,
             cautions=self._cautions(),
         )
 
     @property
-    def _ratio_moves(self) -> bool:
+    def _odds_ratio_varies(self) -> bool:
         """Whether weighting makes the odds ratio itself depend on a prevalence that is not known."""
         return self._weighting and not (self._prevalence.is_point and self._prevalence.drawn is None)
 
@@ -141,12 +141,12 @@ class FromModel:
         return lambda coefficients, _: population.at_profile(rows, coefficients)
 
     def _standardised(
-        self, comparison: Comparison, targets: list[Target], coefficients: Array, people: Population
+        self, comparison: Comparison, targets: list[Target], coefficients: Array, at: Population
     ) -> Linearised:
         model = self._model
         return Linearised.stacked(
             [
-                population.standardised(model.design, model.sampling, target, exposure, coefficients, people)
+                population.standardised(model.design, model.sampling, target, exposure, coefficients, at)
                 for target in targets
                 for exposure in (comparison.unexposed, comparison.exposed)
             ]
@@ -164,13 +164,17 @@ class FromModel:
     ) -> LikelihoodRatios:
         if self._groups:
             return ByGroup(self._model, estimator, self._groups, deviates, recommended=recommended)
-        whole = self._settings.scheme.controls_include_cases
+        controls_include_cases = self._settings.scheme.controls_include_cases
 
         def moments(log_odds: float) -> Moments:
-            return self._model.moments(estimator, Population.at(log_odds, whole), recommended=recommended)
+            return self._model.moments(
+                estimator, Population.at(log_odds, controls_include_cases), recommended=recommended
+            )
 
         # A population sample needs no cases mixed into it, whatever the prevalence.
-        if self._weighting or (averaged and not whole) or len(deviates) > 2:
+        depends_on_prevalence = self._weighting or (averaged and not controls_include_cases)
+        is_one_pair = len(deviates) == 2  # only then is the peak of a difference known in closed form
+        if depends_on_prevalence or not is_one_pair:
             return Varying(moments, deviates, domain or self._domain, monotone=monotone)
         return Constant.normal(moments(self._prevalence.low), deviates)
 
@@ -178,14 +182,12 @@ class FromModel:
         """Wald or profile limits, unless weighting makes the odds ratio itself move with an uncertain prevalence."""
         contrast = model.design.contrast(comparison.exposed - comparison.unexposed, level)
         prevalence = self._prevalence
-        if not self._ratio_moves:
+        if not self._odds_ratio_varies:
             return model.contrasts(prevalence.low).row(contrast, stratum)
 
         def moments(log_odds: float) -> Moments:
             rows = np.array([0 * contrast, contrast])
-            return Moments(
-                rows @ model.corrected(log_odds).fit.coefficients, rows @ model.covariance(log_odds) @ rows.T
-            )
+            return Moments(rows @ model.fit_at(log_odds).fit.coefficients, rows @ model.covariance(log_odds) @ rows.T)
 
         moving = Derived(
             Varying(moments, self._deviates[:2], self._domain), equations.ratio, Interval.SIMULATION_SANDWICH
@@ -236,11 +238,15 @@ class FromModel:
     @property
     def _ends(self) -> list[Population]:
         """The population at the lowest prevalence, and at the highest."""
-        whole = self._settings.scheme.controls_include_cases
+        controls_include_cases = self._settings.scheme.controls_include_cases
         groups = self._groups
         if groups:
-            return [Population.of_groups(end, groups.share, whole) for end in (groups.low, groups.high)]
-        return [Population.at(end, whole) for end in sorted({self._prevalence.low, self._prevalence.high})]
+            return [
+                Population.of_groups(end, groups.share, controls_include_cases) for end in (groups.low, groups.high)
+            ]
+        return [
+            Population.at(end, controls_include_cases) for end in sorted({self._prevalence.low, self._prevalence.high})
+        ]
 
     def _remaining(self) -> Derived | None:
         """King & Zeng give no recipe for the fraction, so it has the recommended limits under either inference."""
@@ -254,7 +260,7 @@ class FromModel:
         if self._prevalence.drawn is None and not self._settings.prevalence.rare:
             low = max(low, self._prevalence.low - 1)
             high = min(high, self._prevalence.high + 1)
-        estimator = partial(population.remaining_share, self._model.design, self._model.sampling)
+        estimator = partial(population.share_without_exposure, self._model.design, self._model.sampling)
         # With one odds ratio, every case's risk ratio moves the same way as the prevalence rises.
         monotone = self._model.design.exposure == slice(1, 2) and not self._weighting
         ratios = self._ratios(estimator, self._deviates[:2], domain=(low, high), recommended=True, monotone=monotone)
@@ -267,7 +273,7 @@ class FromModel:
 
     def _tables(self, first: Comparison) -> dict[str, pd.DataFrame]:
         tables = details.coefficients(self._model, self._prevalence, self._settings)
-        if not self._ratio_moves:
+        if not self._odds_ratio_varies:
             tables |= ratio_tables(self._specification, self._model.design, self._model.contrasts(self._prevalence.low))
         if "odds_ratio_curve" in tables and self._settings.prevalence.kind not in ("rare", "unknown"):
             tables["risk_curve"] = self._risk_curve(first)

@@ -149,7 +149,12 @@ class Varying:
         return bounds_over(lambda at: measure(self.at(at), at), prevalence, inner)
 
     def drawn_bounds(self, measure: Measure, prevalence: Unknown) -> dict[str, Bounds] | None:
-        """Over a coarse grid, and each turning point of the estimate, moved as far as each draw moves Eq. 18's peak."""
+        """The candidates are a grid in steps of at most 0.5 in logit τ, and the estimate's turning points.
+
+        Each draw shifts a turning point by its own change in the peak of Eq. 18.
+        """
+        self._evaluated(prevalence.low)  # the ends are exact, and never from the spline
+        self._evaluated(prevalence.high)
         low = prevalence.low
         high = prevalence.high
         inner: list[LogOdds] = [] if self._monotone else list(self._grid(low, high, 0.5)[1:-1])

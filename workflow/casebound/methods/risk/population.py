@@ -56,8 +56,8 @@ class Linearised:
     """The numerators and the denominators, by estimate and matching group."""
     gradient: Array
     """With respect to the coefficients, by estimate."""
-    terms: Array | None = None
-    """By analysed row and estimate. To first order, sampling the rows adds the error of `Sampling.shares @ terms`."""
+    row_contributions: Array | None = None
+    """By analysed row and estimate. To first order, sampling the rows adds the error of `Sampling.shares` @ these."""
 
     @property
     def value(self) -> Array:
@@ -67,7 +67,7 @@ class Linearised:
     @classmethod
     def stacked(cls, parts: list["Linearised"]) -> "Linearised":
         """Several sets of estimates as one, so that their covariance is found too."""
-        terms = [part.terms for part in parts if part.terms is not None]
+        terms = [part.row_contributions for part in parts if part.row_contributions is not None]
         return cls(
             np.concatenate([part.sums for part in parts], axis=1),
             np.vstack([part.gradient for part in parts]),
@@ -97,29 +97,41 @@ def standardised(
         R = Σ w π / Σ w,    π = τ_g L / (τ_g L + 1 - τ_g),
 
     where L = exp(xβ) is a row's likelihood ratio. A case has the weight w = W τ_g / n1 of its group, and a control
-    W (1 - τ_g) / n0. The estimate is logit R - logit τ: the log likelihood ratio of a person whose risk is R.
+    W (1 - τ_g) / n0. With Σ w = 1, the gradient of logit R is Σ w π (1 - π) x / (R (1 - R)).
+
+    The estimate is logit R - logit τ: the log likelihood ratio of one person whose risk is R. Eq. 9 then gives R back,
+    so that the same equations serve a profile and an average.
     """
     rows = target.rows
     group = sampling.analysed.group[rows]
+    groups = len(population.share)
     columns = design.exposure_set_to(exposure, rows)
-    ratio = _likelihood_ratios(design, target.matrix, columns, coefficients)
-    ill = population.ill[group]
-    well = population.well[group]
-    mixture = population.share[group] * np.where(sampling.analysed.case[rows], ill, well)
+    likelihood_ratio = _likelihood_ratios(design, target.matrix, columns, coefficients)
+    tau = population.ill[group]
+    one_less_tau = population.well[group]
+    mixture = population.share[group] * np.where(sampling.analysed.case[rows], tau, one_less_tau)
     weight = mixture * sampling.shares[rows]
-    total = ill * ratio + well
-    risk = population.relative_ill[group] * ratio / total  # π / τ
-    spared = population.relative_well[group] / total  # (1 - π) / (1 - τ)
-    sums = np.array([[np.bincount(group, weight * part, len(population.share))] for part in (risk, spared)])
-    risk /= sums[0].sum()
-    spared /= sums[1].sum()
-    slope = weight * (risk * well + spared * ill * ratio) / total
+
+    bayes_denominator = tau * likelihood_ratio + one_less_tau
+    risk = tau * likelihood_ratio / bayes_denominator
+    spared = one_less_tau / bayes_denominator
+    risk_over_tau = population.relative_ill[group] * likelihood_ratio / bayes_denominator
+    spared_over_tau = population.relative_well[group] / bayes_denominator  # (1 - π) / (1 - τ)
+    total_risk = np.bincount(group, weight * risk_over_tau, groups)
+    total_spared = np.bincount(group, weight * spared_over_tau, groups)
+
+    risk_over_mean = risk_over_tau / total_risk.sum()
+    spared_over_mean = spared_over_tau / total_spared.sum()
+    slope = weight * (risk_over_mean * spared + spared_over_mean * risk)
     gradient = slope @ target.matrix
     gradient[design.exposure] = slope @ columns
-    return Linearised(sums, gradient[None], _on_every_row(mixture * (risk - spared), rows, sampling))
+    contributions = _on_every_row(mixture * (risk_over_mean - spared_over_mean), rows, sampling)
+    return Linearised(np.array([[total_risk], [total_spared]]), gradient[None], contributions)
 
 
-def remaining_share(design: Design, sampling: Sampling, coefficients: Array, population: Population) -> Linearised:
+def share_without_exposure(
+    design: Design, sampling: Sampling, coefficients: Array, population: Population
+) -> Linearised:
     """The share S of cases that would occur if no one were exposed, as the pair (0, ln S).
 
     S is the mean over cases of one over each one's own risk ratio: Miettinen's (1976) etiologic fraction, case by case.

@@ -53,8 +53,9 @@ class Settings(Logistic, Matchable):
     @property
     def standardised(self) -> bool:
         """Whether risks are averaged over the population's covariates."""
-        by_level = self.strata or self.modifier or self.is_matched or (self.confounder and self.covariates)
-        return bool(by_level or (self.covariates and self.at == "population"))
+        if self.strata or self.modifier or self.is_matched:
+            return True
+        return bool(self.covariates and (self.at == "population" or self.confounder))
 
     @property
     def profile(self) -> dict[str, str]:
