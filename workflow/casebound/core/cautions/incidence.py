@@ -194,3 +194,27 @@ class ThirdGroupUnplaced(Caution):
             f"People in neither group cannot be counted where they lack {listed(list(self.columns), quote='')}, so "
             "they are taken to be spread over the strata as the rest of them are. Fill those values in if you can."
         )
+
+
+@dataclass(frozen=True)
+class PrevalentUnplaced(Caution):
+    people: float
+
+    def text(self) -> str:
+        return (
+            f"Referents who already had the illness and lack their `strata` ({self.people:,.0f}) are taken to be "
+            "spread over the strata as the other ill referents are or, if there are none, as all referents are. Fill "
+            "those values in if you can."
+        )
+
+
+@dataclass(frozen=True)
+class PrevalenceUnknown(Caution):
+    column: str
+    people: float
+
+    def text(self) -> str:
+        return (
+            f"Referents with no value for {self.column} ({self.people:,.0f}) are taken to have had the illness as "
+            "often as the others. If a blank means no, write no there."
+        )

@@ -17,7 +17,12 @@ from casebound.inference.run import Run
 from casebound.methods.incidence import quantities
 from casebound.methods.incidence.deaths import find_steps
 from casebound.methods.incidence.facts import Facts, Split
-from casebound.methods.incidence.groups import count_third_group, prevalent
+from casebound.methods.incidence.groups import (
+    count_referents,
+    count_third_group,
+    prevalent,
+    refuse_hidden_groups,
+)
 from casebound.methods.incidence.population import Key, OverallRates, PopulationTable, about_population, overall_rates
 from casebound.methods.incidence.quantities import Measure
 from casebound.methods.incidence.rates import rounded_as_in_the_paper, stratum_rates
@@ -77,18 +82,22 @@ class _Analysis:
         self._tables = counts.tables
         self._labels = [label or None for label in counts.tables.labels]
         third_group, about_third_group = count_third_group(sample, settings, counts.keys, counts.tables)
+        referents, about_referents = count_referents(
+            sample, settings, counts.keys, counts.tables, counts.prevalent, third_group
+        )
         self._table: PopulationTable | None = None
         self._population: OverallRates | None = None
         self._passages: list[Passage] = []
-        self._cautions = about_third_group
+        self._cautions = about_third_group + about_referents
         if settings.population:
+            refuse_hidden_groups(sample, settings)
             table = sample.tables.get("population")
             self._read_population(PopulationTable.of(settings.population, table, settings.strata, counts.keys))
         self._splitting = choose_splitting(counts.tables, self._population, settings)
 
         split = self._splitting.split
         two_groups = third_group is None
-        self._rates = stratum_rates(counts.tables, counts.prevalent, third_group, self._population, split)
+        self._rates = stratum_rates(counts.tables, referents, third_group, self._population, split)
         if settings.rounding == "two-digit":
             self._rates = rounded_as_in_the_paper(self._rates, two_groups)
         cases = np.zeros(len(counts.keys))

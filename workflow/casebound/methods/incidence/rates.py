@@ -13,6 +13,7 @@ from casebound.core.errors import InputError
 from casebound.inference.delta import Delta, Values
 from casebound.methods.incidence import equations as eq
 from casebound.methods.incidence.facts import Split
+from casebound.methods.incidence.groups import Referents
 from casebound.methods.incidence.population import OverallRates
 from casebound.models.contingency import Tables
 
@@ -38,15 +39,15 @@ class StratumRates:
 
 
 def stratum_rates(
-    tables: Tables, prevalent: Array, third_group: Array | None, rates: OverallRates | None, split: Split
+    tables: Tables, referents: Referents, third_group: Array | None, rates: OverallRates | None, split: Split
 ) -> StratumRates:
-    """Eqs. 5 to 8. `third_group` counts its cases, its referents at risk and its prevalent referents.
+    """Eqs. 5 to 8. `third_group` counts its cases and its referents at risk.
 
     If the two groups hold a share s1 of the cases and s0 of the referents, their joint rate is the overall rate times
     s1 / s0, and that is the rate which is split.
     """
-    a, b, c, d, ill, other_cases, other_referents, other_ill, crude = _inputs(
-        tables, prevalent, third_group, rates, split
+    a, b, c, d, ill, other_candidates, other_cases, other_referents, crude = _inputs(
+        tables, referents, third_group, rates, split
     )
     of_cases = np.ones(a.shape)
     of_referents = np.ones(a.shape)
@@ -54,7 +55,7 @@ def stratum_rates(
         usable = ((a + b) * (c + d))[0].real > 0
         of_cases = eq.share_inside(a + b, other_cases, usable)
         of_referents = eq.share_inside(c + d, other_referents, usable)
-    at_risk = 1 / eq.rate_among_candidates(np.ones(a.shape), c + d + other_referents, ill + other_ill)
+    at_risk = 1 / eq.rate_among_candidates(np.ones(a.shape), c + d + other_referents + other_candidates, ill)
     overall = crude / at_risk
     joint = overall * of_cases / of_referents
 
@@ -103,11 +104,12 @@ def rounded_as_in_the_paper(rates: StratumRates, two_groups: bool) -> StratumRat
 
 
 def _inputs(
-    tables: Tables, prevalent: Array, third_group: Array | None, rates: OverallRates | None, split: Split
+    tables: Tables, referents: Referents, third_group: Array | None, rates: OverallRates | None, split: Split
 ) -> Values:
     """The eight counts and the crude rate, each at every row of `Delta.inputs`."""
-    strata = len(prevalent)
-    counts = np.vstack([tables.cells, prevalent, np.zeros((3, strata)) if third_group is None else third_group])
+    strata = len(referents.ill)
+    others = np.zeros((2, strata)) if third_group is None else third_group
+    counts = np.vstack([tables.cells, referents.ill, referents.other_candidates, others])
     rate = rates.rate if rates else np.zeros(strata)
     rate_variance = np.zeros(strata)
     if rates and rates.cases is not None:

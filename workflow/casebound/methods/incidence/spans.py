@@ -50,7 +50,9 @@ def find_passages(
     about: list[Caution] = []
     labelled_open = np.array([_is_open(band, age, table) for band, age in zip(bands, start, strict=True)])
     for members in _groups(keys):
-        is_open = labelled_open.copy()
+        # A band such as `40-` ends where the next begins.
+        is_followed = np.isclose((start + width)[:, None], start[members]).any(axis=1) & np.isfinite(start)
+        is_open = labelled_open & ~is_followed
         last = members[start[members].argmax()]
         if bands[last] is None and person_years is not None:
             is_open[last] = _seems_open(members, start, person_years / width)
