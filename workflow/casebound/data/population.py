@@ -58,6 +58,7 @@ def population_key(roles: Roles, analysis: Analysis) -> str:
 
 def population_of(source: Source, rows: Rows, roles: Roles, analysis: Analysis) -> Population:
     """Find the cases and controls, and check that each is counted once."""
+    sets.refuse_split_risk_sets(rows, roles, analysis)  # it reads keys that `population_key` lacks
     return rows.coder.once(population_key(roles, analysis), lambda: _population(source, rows, roles, analysis))
 
 
@@ -69,8 +70,6 @@ def _population(source: Source, rows: Rows, roles: Roles, analysis: Analysis) ->
     identified = steps.attempt(identify, coder, people, analysis) if analysis.id else None
     if identified:
         cautions += identified.cautions
-    if analysis.sets:
-        steps.attempt(sets.refuse_split_risk_sets, rows, analysis)
     if not (source.is_generated or source.is_two_by_two):
         if analysis.sets:
             cautions += steps.attempt(sets.about_sets, coder, people, roles, analysis) or []

@@ -17,6 +17,7 @@ from casebound.data.checks.completeness import about_lone_people
 from casebound.data.coding import groups
 from casebound.data.coding.columns import Coded, Coder
 from casebound.data.coding.groups import Grouped
+from casebound.data.elapsed import dated_by_set
 from casebound.data.people import People, shared_in_sets, tally
 from casebound.data.population import Population, population_key, population_of, rows_of
 from casebound.data.roles import Roles, check_one_role_each, roles_of
@@ -107,6 +108,12 @@ class _Selection:
         self._coded = {name: population.coded.get(name) or people.of(coded[name]) for name in analysis.columns()}
         for name in analysis.set_columns() if analysis.sets else ():
             self._coded[name] = shared_in_sets(self._coded[name], self._coded[analysis.sets or ""])
+        elapsed = analysis.elapsed_columns()
+        if elapsed and analysis.sets:
+            entry, date = elapsed
+            is_covariate = entry in columns_of(analysis.covariates)
+            dated = dated_by_set(self._coded[entry], self._coded[date], self._coded[analysis.sets], is_covariate)
+            self._coded.update(zip(elapsed, dated, strict=True))
         self._weight = population.coded[analysis.weights].values if analysis.weights else None
         self._key = population_key(roles, analysis)
         self._belongs, self._keep, self._dropped = self._complete(imputing=False)
@@ -195,7 +202,7 @@ class _Selection:
 
     def _once(self, what: str, name: str, compute: Any) -> Any:
         """Something about one column of the complete entries, shared by the analyses that keep the same."""
-        kind = (self._analysis.columns()[name], name in self._analysis.set_columns())
+        kind = (self._analysis.columns()[name], name in self._analysis.set_columns(), self._analysis.elapsed_columns())
         return self._rows.coder.once((what, name, kind, self._key, self._keep_digest), compute)
 
     def _taken(self, name: str) -> Any:

@@ -117,6 +117,33 @@ class CoarseTimes(Withheld):
 
 
 @dataclass(frozen=True)
+class CoarseDates(Withheld):
+    months: int
+
+    def reason(self) -> str:
+        period = {1: "month", 3: "quarter", 12: "year"}.get(self.months, f"period of {self.months} months")
+        return f"The dates fall on one day of each {period}, so only the {period} seems to be known."
+
+    def remedy(self) -> str:
+        return (
+            "Write `time_recorded: completed` if a date is the first day of its period, as 1 January is, `nearest` if "
+            "it is the middle, as 1 July is, or `rounded-up` if it is the last. If entry dates were rounded in the "
+            "same way, write `nearest`. If the cases did occur on those days, write `exact`."
+        )
+
+
+@dataclass(frozen=True)
+class AtNamesStrata(Caution):
+    columns: tuple[str, ...]
+
+    def text(self) -> str:
+        return (
+            f"`at` does not choose among the values of {listed(list(self.columns), quote='')}: each of the `strata` "
+            "has rates and risks of its own, under its name. To analyse one alone, use `where`."
+        )
+
+
+@dataclass(frozen=True)
 class RatiosDifferUnfitted(Withheld):
     p_value: float
 

@@ -39,6 +39,8 @@ def about_unused_counts(coder: Coder, roles: Roles, analysis: Analysis) -> list[
             counts = [column for column in candidates if _counts_patterns(table, column, analysis.sets)][:1]
         else:
             counts = [column for column in candidates if _fills_a_table(coder, column, roles)][:1]
+    if analysis.sets and getattr(analysis, "time", None):
+        counts = [column for column in counts if not _holds_numbers_at_risk(table, column, analysis.sets)]
     return [UnusedCount(column.name, _is_shared_in_sets(table, column, analysis.sets)) for column in counts]
 
 
@@ -66,6 +68,14 @@ def _holds_counts(table: Table, column: Column) -> bool:
         return False
     distinct = np.unique(values)
     return len(distinct) > 1 and distinct[-1] > 2 and bool(np.ptp(distinct) + 1 > len(distinct))
+
+
+def _holds_numbers_at_risk(table: Table, column: Column, sets: str) -> bool:
+    """Whether no value is below the size of its set. A count of people, or of timed sets, is often 1."""
+    codes = structure.value_codes(table.column(sets)) + 1
+    values = numbers.parse(column, table, whole=True).values
+    is_given = ~np.isnan(values) & (codes > 0)
+    return bool(is_given.any() and (values >= np.bincount(codes)[codes])[is_given].all())
 
 
 def _fills_a_table(coder: Coder, column: Column, roles: Roles) -> bool:

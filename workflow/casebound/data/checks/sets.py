@@ -1,5 +1,7 @@
 """Matched sets that are not what the study takes them for, and sets that it does not name."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from casebound.core.arrays import Array, Index
@@ -9,12 +11,14 @@ from casebound.core.errors import InputError, Problem
 from casebound.data.checks import structure
 from casebound.data.coding.columns import Coder
 from casebound.data.formats.rounding import rounded_identifiers, rounding_problem
-from casebound.data.people import People
+from casebound.data.people import People, excluded_by_where, people_in
 from casebound.data.roles import Roles
+from casebound.data.sample import Dropped
 from casebound.data.shaping.rows import Rows
 from casebound.data.table import Column
 from casebound.study.analyses.base import Analysis
 from casebound.study.analyses.matchable import Matchable
+from casebound.study.lineage import is_read_from
 
 _FEWEST_SETS = 10
 """A pattern in fewer sets may be chance."""
@@ -137,24 +141,39 @@ def _set_columns(coder: Coder, people: People) -> list[UnusedSets]:
     return found
 
 
-def refuse_split_risk_sets(rows: Rows, analysis: Analysis) -> None:
-    """The size of a risk set counts all who could have been drawn into it, and no longer fits a part of the set.
+def refuse_split_risk_sets(rows: Rows, roles: Roles, analysis: Analysis) -> None:
+    """A set's number at risk, or its sampling fraction, is that of the whole set and fits no part of it.
 
-    A `sampling_fraction` still does, as people inside and outside the subgroup were drawn alike.
+    A set that loses only its case, as one of another subtype, adds nothing to the rate and does no harm.
     """
-    if not (getattr(analysis, "at_risk", None) and analysis.sets and rows.exclusions):
+    key = getattr(analysis, "size_key", None)
+    if not (key and analysis.sets and rows.exclusions):
         return
     codes = rows.coder.whole.code(analysis.sets, "id").values.codes
     is_excluded = np.any([exclusion.rows for exclusion in rows.exclusions], axis=0)
+    people = people_in(rows.coder, roles, analysis)
+    with_a_case = codes[~is_excluded][people.rows[people.is_case]]
+    counts_in_rates = np.isin(codes, with_a_case) & (codes >= 0)
     for exclusion in rows.exclusions:
-        split = np.intersect1d(codes[exclusion.rows & (codes >= 0)], codes[~is_excluded])
-        if len(split):
+        splitting = replace(exclusion, rows=exclusion.rows & counts_in_rates)
+        for lost in excluded_by_where(replace(rows, exclusions=[splitting]), roles, analysis):
+            if key == "at_risk" and lost.cases == lost.people:
+                continue  # tied cases of another subtype: they were at risk, and the controls stand for them
             message = (
-                f"`where` keeps only a part of {len(split):,} risk sets, by {exclusion.column}, while `at_risk` counts "
-                "everyone who was at risk. The risks would be too low."
+                f"`where` keeps only a part of {len(np.unique(codes[splitting.rows])):,} risk sets, by "
+                f"{exclusion.column}, while `{key}` counts everyone who was at risk. The risks would be too low."
             )
-            fix = (
-                f"For risks in the subgroup, make {exclusion.column} a covariate and give its value under `at`. For "
-                "its rate ratio alone, give this analysis `at_risk: null`."
-            )
+            fix = f"{_instead_of(lost, roles, analysis)} For the rate ratio alone, give this analysis `{key}: null`."
             raise InputError(Problem(message, fix=fix))
+
+
+def _instead_of(lost: Dropped, roles: Roles, analysis: Analysis) -> str:
+    """How to get the risks that a condition which splits sets was meant to give."""
+    if is_read_from(lost.column, roles.exposure.column, analysis.derive):
+        return "Remove that condition, and list the two groups' values under `exposed` and `unexposed` in `exposure`."
+    if lost.cases == lost.people:
+        return "These sets have cases of several kinds. Give their numbers at risk under `at_risk` instead."
+    return (
+        f"For risks in the subgroup, make {lost.column} a covariate and give its value under `at`. If it is a subtype "
+        "of the cases, leave it empty for every control and add `or_missing: true` to the condition."
+    )

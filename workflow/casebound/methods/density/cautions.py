@@ -7,6 +7,7 @@ import numpy as np
 
 from casebound.core.cautions import Caution
 from casebound.core.cautions import density as told
+from casebound.data.sample import Summary
 from casebound.methods.density.clock import Clock, Schedule
 from casebound.methods.density.follow_up import FollowUp
 from casebound.methods.density.numbers_at_risk import rises
@@ -26,7 +27,7 @@ def withheld_by_settings(settings: Settings) -> told.Withheld | None:
     return None if settings.time else told.NoTime()
 
 
-def about_losses(sets: RiskSets) -> Iterator[Caution]:
+def about_losses(sets: RiskSets, summary: Summary) -> Iterator[Caution]:
     """What became of the people who were dropped."""
     losses = sets.losses
     untimed = float(losses.untimed.sum())
@@ -37,8 +38,16 @@ def about_losses(sets: RiskSets) -> Iterator[Caution]:
         yield told.UntimedCases(untimed)
     if losses.other_cases.any() or losses.other_controls.any():
         yield told.ThirdGroupLeftSets()
-    if np.sum(sets.cases + losses.cases + losses.other_cases == 0) > untimed:
+    of_other_subtypes = sum(one.cases for one in summary.dropped if not (one.reason.is_loss or one.controls))
+    if np.sum(sets.cases + losses.cases + losses.other_cases == 0) > untimed + of_other_subtypes:
         yield told.SetsWithoutCase()
+
+
+def about_at(settings: Settings) -> Iterator[Caution]:
+    """A matching stratum under `at` chooses nothing."""
+    strata = tuple(name for name in settings.at if name not in settings.covariates_at)
+    if strata:
+        yield told.AtNamesStrata(strata)
 
 
 def about_sizes(sets: RiskSets, settings: Settings) -> Iterator[Caution]:

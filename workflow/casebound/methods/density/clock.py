@@ -15,6 +15,9 @@ Span = tuple[float, float]
 _DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
 _CASES_IN_A_PERIOD = 20
 _MOST_PERIODS = 5
+_FEWEST_SETS = 5
+"""Fewer may share a day of the month by chance."""
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,13 @@ class Clock:
     """For dates on a calendar that everyone shares."""
     from_first_case: bool = False
     """Whether `origin` is one person's date, which must not be shared."""
+    months: int = 0
+    """For dates that fall on one day of each month, quarter or year: the months in that period."""
+
+    @property
+    def date_step(self) -> float:
+        """That period as a time, or 0."""
+        return self.months * _DAYS["month"] / _DAYS[self.unit or "day"]
 
     def read(self, moment: float | str, key: str) -> float:
         """A number or a date of the study file, as a time."""
@@ -66,8 +76,12 @@ def read_clock(columns: pd.DataFrame, settings: Settings) -> Clock:
     if not pd.api.types.is_datetime64_any_dtype(times):
         _check_keys_for_numbers(settings)
         return Clock(times.to_numpy(float))
-    if settings.time_recorded not in (None, "exact"):
-        raise InputError(f"`time_recorded` is for rounded numbers, and {settings.time} holds dates. Remove it.")
+    months = _months_between(times) if columns[settings.sets].nunique() >= _FEWEST_SETS else 0
+    if settings.time_recorded not in (None, "exact") and not months:
+        raise InputError(
+            f"`time_recorded` is for rounded numbers or dates, and {settings.time} holds dates that do not fall on one "
+            "day of each month or year. Remove it."
+        )
     unit = settings.time_unit or "day"
 
     def since(origin: pd.Series | pd.Timestamp) -> Array:
@@ -77,12 +91,22 @@ def read_clock(columns: pd.DataFrame, settings: Settings) -> Clock:
         entry = columns[settings.origin_column]
         if not pd.api.types.is_datetime64_any_dtype(entry):
             raise InputError(f"`origin` names {settings.origin}, which holds no dates. Name the column of entry dates.")
-        return Clock(since(entry), unit)
+        return Clock(since(entry), unit, months=months)
     given = settings.origin or settings.start
     if isinstance(given, str):
-        return Clock(since(pd.Timestamp(given)), unit, pd.Timestamp(given))
+        return Clock(since(pd.Timestamp(given)), unit, pd.Timestamp(given), months=months)
     first = times.min().normalize()
-    return Clock(since(first), unit, first, from_first_case=True)
+    return Clock(since(first), unit, first, from_first_case=True, months=months)
+
+
+def _months_between(dates: pd.Series) -> int:
+    """The months, 12 at most, in whose steps nearly all the dates run. 0 where they fall on any day."""
+    day = dates.dt.day.mask(dates.dt.is_month_end, 31)
+    on_the_usual_day = day == day.mode().iloc[0]
+    months = np.unique((12 * dates.dt.year + dates.dt.month)[on_the_usual_day]).astype(np.int64)
+    if on_the_usual_day.mean() < _NEARLY_ALL or len(months) < 2:
+        return 0
+    return math.gcd(12, *np.diff(months).tolist())
 
 
 def _check_keys_for_numbers(settings: Settings) -> None:

@@ -74,12 +74,13 @@ def follow_cohort(sample: Sample, model: Model, inference: Inference, settings: 
     restored = float(everyone.count[len(sample.case) :].sum())
     about = [
         *outside,
+        *cautions.about_at(settings),
         *cautions.about_gaps(follow_ups),
         *about_recording,
         *cautions.about_times(clock, follow_ups, settings),
         *cautions.about_sizes(sets, settings),
         *([RowsRestored(restored)] if restored else []),
-        *cautions.about_losses(sets),
+        *cautions.about_losses(sets, sample.summary),
         *cautions.about_fractions(follow_ups, settings),
         *cautions.about_cases(follow_ups, strata, schedule),
     ]

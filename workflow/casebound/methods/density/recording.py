@@ -11,7 +11,7 @@ from scipy.special import bdtrc
 
 from casebound.core.arrays import Array
 from casebound.core.cautions import Caution
-from casebound.core.cautions.density import CoarseTimes, CompletedTimes
+from casebound.core.cautions.density import CoarseDates, CoarseTimes, CompletedTimes
 from casebound.core.errors import InputError
 from casebound.methods.density.clock import Clock, Schedule, find_schedule, tidy
 from casebound.methods.density.facts import Rounding
@@ -21,6 +21,8 @@ _STEPS_TO_END = {Rounding.EXACT: 0.0, Rounding.COMPLETED: 1.0, Rounding.ROUNDED_
 _MATERIAL = 0.02
 _FEWEST_CASES = 20
 _CASES_TO_A_TIME = 1.15
+_FULL_STEP = 0.28
+"""The least share of three steps' cases that passes for a third. Half a step holds over a fifth if cases thin out."""
 _MOST_STEPS = 130
 """Times that span more steps than this are no years, and no ages."""
 
@@ -29,6 +31,8 @@ _MOST_STEPS = 130
 class Recording:
     rounding: Rounding = Rounding.EXACT
     step: float = 0.0
+    after_origin: bool = False
+    """Whether a rounded date before time 0 still stands for a case after it."""
 
     def interval(self, times: Array) -> tuple[Array, Array]:
         """The earliest and the latest time that each recorded time stands for."""
@@ -36,14 +40,17 @@ class Recording:
             return times, times
         latest = np.round(times + _STEPS_TO_END[self.rounding] * self.step, 12)
         earliest = np.round(latest - self.step, 12)
-        return np.where(times >= 0, np.maximum(earliest, 0), earliest), latest
+        is_followed = (times >= 0) | (self.after_origin & (latest > 0))
+        return np.where(is_followed, np.maximum(earliest, 0), earliest), latest
 
 
 def find_recording(clock: Clock, times: Array, settings: Settings) -> tuple[Recording, list[Caution]]:
     """What `time_recorded` says, or else what the cases' `times`, in order, show. `CoarseTimes` if they cannot."""
-    step = _step(times)
-    if settings.time_recorded == "exact" or clock.unit:
+    if settings.time_recorded == "exact":
         return Recording(), []
+    if clock.unit:
+        return _of_dates(clock, times, settings)
+    step = _step(times)
     if settings.time_recorded:
         if not step:
             raise InputError(
@@ -62,7 +69,8 @@ def find_recording(clock: Clock, times: Array, settings: Settings) -> tuple[Reco
     first, second, third = (np.sum(np.isclose(times, times[0] + steps * step)) for steps in range(3))
     if times[0] in (0, schedule.start):
         # Rounding to the nearest step would leave the first time half a step, and a fifth of these cases.
-        if bdtrc(first - 1, first + second + third, 0.2) < 0.05:
+        cases = first + second + third
+        if first >= _FULL_STEP * cases and bdtrc(first - 1, cases, 0.2) < 0.01:
             return Recording(Rounding.COMPLETED, step), [CompletedTimes(step)]
         return Recording(), [CoarseTimes(step)]
     none_at_the_start = np.isclose(times[0], step) or (np.isclose(times[0], schedule.start + step) and first >= 5)
@@ -71,6 +79,20 @@ def find_recording(clock: Clock, times: Array, settings: Settings) -> tuple[Reco
     if step.is_integer() and times[-1] - times[0] <= _MOST_STEPS * step:
         return Recording(), [CoarseTimes(step)]
     return Recording(), []
+
+
+def _of_dates(clock: Clock, times: Array, settings: Settings) -> tuple[Recording, list[Caution]]:
+    """Dates are exact, unless they show only a month or a year and that matters."""
+    if not clock.months:
+        return Recording(), []
+    if settings.time_recorded:
+        if clock.from_first_case and settings.time_recorded != "completed":
+            raise InputError("Rounded dates cannot be counted from the first case. Give the `origin` of time.")
+        return Recording(Rounding(settings.time_recorded), clock.date_step, settings.origin is not None), []
+    if times[0] < 0 and settings.start is None:
+        return Recording(), [CoarseDates(clock.months)]
+    matters = _matters(times, clock.date_step, find_schedule(clock, times, settings))
+    return Recording(), [CoarseDates(clock.months)] if matters else []
 
 
 def _step(times: Array) -> float:

@@ -243,6 +243,10 @@ class Analysis(Keys):
         """The columns that describe a whole set. A blank cell there takes the value of its set's other rows."""
         return []
 
+    def elapsed_columns(self) -> tuple[str, str] | None:
+        """Two columns of dates, an entry and a later one, between which a whole set has spent the same time."""
+        return None
+
     def side_tables(self) -> dict[str, SideTable]:
         """The other tables needed, which arrive in `Sample.tables` under the same names."""
         return {}

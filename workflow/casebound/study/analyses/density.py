@@ -81,7 +81,8 @@ class Settings(Analysis):
     time_unit: Literal["day", "week", "month", "year"] | None = None
     """The unit of times and rates. Dates are converted to it (default: `day`); for numbers it only names the unit."""
     time_recorded: Literal["exact", "completed", "rounded-up", "nearest"] | None = None
-    """How whole-number times were rounded. Ages and completed years are `completed`: 4 means from 4 up to 5."""
+    """How times were rounded. Ages and completed years are `completed`: 4 means from 4 up to 5. So are dates that give
+    the first day of their year or month."""
     followed: tuple[Moment, Moment] | None = None
     """`[from, to]`: the times throughout which people were at risk, in every stratum. Default: judged from cases."""
     start: Moment | None = None
@@ -198,6 +199,19 @@ class Settings(Analysis):
     def fraction(self) -> SamplingFraction:
         """What is assumed of the sampling fractions where `at_risk` does not give them."""
         return self.sampling_fraction or SamplingFraction()
+
+    @property
+    def size_key(self) -> str | None:
+        """The key that says how many people each set stands for, if any does."""
+        if self.at_risk:
+            return "at_risk"
+        return "sampling_fraction" if self.fraction.columns or self.fraction.range != (0, 1) else None
+
+    def prepare_slice(self) -> dict[str, Any]:
+        return super().prepare_slice() | {"size_key": self.size_key, "elapsed_columns": self.elapsed_columns()}
+
+    def elapsed_columns(self) -> tuple[str, str] | None:
+        return (self.origin_column, self.time) if self.origin_column and self.time else None
 
     def columns(self) -> dict[str, ColumnKind]:
         columns = super().columns()
