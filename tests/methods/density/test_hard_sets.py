@@ -134,7 +134,7 @@ def test_a_stratum_that_was_followed_for_part_of_the_span_has_no_risk_over_it(sa
 
 def test_sets_numbered_afresh_in_each_stratum_are_not_merged(frame, density):
     renumbered = frame.assign(centre=frame["set"] % 2, set=frame["set"] // 2)
-    with pytest.raises(InputError, match="give each set a name of its own"):
+    with pytest.raises(InputError, match="the numbers of the sets start again for each value of centre"):
         density(renumbered, strata="centre", time=None, horizon=None)
 
 
