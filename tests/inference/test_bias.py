@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.special import expit, logit
 
-from casebound import InputError
+from casebound import InputError, analyse
 from casebound.core.cautions.bias import ImpossibleDraws, RuledOut, RuledOutInStrata
 from casebound.core.distributions import trapezoid_quantile
 from support.classic import PEOPLE, association, bounds, counted, limits, risk, table
@@ -205,3 +205,12 @@ def test_a_trapezoids_quantiles_invert_its_distribution(corners):
     assert trapezoid_quantile(corners, shares) == approx(
         trapezoid.ppf(shares, (b - a) / (d - a), (c - a) / (d - a), a, d - a)
     )
+
+
+def test_a_tipping_point_is_found_where_the_far_end_of_its_search_would_put_a_risk_above_one():
+    rows = pd.DataFrame({"case": [1, 1, 0, 0], "exposed": [1, 0, 1, 0], "n": [500, 500, 250, 750]})
+    study = {"outcome": "case", "exposure": "exposed", "count": "n", "design": "case-population", "draws": 2000}
+    study |= {"prevalence": 0.2, "selection": {"cases": {"unexposed": 0.5}}, "threshold": {"nnt": 20}}
+    found = analyse(study, rows).analyses["risk"].findings
+    assert found.get("risk_ratio").estimate == approx(3 * 0.5)
+    assert found.get("tipping_selection").estimate == approx(3)

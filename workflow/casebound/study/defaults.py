@@ -31,11 +31,13 @@ def usual_analyses(shared: Mapping) -> dict[str, Mapping]:
     # `causal` takes a random sample's own prevalence, so it does not run unasked beside a stated one.
     stated = fold(str(shared.get("prevalence") or "unknown")) != "unknown"
     suits = design == "case-population" or (design == "random" and not stated)
-    causal = suits or any(methods_with(key) == ["causal"] for key in shared)
+    many_levels = bool({"order", "contrast"} & set(_coding(shared.get("exposure"))))
+    beyond_causal = many_levels or any(shared.get(key) for key in ("impute", "modifier", *BIASES))
+    causal = (suits and not beyond_causal) or any(methods_with(key) == ["causal"] for key in shared)
     analyses: dict[str, Mapping] = {}
     if shared.get("population"):
         analyses["incidence"] = {"method": "incidence"}
-    elif design in ("case-control", "random") and _suits_risk(shared, matched):
+    elif (design != "case-population" or beyond_causal) and _suits_risk(shared, matched):
         analyses["risk"] = {"method": "risk"}
     if causal:
         analyses["causal"] = {"method": "causal"}

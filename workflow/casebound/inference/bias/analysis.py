@@ -8,6 +8,7 @@ import pandas as pd
 from casebound.core.arrays import Array, Mask
 from casebound.core.cautions import Caution
 from casebound.core.cautions.bias import ImpossibleDraws, RuledOut, RuledOutInStrata
+from casebound.core.cautions.risk import CommonRatioRejected
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
@@ -85,9 +86,10 @@ def correct(uncorrected: Findings, sample: Sample, settings: Analysis, run: Run,
     steps = _steps(parameters, scenarios, rows)
     tables = {f"{name}_uncorrected": table for name, table in uncorrected.tables.items()} | {"bias": _table(steps)}
     facts = BiasFacts(uncorrected, scenarios.ratio, steps, PRIOR_DRAWS * has_priors)
-    return replace(
-        uncorrected, estimates=estimates, tables=tables, cautions=cautions + uncorrected.cautions, bias=facts
-    )
+    # Misclassification makes recorded odds ratios differ between strata, where the true ones may not.
+    refitted = [one for one in uncorrected.cautions if isinstance(one, CommonRatioRejected) and one.refitted]
+    cautions += [one for one in uncorrected.cautions if not (settings.misclassification and one in refitted)]
+    return replace(uncorrected, estimates=estimates, tables=tables, cautions=cautions, bias=facts)
 
 
 def _check_possible(sample: Sample, settings: Analysis, sampling: Sampling, has_risks: bool) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.core.intervals import Interval
 from casebound.data.sample import Sample
@@ -12,6 +13,7 @@ from casebound.inference.bias.parameters import Scenario
 from casebound.inference.derived import REMAINING, Rows, primary_rows
 from casebound.inference.findings import Findings
 from casebound.study.analyses.base import Analysis
+from casebound.study.analyses.matchable import GroupPrevalence
 
 Analyse = Callable[[Sample, Analysis, int], list[Estimate]]
 """A method's rows for a sample and its settings. Runs with different numbers have different random streams."""
@@ -38,7 +40,7 @@ class Scenarios:
     expander: Expander
     uncorrected: Findings
     analyse: Analyse
-    _runs: dict[tuple[Scenario, bool, int], Rows] = field(default_factory=dict)
+    _runs: dict[tuple[Scenario, bool, int, bool], Rows] = field(default_factory=dict)
 
     @property
     def has_risks(self) -> bool:
@@ -56,7 +58,7 @@ class Scenarios:
         Without `precise`, simulated limits rest on fewer draws.
         """
         ratios = {"odds_ratio", self.ratio} if self.has_risks else {"odds_ratio", "risk_ratio"}
-        classified = self._run(scenario.misclassification_alone, precise, stream * scenario.is_misclassified)
+        classified = self._classified(scenario, precise, stream * scenario.is_misclassified)
         rows = self._run(scenario, precise, stream) if self.has_risks else {}
         for key, row in classified.items():
             if row.quantity in ratios or row.quantity == "interaction_ratio":
@@ -66,22 +68,39 @@ class Scenarios:
             return Outcome({key: _at_the_edge(row) for key, row in rows.items()}, unbounded=True)
         return Outcome(rows)
 
-    def _run(self, scenario: Scenario, precise: bool, stream: int) -> Rows:
+    def ratio_under(self, scenario: Scenario) -> float:
+        """The ratio alone, which a scenario has even where its risks would be impossible."""
+        return (self._classified(scenario, False, 0)[self.ratio, None].bound_high or 0.0) / scenario.factor
+
+    def _classified(self, scenario: Scenario, precise: bool, stream: int) -> Rows:
+        """The odds ratios with only the misclassification undone. They do not need a prevalence that suits them."""
+        alone = scenario.misclassification_alone
+        try:
+            return self._run(alone, precise, stream)
+        except EstimationError:
+            if not self.has_risks:
+                raise
+            return self._run(alone, precise, stream, rare=True)
+
+    def _run(self, scenario: Scenario, precise: bool, stream: int, *, rare: bool = False) -> Rows:
         known = {key: row for key, row in primary_rows(self.uncorrected.estimates).items() if key[0] in _CORRECTED}
         if scenario == Scenario():
             return known
         precise = precise and self.has_risks
-        if (scenario, precise, stream) not in self._runs:
+        run = (scenario, precise, stream, rare)
+        if run not in self._runs:
             sample, settings = self.expander.expanded(scenario)
             if self.has_risks:
                 draws = getattr(settings, "draws", 0)
                 changes = {"draws": draws if precise else min(draws, _SEARCH_DRAWS), "threshold": None}
                 if self.uncorrected.facts.profile:
                     changes["at"] = self.uncorrected.facts.profile  # splitting rows must not move a default profile
+                if rare:
+                    changes |= {"prevalence": GroupPrevalence(rare=True), "correction": "prior"}
                 settings = settings.model_copy(update=changes)
             rows = primary_rows(self.analyse(sample, settings, stream))
-            self._runs[scenario, precise, stream] = {key: _relabelled(row) for key, row in rows.items() if key in known}
-        return self._runs[scenario, precise, stream]
+            self._runs[run] = {key: _relabelled(row) for key, row in rows.items() if key in known}
+        return self._runs[run]
 
 
 def _relabelled(row: Estimate) -> Estimate:

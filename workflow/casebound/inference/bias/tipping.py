@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.inference.bias.parameters import GROUPS, Parameters, Scenario
 from casebound.inference.bias.scenarios import Scenarios
 
 _REACH = 8.0
 """Ratios are sought between e to the minus and to the plus this."""
+_RETREATS = 12
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,7 @@ def tipping_rows(parameters: Parameters, scenarios: Scenarios, threshold: float 
     """For each bias of the study, `tipping_BIAS`, and with a threshold `tipping_BIAS_threshold`."""
 
     def log_ratio(scenario: Scenario) -> float:
-        ratio = scenarios.under(scenario).rows[scenarios.ratio, None].bound_high or 0.0
-        return math.log(min(max(ratio, 1e-6), 1e6))
+        return math.log(min(max(scenarios.ratio_under(scenario), 1e-6), 1e6))
 
     def excess(scenario: Scenario) -> float:
         """How far the largest difference that the prevalence allows lies beyond the threshold."""
@@ -40,11 +41,12 @@ def tipping_rows(parameters: Parameters, scenarios: Scenarios, threshold: float 
     harmful = log_ratio(Scenario()) > 0
     rows = []
     for dial in _dials(parameters, scenarios, harmful):
-        null = _root(dial, log_ratio, dial.most)
-        rows.append(_row(dial, dial.quantity, null, "brings the ratio to 1"))
+        null, row = _tipping(dial, dial.quantity, log_ratio, dial.most, "brings the ratio to 1")
+        rows.append(row)
         if threshold and scenarios.uncorrected.find("risk_difference"):
-            crossing = _root(dial, excess, dial.most if null is None else null)
-            rows.append(_row(dial, f"{dial.quantity}_threshold", crossing, f"brings the difference to {threshold:g}"))
+            far = dial.most if null is None else null
+            effect = f"brings the difference to {threshold:g}"
+            rows.append(_tipping(dial, f"{dial.quantity}_threshold", excess, far, effect)[1])
     return rows
 
 
@@ -91,19 +93,26 @@ def _dials(parameters: Parameters, scenarios: Scenarios, harmful: bool) -> list[
     return dials
 
 
-def _root(dial: _Dial, objective: Callable[[Scenario], float], far: float) -> float | None:
+def _tipping(
+    dial: _Dial, quantity: str, objective: Callable[[Scenario], float], far: float, effect: str
+) -> tuple[float | None, Estimate]:
+    """The root of `objective` on the dial, and its row. The search stops short where the method gives no answer."""
     from scipy.optimize import brentq
 
     def height(value: float) -> float:
         return objective(dial.scenario(value))
 
-    if height(dial.none) * height(far) > 0:
-        return None
-    return float(brentq(height, dial.none, far, xtol=1e-8))
-
-
-def _row(dial: _Dial, quantity: str, root: float | None, effect: str) -> Estimate:
-    if root is None:
-        return Estimate(quantity, note=f"No {dial.description} {effect}.")
-    value = math.exp(root) if dial.logarithmic else root
-    return Estimate(quantity, estimate=value, note=f"The {dial.description} that {effect}.")
+    near, end = dial.none, far
+    for _ in range(_RETREATS):
+        try:
+            if height(near) * height(end) <= 0:
+                root = float(brentq(height, near, end, xtol=1e-8))
+                value = math.exp(root) if dial.logarithmic else root
+                return root, Estimate(quantity, estimate=value, note=f"The {dial.description} that {effect}.")
+            if end == far:
+                return None, Estimate(quantity, note=f"No {dial.description} {effect}.")
+            near = end
+        except EstimationError:
+            far = end
+        end = (near + far) / 2
+    return None, Estimate(quantity, note=f"No {dial.description} that the data and the prevalence allow {effect}.")
