@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
+from casebound import InputError
 from support.classic import PEOPLE, limits
 from support.populations import expected_sample, findings, population, prevalence, risks, true_risks, with_missing
 
@@ -88,3 +89,22 @@ def test_firths_risks_average_to_the_prevalence_where_the_exposure_does_nothing(
         keys = {"covariates": list("abcdefgh"), "at": "population", "inference": "published", "matched_on": []}
         means.append(np.mean(risks(findings(rows, bias="firth", prevalence=0.01, **keys))))
     assert np.mean(means) == approx(0.01, rel=0.03)
+
+
+def test_a_subcohorts_weights_are_those_of_its_members_and_not_of_its_cases():
+    """A cohort of 20,000 in which the exposed are drawn with a chance of 0.5, and the unexposed with one of 0.1."""
+    rows = pd.DataFrame(
+        [(1, 1, 1, 100, 2), (1, 1, 0, 100, 1), (0, 1, 1, 900, 2),
+         (1, 0, 1, 90, 10), (1, 0, 0, 810, 1), (0, 0, 1, 1710, 10)],
+        columns=["case", "exposed", "sub", "n", "weight"],
+    )  # fmt: skip
+    keys = {"design": "case-population", "subcohort": "sub", "weights": "weight", "prevalence": 1100 / 20_000}
+    assert risks(findings(rows, **keys)) == approx((200 / 2000, 900 / 18_000))
+    with pytest.raises(InputError, match="Cases in the subcohort have smaller `weights`"):
+        findings(rows.assign(weight=rows["weight"].where(rows["case"] == 0, 1)), **keys)
+
+
+def test_a_random_sample_cannot_set_a_second_control_group_aside():
+    rows = pd.DataFrame({"case": ["ill", "well", "other"] * 2, "exposed": [1, 1, 1, 0, 0, 0], "n": 100})
+    with pytest.raises(InputError, match="leaving out 200 people"):
+        findings(rows, design="random", outcome={"column": "case", "case": "ill", "control": "well"})

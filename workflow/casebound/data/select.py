@@ -164,7 +164,7 @@ class _Selection:
     def with_shared_people(self, sample: Sample) -> Sample:
         """The sample in which a case who is also in the population sample has a row in each group, tied together."""
         if self._analysis.subcohort:
-            sample = with_subcohort(sample, self._analysis.subcohort)
+            sample = with_subcohort(sample, self._analysis.subcohort, self._analysis.weights)
         identified = self._population.identified
         if not (identified and self._analysis.scheme.controls_include_cases):
             return sample

@@ -16,7 +16,7 @@ from casebound.core.arrays import Array, Index
 from casebound.core.cautions import Caution
 from casebound.core.cautions.sampling import DroppedRowsUsed, FewClusters, ThirdGroupCounted
 from casebound.core.errors import EstimationError
-from casebound.data.sample import Sample
+from casebound.data.sample import Reason, Sample
 from casebound.inference.completion import Completion
 from casebound.inference.people import People, Status, everyone_sampled, known_covariates
 from casebound.study.analyses.base import Analysis
@@ -57,6 +57,8 @@ class Sampling:
         """`matched_on` are the factors within whose groups people were drawn. `complete_cases` ignores dropped rows."""
         if complete_cases:
             sample = replace(sample, left_out=None)
+        else:
+            _check_everyone_counts(sample, settings)
         people, groups = everyone_sampled(sample, settings, list(matched_on))
         rows = len(sample.case)
         if settings.weights:
@@ -278,6 +280,16 @@ class ExpandedSample(Sample):
     """A sample whose rows are weighted parts of a real one's."""
 
     origin: Origin
+
+
+def _check_everyone_counts(sample: Sample, settings: Analysis) -> None:
+    """A random sample's risks are shares of everyone in it, so no group of non-cases can be set aside."""
+    others = sum(dropped.others for dropped in sample.summary.dropped if dropped.reason is Reason.ANOTHER_GROUP)
+    if others and not settings.scheme.outcome_based:
+        raise EstimationError(
+            f"With `design: random`, leaving out {others:,.0f} people who are neither cases nor controls would inflate "
+            "every risk. List all the non-cases under the outcome's `control`, or choose a subgroup with `where`."
+        )
 
 
 def are_small(group: Index, sample: Sample) -> bool:
