@@ -140,7 +140,7 @@ class Scenario:
         rows = cells.loc[np.concatenate([cases, controls]), _COLUMNS].reset_index(drop=True)
         rows["case"] = (rows.index < distinct).astype(int)
         rows["set"] = np.tile(np.arange(distinct), 3)
-        rows["weight"] = np.concatenate([np.ones(distinct), weight / weight.mean()])
+        rows["weight"] = np.concatenate([np.ones(distinct), 100 * weight / weight.mean()])
         rows["cluster"] = random.integers(60, size=len(rows))
         rows = self._with_losses(rows, random)
         return pd.concat([rows, rows[random.random(len(rows)) < 0.5]]) if self.clustered else rows

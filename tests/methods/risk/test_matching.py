@@ -9,8 +9,14 @@ from pytest import approx
 from scipy.special import expit, logit
 
 from casebound import EstimationError, InputError, analyse
-from casebound.core.cautions.risk import NoBoundsWithThirdGroup, ProfileInSomeLevels
-from casebound.core.cautions.sampling import GroupsNotSampled, LooksMatched, MayBeMatched
+from casebound.core.cautions.risk import BoundsNeedOneRatio, NoBoundsWithThirdGroup, ProfileInSomeLevels
+from casebound.core.cautions.sampling import (
+    GroupsNotSampled,
+    LooksMatched,
+    MayBeMatched,
+    ShiftedForDroppedRows,
+    WeightsLeaveMatching,
+)
 from support.classic import PEOPLE, bounds, limits
 from support.populations import (
     expected_sample,
@@ -204,3 +210,31 @@ def test_the_wilms_frequency_matched_sample_gives_the_values_of_glm_with_offsets
     bounded = findings(rows, prevalence=571 / 4028, highest_risk=0.5, **keys)
     assert bounds(bounded.get("risk_unexposed")) == approx((0.099092, 0.120425), abs=1e-6)
     assert bounds(bounded.get("risk_exposed")) == approx((0.216177, 0.868219), abs=1e-6)
+
+
+@pytest.mark.parametrize("case", [0, 1])
+def test_weights_for_non_response_do_not_pass_for_those_that_undo_the_matching(case):
+    weight = np.where((MATCHED["band"] == 1) & (MATCHED["case"] == case), 2, 1)
+    rows = MATCHED.assign(n=(MATCHED["n"] / weight).round(), weight=weight)
+    found = findings(rows, weights="weight", prevalence=prevalence(CELLS), **KEYS)
+    low, high = bounds(found.get("risk_unexposed"))
+    assert low < true_risks(CELLS)[1] < high and WeightsLeaveMatching in kinds(found)
+
+
+@pytest.mark.parametrize("method", ["risk", "causal"])
+def test_sets_whose_exposed_cases_often_lack_a_covariate_keep_the_true_odds_ratio(method):
+    random = np.random.default_rng(3)
+    case = np.tile([1, 0], 6000)
+    exposed = (random.random(len(case)) < np.where(case, 0.5, 0.25)).astype(int)
+    gap = random.random(len(case)) < 0.6 * case * exposed
+    size = np.where(gap, np.nan, random.normal(size=len(case)))
+    rows = pd.DataFrame({"case": case, "exposed": exposed, "size": size, "pair": np.arange(len(case)) // 2})
+    found = findings(rows, method, sets="pair", covariates="size", prevalence=0.01)
+    ratio = found.get("risk_ratio" if method == "risk" else "causal_risk_ratio")
+    assert ratio.bound_high == approx(3, rel=0.1) and ShiftedForDroppedRows in kinds(found)
+
+
+def test_bounds_warn_where_the_groups_have_different_odds_ratios():
+    keys = {"matched_on": "sex", "covariates": ["band", "obese"], "prevalence": 0.1}
+    assert BoundsNeedOneRatio in kinds(findings(expected_sample(population(ratio_in_women=1.2), "sex"), **keys))
+    assert BoundsNeedOneRatio not in kinds(findings(expected_sample(CELLS, "sex"), **keys))

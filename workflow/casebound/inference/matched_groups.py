@@ -22,6 +22,9 @@ from casebound.study.analyses.matchable import PREVALENCE_TABLE, Matchable
 _BASELINE_GRID = 33
 _UNDONE = 0.001
 """Weights undo the matching where chance would spread them so unevenly over the groups less often than this."""
+_RAISED = 1.5
+"""Inverse chances of being drawn are at least this many times greater for controls than for cases."""
+_UNEVEN_GAPS = 0.01
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,9 @@ def _check_both_outcomes(sampling: Sampling) -> None:
 def weights_undo_matching(sampling: Sampling, group: Index) -> bool:
     """Whether the sampling weights make matched controls stand for all non-cases again.
 
-    Weights that do so raise the controls against the cases more in some groups than in others. This is Cochran's Q
-    for the log of the cases' mean weight over the controls', across the groups of the analysed rows.
+    Weights that do so raise the controls against the cases more in some groups than in others, by Cochran's Q for the
+    log of the cases' mean weight over the controls'. Weights for non-response may differ by group too, but they bring
+    back the balance that matching made, and they are of about the cases' size.
     """
     if sampling.origin:
         real = sampling.origin.sampling
@@ -114,8 +118,38 @@ def weights_undo_matching(sampling: Sampling, group: Index) -> bool:
     # The squared coefficient of variation of the weights within a cell, pooled over the groups.
     variation = (size * (squares * size / total**2 - 1)).sum(axis=0) / np.maximum((size - 1).sum(axis=0), 1)
     precision = 1 / (np.maximum(variation, 1e-12) / size).sum(axis=1)
-    spread = precision @ (log_ratio - np.average(log_ratio, weights=precision)) ** 2
-    return bool(chdtrc(both.sum() - 1, spread) < _UNDONE)
+    differ = chdtrc(both.sum() - 1, _spread(log_ratio, precision)) < _UNDONE
+    # How unevenly the cases stand to the controls over the groups, as drawn and as weighted.
+    drawn, weighted = (_spread(np.diff(np.log(one), axis=1)[:, 0], 1 / (1 / size).sum(axis=1)) for one in (size, total))
+    controls, cases = (total / size).T
+    by_group_alone = variation[0] < 1e-9 and np.ptp(np.log(controls)) > np.ptp(np.log(cases))
+    inverse_chances = np.average(controls / cases, weights=size[:, 0]) >= _RAISED
+    return bool(differ and weighted > drawn and (by_group_alone or inverse_chances))
+
+
+def _spread(values: Array, precision: Array) -> float:
+    return float(precision @ (values - np.average(values, weights=precision)) ** 2)
+
+
+def dropped_rows_shift(sample: Sample, settings: Matchable) -> Array:
+    """What dropping rows adds to each level's log odds ratio among complete rows, where that is beyond chance.
+
+    A fit within sets cannot take the offsets of `Sampling`, so this is taken off its coefficients afterwards. Their
+    variance is left as it is, which errs on the wide side (Breslow & Cain 1988). All zeros where chance may explain it.
+    """
+    levels = len(sample.levels)
+    sampling = Sampling.of(sample, settings)
+    if not levels or sampling.offset is None:
+        return np.zeros(max(levels - 1, 0))
+    level = sample.exposure.astype(np.intp)
+    offset = np.bincount(level, sampling.stands_for * sampling.offset) / np.bincount(level, sampling.stands_for)
+    cell = 2 * level + sample.case
+    complete = np.maximum(np.bincount(cell, sample.count, 2 * levels), 1)
+    sampled = np.maximum(np.bincount(cell, sampling.stands_for / sampling.analysed.weight, 2 * levels), 1)
+    variance = (1 / complete - 1 / sampled).reshape(-1, 2).sum(axis=1)
+    shift = offset[1:] - offset[0]
+    covariance = variance[0] + np.diag(variance[1:] + 1e-12)
+    return shift * (chdtrc(levels - 1, shift @ np.linalg.solve(covariance, shift)) < _UNEVEN_GAPS)
 
 
 def risk_ratio_at(odds_ratio: Array, baseline: Array | float) -> Array:

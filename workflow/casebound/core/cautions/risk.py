@@ -85,6 +85,17 @@ class NoBoundsWithThirdGroup(Caution):
 
 
 @dataclass(frozen=True)
+class BoundsNeedOneRatio(Caution):
+    column: str
+
+    def text(self) -> str:
+        return (
+            f"The odds ratio differs between the groups of {self.column} (P < 0.01). The bounds take it to be the same "
+            "for everyone, so they may miss the true risks. Give a `prevalence` for each matching group."
+        )
+
+
+@dataclass(frozen=True)
 class NoBoundsForDose(Caution):
     def text(self) -> str:
         return (

@@ -124,3 +124,24 @@ class GroupsNotSampled(Caution):
             f"{self.groups:,} of the groups in the table of prevalences, with {self.share:.1%} of its people, have no "
             "one in the sample. The population's risks are those of the other groups."
         )
+
+
+@dataclass(frozen=True)
+class WeightsLeaveMatching(Caution):
+    def text(self) -> str:
+        return (
+            "The weights do not look like inverse chances that undo the matching, so the risks have only bounds. If "
+            "they do undo it, write `matched_on: []` and list the matching columns under `strata`."
+        )
+
+
+@dataclass(frozen=True)
+class ShiftedForDroppedRows(Caution):
+    factors: tuple[float, ...]
+    """For each level of the exposure: its odds ratio among the complete rows, over the one given."""
+
+    def text(self) -> str:
+        return (
+            "Who lacks a covariate depends on outcome and exposure together, beyond chance. So the odds ratio of the "
+            f"complete rows was divided by {listed([f'{factor:.3g}' for factor in self.factors], quote='')}."
+        )

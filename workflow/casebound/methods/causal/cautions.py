@@ -1,9 +1,15 @@
 """Which of the diagnostics a reader must not miss."""
 
+import math
 from collections.abc import Iterator
 
 from casebound.core.cautions import Caution, causal
-from casebound.core.cautions.sampling import DroppedRowsUsed, ThirdGroupCounted
+from casebound.core.cautions.sampling import (
+    DroppedRowsUsed,
+    ShiftedForDroppedRows,
+    ThirdGroupCounted,
+    WeightsLeaveMatching,
+)
 from casebound.inference.percentiles import FEWEST_REPLICATES
 from casebound.methods.causal.facts import Extreme, Facts, Matching, ReplicateCounts
 from casebound.methods.causal.fitting import AMPLE_CELL
@@ -88,6 +94,10 @@ def _of_sampling(model: Model, facts: Facts) -> Iterator[Caution]:
     """What `Sampling` has to say, where this analysis used it."""
     if facts.matching is Matching.BY_GROUP:
         yield from model.prevalences.cautions
+    if model.fitted.shift:
+        yield ShiftedForDroppedRows((math.exp(model.fitted.shift),))
+    if model.form.bounded and model.settings.weights and facts.has_risks:
+        yield WeightsLeaveMatching()
     for caution in model.sampling.cautions():
         if isinstance(caution, ThirdGroupCounted) and not facts.has_risks:
             continue

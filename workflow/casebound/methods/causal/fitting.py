@@ -10,7 +10,7 @@ from casebound.core.arrays import Array
 from casebound.core.cautions.sampling import Balance
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.inference.matched_groups import GroupPrevalences, weights_undo_matching
+from casebound.inference.matched_groups import GroupPrevalences, dropped_rows_shift, weights_undo_matching
 from casebound.inference.matching_signs import matching_sign
 from casebound.inference.sampling import Sampling, are_small
 from casebound.methods.causal.conditional import ConditionalRegression
@@ -53,6 +53,8 @@ class Fitted:
     """delta, the coefficients of log OR(x), with their covariance under the sampling design."""
     balance: Balance | None
     """Any sign of matching, in a study that does not say."""
+    shift: float = 0.0
+    """What dropping rows added to a conditional logit's log odds ratio, and was taken off it."""
 
     @property
     def software(self) -> tuple[str, ...]:
@@ -145,8 +147,13 @@ def fit(sample: Sample, settings: Settings) -> Fitted:
     if not specification.has_model_covariance:
         odds_ratio = replace(odds_ratio, covariance=sampling.covariance(specification.odds_ratio_influence(exposure)))
 
+    shift = dropped_rows_shift(sample, settings).item() if specification.conditional else 0.0
+    if shift:
+        change = shift * (np.arange(len(odds_ratio.coefficients)) == 0)
+        odds_ratio = replace(odds_ratio, coefficients=odds_ratio.coefficients - change)
+
     balance = matching_sign(sample, settings, sampling, settings.covariate_columns)
-    return Fitted(specification.form, outcome, exposure, odds_ratio, balance)
+    return Fitted(specification.form, outcome, exposure, odds_ratio, balance, shift)
 
 
 def _check_cells(counts: Array) -> None:

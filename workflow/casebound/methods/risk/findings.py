@@ -88,7 +88,7 @@ def _bounded(specification: Specification, fitted: Fitted, run: Run) -> Findings
     )
     rows = bounds.rows() + companion_rows(specification, fitted.companions, bounds.contrasts)
     tables = spline_tables(specification.sample, specification.settings, bounds.contrasts)
-    return Findings(rows, tables, facts, bounds.cautions)
+    return Findings(rows, tables, facts, [*fitted.of_bounds, *bounds.cautions])
 
 
 def _withheld(specification: Specification, fitted: Fitted) -> Findings:

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from casebound.core.cautions.risk import CommonRatioRejected
+from casebound.core.cautions import Caution
+from casebound.core.cautions.risk import BoundsNeedOneRatio, CommonRatioRejected
+from casebound.core.cautions.sampling import ShiftedForDroppedRows, WeightsLeaveMatching
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
-from casebound.inference.matched_groups import GroupPrevalences
+from casebound.inference.matched_groups import GroupPrevalences, dropped_rows_shift
+from casebound.inference.ratios.model import OddsModel
 from casebound.inference.regression import Logit, LogitFit, check_groups
 from casebound.methods.risk.facts import Matching
 from casebound.methods.risk.from_table import level_counts
@@ -37,6 +40,8 @@ class Fitted:
     """The model with an odds ratio for each level of `varies_with`."""
     varies_with: tuple[str, ...] = ()
     rejection: CommonRatioRejected | None = None
+    of_bounds: tuple[Caution, ...] = ()
+    """What a reader must know of a fit from which a matched study's bounds come."""
     companions: Companions = field(default_factory=Companions)
 
 
@@ -56,8 +61,7 @@ def _fit_models(specification: Specification) -> Fitted:
     if specification.matching == Matching.BY_GROUP:
         GroupPrevalences.of(sample, settings, specification.sampling)  # a faulty table is refused before any fit
     if specification.matching == Matching.BOUNDED:
-        _check_keys_of_bounds(settings)
-        return Fitted(complete_case_model(specification).fit())
+        return _fit_for_bounds(specification)
     if specification.is_plain_table and settings.bias != "firth" and not _needs_logit(specification):
         return Fitted()
     _check_strata(specification)
@@ -75,6 +79,34 @@ def prior_corrected(specification: Specification, design: Design) -> Logit:
     """The logit whose offset is ln(n1 / n0): King & Zeng's Eq. 10, less its term in the prevalence."""
     bias = specification.settings.bias
     return Logit(design.matrix, design.names, specification.sampling, bias, shift=specification.sample_log_odds)
+
+
+def _fit_for_bounds(specification: Specification) -> Fitted:
+    """The complete rows' odds ratios within sets or groups, less what dropping the other rows adds to them."""
+    settings = specification.settings
+    _check_keys_of_bounds(settings)
+    model = complete_case_model(specification)
+    common = model.fit()
+    cautions = _of_one_ratio(specification, model, common)
+    shift = dropped_rows_shift(specification.sample, settings)
+    if shift.any():
+        if settings.profiles_likelihood:
+            raise EstimationError("With matched controls, `bias: firth` cannot allow for rows dropped so unevenly.")
+        change = model.contrasts(common).aligned(np.pad(shift, (1, 0)))[0]
+        common = replace(common, coefficients=common.coefficients - change)
+        cautions.append(ShiftedForDroppedRows(tuple(np.exp(shift).tolist())))
+    if settings.weights and settings.matching_columns and not settings.prevalence.rare:
+        cautions.append(WeightsLeaveMatching())
+    return Fitted(common, of_bounds=tuple(cautions))
+
+
+def _of_one_ratio(specification: Specification, model: OddsModel, common: Fit) -> list[Caution]:
+    """A warning where matching groups that are large enough to tell do not share one odds ratio."""
+    groups = specification.groups
+    if not (groups and 1 < len(groups.labels) <= _MOST_OWN_RATIOS and isinstance(common, LogitFit)):
+        return []
+    p_value = _homogeneity(model.logit, common, model.design, groups)
+    return [BoundsNeedOneRatio(groups.name)] if p_value < _HOMOGENEITY_ALPHA else []
 
 
 def _check_keys_of_bounds(settings: Settings) -> None:
@@ -181,7 +213,7 @@ def _homogeneity(logit: Logit, fit: LogitFit, design: Design, levels: Levels) ->
     sampling = logit.sampling
     chance = logit.chance(fit.score_solution)
     curvature = logit.weight * chance * (1 - chance)
-    products -= design.matrix @ (fit.inverse_information @ (design.matrix.T @ (products * curvature[:, None])))
+    products -= logit.matrix @ (fit.inverse_information @ (logit.matrix.T @ (products * curvature[:, None])))
     residual = logit.weight * (sampling.analysed.case - chance)
     score = residual @ products
     variance = cross_product(products, curvature)
