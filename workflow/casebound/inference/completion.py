@@ -42,10 +42,9 @@ class Completion:
             return None
         rarer = min(people.count[analysed & people.case].sum(), people.count[analysed & ~people.case].sum())
         affordable = int(rarer // _PEOPLE_PER_CLASS)
-        exposure = np.nan_to_num(people.exposure)
-        if continuous:
-            exposure = _classes(exposure, people.count * analysed, min(affordable, _EXPOSURE_BANDS))
-        exposure = exposure.astype(np.intp)
+        values = np.nan_to_num(people.exposure)
+        bands = min(affordable, _EXPOSURE_BANDS)
+        exposure = _classes(values, people.count * analysed, bands) if continuous else values.astype(np.intp)
         propensity = _propensity(people, in_cells, exposure, covariates())
         for size in range(min(max(affordable, 2), _MOST_PROPENSITY_CLASSES) if propensity.any() else 1, 0, -1):
             pooled = _crossed(exposure, _classes(propensity, people.count * in_cells, size))
@@ -101,7 +100,7 @@ def _propensity(people: People, in_cells: Mask, exposure: Index, covariates: Arr
     chi_square = weight.sum() * (slopes @ products) / (weight @ complete**2)
     if not rank or chdtrc(rank, chi_square) >= _PREDICTS_ALPHA:
         return np.zeros(len(weight))
-    return np.round(covariates @ slopes, 9)
+    return np.round(covariates @ slopes, 9).astype(float)
 
 
 def _classes(values: Array, count: Array, size: int) -> Index:
