@@ -1,8 +1,9 @@
 title: Smoking and bladder cancer in eastern Massachusetts
 description: >-
-  Cole and colleagues found every new case of bladder cancer in a population of known size over 18 months, and asked a
-  sample of the cases and of other men whether they smoked. Miettinen uses their data to show that such a study gives
-  rates and risks, not only a ratio, and that the illness need not be rare.
+  Men aged 50 to 79 in eastern Massachusetts: a sample of those with new bladder cancer, and of other men. Cole and
+  colleagues found every new case in 18 months, in a population of known size, and asked both samples whether they
+  smoked. Miettinen uses their data to show that such a study gives rates and risks,
+  not only a ratio, and that the illness need not be rare.
 reference: >-
   Miettinen (1976), Estimability and estimation in case-referent studies, American Journal of Epidemiology 103: Table 1
   and sections 6 and 7.
@@ -36,7 +37,7 @@ analyses:
     title: With Massachusetts rates
   connecticut:
     method: incidence
-    title: With Connecticut rates
+    title: With Connecticut rates and the pooled ratio
     description: >-
       A check: the same cases and referents, with the overall rates of a neighbouring registry. It takes the
       recommended course in place of Miettinen's: some age bands have very few non-smokers, so every band's rate is

@@ -10,6 +10,7 @@ design: case-control
 data:
   shares: {cases: 0.6, controls: 0.49}
   status: published
+  invented: true
   source: A hypothetical example of Manski (1995), as King and Zeng print it.
 words: {outcome: coronary heart disease, exposure: smoking, exposed: smokers, unexposed: non-smokers}
 inference: published

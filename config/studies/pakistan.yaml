@@ -1,7 +1,7 @@
 title: Private school and entry to a very selective university in Pakistan
 description: >-
-  Male students at two Western-style universities were surveyed by Delavande & Zafar (2019). Cases entered the very
-  selective one, and controls the selective one. Families choose their schools, so the study bounds the effect of
+  Male students at two Western-style universities: cases entered the very selective one, and controls the selective
+  one. Delavande & Zafar (2019) surveyed them. Families choose their schools, so the study bounds the effect of
   private school instead of assuming that there is no confounding.
 reference: Jun & Lee (2020), Causal Inference in Case-Control Studies, section 8.1, and Table 2 of its journal version
 

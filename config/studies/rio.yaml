@@ -1,7 +1,8 @@
 title: Being out of school and joining a gang in Rio de Janeiro
 description: >-
-  Carvalho & Soares (2016) surveyed members of drug-trafficking gangs in Rio's favelas. They are compared with men aged
-  10 to 25 from the same favelas in the 2000 census, whose membership is not known: a case-population sample.
+  Members of drug-trafficking gangs in Rio's favelas are compared with men aged 10 to 25 from the same favelas in the
+  2000 census. Carvalho & Soares (2016) surveyed the members. Whether those in the census are members is not known,
+  which makes this a case-population sample.
 reference: Jun & Lee (2020), Causal Inference in Case-Control Studies, section 8.2
 
 design: case-population
@@ -50,8 +51,8 @@ analyses:
     method: causal
     title: From the paper's Table 7
     description: >-
-      Table 7's shares fix this table up to rounding: 201 of the 223 gang members are out of school, and so are between
-      7,858 and 7,874 of the 17,175 men in the census. The analysis takes 7,866.
+      The shares in the paper's Table 7 fix these counts up to rounding: 201 of the 223 gang members are out of school,
+      and so are between 7,858 and 7,874 of the 17,175 men in the census. The analysis takes 7,866.
     data:
       table: {cases: {exposed: 201, unexposed: 22}, controls: {exposed: 7866, unexposed: 9309}}
       status: published

@@ -1,8 +1,8 @@
 title: A postgraduate degree and top income in California
 description: >-
-  One population, seen through three designs: white men in California with at least a bachelor's degree, in the 2018
-  American Community Survey. A top income is one that the survey top-codes. The whole survey gives the risks
-  themselves; a case-control sample of it gives their odds ratio, and a case-population sample their ratio. The two
+  White men in California with at least a bachelor's degree, in the 2018 American Community Survey, where a top income
+  is one that the survey top-codes. This one population is seen through three designs. The whole survey gives the
+  risks themselves; a case-control sample of it gives their odds ratio, and a case-population sample their ratio. The two
   samples are analysed as if all that was known is that at most one man in ten earns a top income.
 reference: Jun & Lee (2020), Causal Inference in Case-Control Studies, section 2.3
 

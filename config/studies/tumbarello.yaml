@@ -1,6 +1,7 @@
 title: Bacterial pneumonia in patients with HIV
 description: >-
-  King and Zeng turn four odds ratios from a study by Tumbarello and colleagues into risks, given that between 9.7% and
+  Patients with HIV: Tumbarello and colleagues compared 350 cases of bacterial pneumonia with 700 controls.
+  King and Zeng turn four odds ratios from that study into risks, given that between 9.7% and
   29% of patients with HIV have an episode of bacterial pneumonia. The counts are not printed, so each 2x2 table here is
   reconstructed from two rows of their Table 1. Those 16 numbers are input, and the other 24 are the test. The paper
   speaks of 350 cases and 700 controls, but for three of the four factors no table of that size gives the intervals, so

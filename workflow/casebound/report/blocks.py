@@ -218,6 +218,8 @@ class Section:
     """Whether `finding` gives absolute risks. The report opens with such findings."""
     premise: str = ""
     """One short sentence on what the numbers most depend on. It closes the headline."""
+    adjustment: str = ""
+    """One short sentence on what the finding is adjusted or standardised for, unless the headline says it."""
     main: str = ""
     """The name of the figure or table that shows the finding. It stands on the first screen."""
     measures: Sequence[Measure] = ()

@@ -127,19 +127,17 @@ def _cells(row: Sequence[str], right: Sequence[bool], stacked: bool, indent: str
 
 def _opening(document: Document) -> list[str]:
     opening = document.opening
-    marks = [
-        _shouted(mark.texts[0]) + (f" This holds for: {mark.scope}." if mark.scope else "") for mark in opening.marks
-    ]
+    marks = [_shouted(mark.texts[0]) for mark in opening.marks]
     if document.topics and document.topics[0].stand_in:
         marks.append(status.NOT_A_FINDING)
-    finding = f"{opening.qualifier} {opening.headline} {opening.premise}"
+    finding = f"{opening.qualifier} {opening.headline} {opening.premise} {opening.departure}"
     return list(map(_paragraph, [document.result.study.title, *marks, finding, opening.who]))
 
 
 def _shouted(caution: str) -> str:
     """ "SIMULATED data: ...", since a terminal has no colour to mark it with."""
     kind, space, rest = caution.partition(" ")
-    return kind.upper() + space + rest
+    return kind.upper() + space + rest if rest.startswith("data") else caution
 
 
 def _without_results(document: Document) -> list[str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 from casebound.report.blocks import Figure, Table
 from casebound.report.exhibits import Exhibit, Place, as_text, exhibits_of
@@ -84,8 +83,8 @@ def compose(result: StudyResult) -> Document:
     if observed:
         rest.append(_about_the_study(strobe.checklist(observed, comparisons), observed))
 
-    exhibits = _numbered([*table_1, *found, *rest])
     claimed = {claim.analysis for claim in result.study.claims}
+    placed = [_beside_the_verdicts(exhibit, claimed) for exhibit in [*table_1, *found, *rest]]
     in_a_table = {part for table in tabulated for part in table.parts} | {
         part for one in variants for part in one.parts
     }
@@ -95,7 +94,7 @@ def compose(result: StudyResult) -> Document:
         opening=opening(result, topics, failures),
         others=others_of(topics, in_a_table),
         failures=failures,
-        exhibits=[_beside_the_verdicts(exhibit, claimed) for exhibit in exhibits],
+        exhibits=_numbered(placed, topics),
         claims=claims,
         methods=methods.paragraphs(topics, comparisons),
         references=methods.references(topics, strobe=bool(observed)),
@@ -142,12 +141,21 @@ def _main_first(shared: list[Exhibit], own: list[Exhibit], topics: Sequence[Topi
     return [replace(main, place=Place.MAIN), *(one for one in exhibits if one is not main)]
 
 
-def _numbered(exhibits: Sequence[Exhibit]) -> list[Exhibit]:
-    """Figures and tables count apart. The characteristics and the exposures are Tables 1 and 2, as in a paper."""
-    figures = count(1)
-    tables = count(1)
-    by_custom = [one for name in ("characteristics", "exposures") for one in exhibits if one.block.name == name]
-    numbers = {one: next(figures if one.is_figure else tables) for one in dict.fromkeys([*by_custom[:2], *exhibits])}
+def _numbered(exhibits: Sequence[Exhibit], topics: Sequence[Topic]) -> list[Exhibit]:
+    """The characteristics and the exposures are Tables 1 and 2, as in a paper, and the rest follow the page.
+
+    Figures count apart, in the order given, since their numbers must not depend on the claims.
+    """
+    parts = parts_of(topics)
+
+    def on_the_page(table: Exhibit) -> tuple[int, int]:
+        return table.place.value, parts.index(table.parts[0]) if table.place is Place.TOPIC else 0
+
+    figures = [one for one in exhibits if one.is_figure]
+    tables = sorted((one for one in exhibits if not one.is_figure), key=on_the_page)
+    by_custom = [one for name in ("characteristics", "exposures") for one in tables if one.block.name == name]
+    tables = list(dict.fromkeys([*by_custom[:2], *tables]))
+    numbers = {one: number for kind in (figures, tables) for number, one in enumerate(kind, 1)}
     return [
         replace(one, number=numbers[one], block=one.block if one.is_figure else as_text(one.block)) for one in exhibits
     ]

@@ -32,7 +32,9 @@ class Part:
     @property
     def status(self) -> str:
         """The kind of data that it used."""
-        return self.result.summary.status
+        data = self.result.settings.data
+        kind = self.result.summary.status
+        return "invented" if data and data.invented and kind != "stand-in" else kind
 
     @property
     def cautions(self) -> list[Caution]:
@@ -145,6 +147,7 @@ def _parallel_names(result: StudyResult) -> list[list[str]]:
         kind = (
             settings.model_dump_json(exclude=_MAY_DIFFER),
             ran[0].summary.status,
+            bool(settings.data and settings.data.invented),
             _adjusts(settings),
             vocabulary(ran[0]).outcome,
         )

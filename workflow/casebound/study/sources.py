@@ -174,6 +174,8 @@ class Data(Reading):
     """Skip the analysis while the file is absent."""
     status: DataStatus | None = None
     """What kind of data this is. Default: `real`."""
+    invented: bool = False
+    """Whether the numbers were made up, as in a textbook's example. The report then marks its results."""
     source: Text | None = None
     """Who made the data, and where it was published."""
     licence: Text | None = None

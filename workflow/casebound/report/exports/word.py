@@ -86,7 +86,11 @@ def turn_page(file: WordFile, landscape: bool) -> None:
 
 def is_wide(table: Table) -> bool:
     """Whether a table needs a page on its side."""
-    return len(table.header) - bool(groups(table)) > _MOST_UPRIGHT_COLUMNS
+    skipped = bool(groups(table))
+    columns = list(zip(table.header, *table.rows, strict=True))[skipped:]
+    size = _STYLES[_SMALL_CELL if len(columns) > _MOST_ROOMY_COLUMNS else _CELL][0]
+    needs = (_least(column, right, size) for column, right in zip(columns, numeric(table)[skipped:], strict=True))
+    return len(columns) > _MOST_UPRIGHT_COLUMNS or sum(needs) > _LINE.pt
 
 
 def add_text(file: WordFile, text: str, style: str = "Normal", lead: str = "", new_page: bool = False) -> None:
@@ -123,6 +127,7 @@ def add_table(file: WordFile, table: Table) -> None:
     style = _SMALL_CELL if broad else _CELL
     line = _LONG_LINE if is_wide(table) else _LINE
     widths = _widths(header, [row[skipped:] for row in table.rows], right, _STYLES[style][0], line)
+    whole = [20 * _whole(column, _STYLES[style][0]) for column in list(zip(*table.rows, strict=True))[skipped:]]
     body = _Cells(style, keep_with_next=len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER)
     head = _Cells(style, keep_with_next=True, bold=True)
 
@@ -137,7 +142,10 @@ def add_table(file: WordFile, table: Table) -> None:
             rows.append(_row([head.cell(title, sum(widths), options=f'<w:gridSpan w:val="{len(header)}"/>')]))
         for texts in members:
             columns = zip(texts, widths, sides, right, strict=True)
-            cells = [body.cell(text, width, side, stacked=broad and number) for text, width, side, number in columns]
+            cells = [
+                body.cell(text, width, side, stacked=number and (broad or width < whole[index]))
+                for index, (text, width, side, number) in enumerate(columns)
+            ]
             rows.append(_row(cells))
 
     margins = "".join(f'<w:{side} w:w="55" w:type="dxa"/>' for side in ("left", "right"))
@@ -213,13 +221,22 @@ def _widths(
     """
     least = []
     wanted = []
-    for (head, *cells), is_right in zip(zip(header, *rows, strict=True), right, strict=True):
-        texts = set(cells)
-        pieces = {piece for text in texts for piece in (text.split(" (") if is_right else text.split())}
-        needs = [*(width_of(word, size, bold=True) for word in head.split()), *(width_of(one, size) for one in pieces)]
-        least.append(min(max(needs, default=0), line.pt / 4) + _PADDING)
-        whole = max((width_of(text, size) for text in texts), default=0) + _PADDING
-        wanted.append(max(min(whole, line.pt / 2) - least[-1], 1))
+    for column, is_right in zip(zip(header, *rows, strict=True), right, strict=True):
+        least.append(_least(column, is_right, size))
+        wanted.append(max(min(_whole(column[1:], size), line.pt / 2) - least[-1], 1))
     spare = max(line.pt - sum(least), 0)
     points = [low + spare * more / sum(wanted) for low, more in zip(least, wanted, strict=True)]
     return [round(line.twips * width / sum(points)) for width in points]
+
+
+def _least(column: Sequence[str], is_number: bool, size: float) -> float:
+    """In points: the longest word of the head and the cells. A value, or an interval, is one word."""
+    head, *cells = column
+    pieces = {piece for text in set(cells) for piece in (text.split(" (") if is_number else text.split())}
+    needs = [*(width_of(word, size, bold=True) for word in head.split()), *(width_of(one, size) for one in pieces)]
+    return min(max(needs, default=0), _LINE.pt / 4) + _PADDING
+
+
+def _whole(cells: Sequence[str], size: float) -> float:
+    """In points: the width at which no cell wraps."""
+    return max((width_of(text, size) for text in set(cells)), default=0) + _PADDING

@@ -7,6 +7,7 @@ from casebound.core.estimate import Estimate
 from casebound.report.blocks import Figure, Forest, Measure
 from casebound.report.wording import numbers
 from casebound.report.wording.quantities import format_of
+from casebound.report.wording.text import sentences_of
 from casebound.report.wording.words import capital, listed, spaced, uncapital
 
 _UNIT = re.compile(", (?:percentage points|%)$")
@@ -68,11 +69,16 @@ def forest(
     """A panel for the ratio, and one for the difference, of each labelled line that has one. None for a single line."""
     panels = []
     told = []
+    notes: dict[str, None] = {}
     for ratios in (True, False) if with_difference else (True,):
         chosen = _plotted(lines, ratios)
         if len(chosen) < 2:
             continue
         rows = [(label, measure.row) for label, measure in chosen]
+        # A row under another heading, such as a crude ratio among adjusted ones, says so in its label.
+        usual = {measure.note for _, measure in chosen if measure.heading == chosen[0][1].heading}
+        if len(usual) == 1:
+            notes |= dict.fromkeys(sentences_of(usual.pop()))
         headings = dict.fromkeys(_UNIT.sub("", measure.heading) for _, measure in chosen)
         axis = next(iter(headings))
         if len(headings) > 1:
@@ -84,9 +90,8 @@ def forest(
     if not panels:
         return None
     shown = listed(f"the {uncapital(panel.x_label)}" for panel in panels)
-    return Figure(
-        name, f"{caption}: {shown}. The upright line is no difference.", f"A forest plot. {' '.join(told)}", panels
-    )
+    caption = " ".join([f"{caption}: {shown}. The upright line is no difference.", *filter(None, notes)])
+    return Figure(name, caption, f"A forest plot. {' '.join(told)}", panels)
 
 
 def _plotted(lines: Sequence[tuple[str, Sequence[Measure]]], ratios: bool) -> list[tuple[str, Measure]]:

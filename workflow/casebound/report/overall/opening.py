@@ -11,24 +11,33 @@ from casebound.report.parts import Failure, Part, Topic
 from casebound.report.sharing import Shared, scope_of, shared
 from casebound.report.wording import numbers, status
 from casebound.report.wording.quantities import format_of
-from casebound.report.wording.words import capital, spaced, vocabulary
+from casebound.report.wording.text import sentences_of
+from casebound.report.wording.words import capital, listed, spaced, uncapital, vocabulary
 from casebound.results import StudyResult
+
+_MOST_SETTING_WORDS = 45
 
 
 @dataclass(frozen=True)
 class Opening:
     """What every form of the report begins with. It is empty, but for its notices, where no analysis ran."""
 
+    setting: str = ""
+    """The first sentence of the study's description, which should say who was studied."""
+    background: str = ""
+    """The rest of that description."""
     headline: str = ""
     premise: str = ""
     who: str = ""
     """How many people were analysed, and how many were lost."""
+    departure: str = ""
+    """That the finding follows a paper's own method, with what the recommended one gives if the study has it."""
     qualifier: str = ""
     """Why the finding is not the study's full answer, where it is not."""
     detail: Sequence[str] = ()
     """The rest of the finding."""
     marks: list[Shared] = field(default_factory=list)
-    """The caution for each kind of data that is not real, with the analyses that used it."""
+    """The caution for each kind of data that is not real. It says whether the finding rests on that data."""
     warnings: list[Shared] = field(default_factory=list)
     """The cautions that bear on the finding."""
     notices: list[Shared] = field(default_factory=list)
@@ -48,9 +57,13 @@ def opening(result: StudyResult, topics: Sequence[Topic], failures: Sequence[Fai
     section, introduction = _told(lead, result)
     headline, *detail = section.finding or [""]
     urgent = {one.text() for part in lead.parts for one in part.cautions if one.bears_on_finding}
+    setting, background = _described(result.study.description)
     return Opening(
+        setting=setting,
+        background=background,
+        departure=_departure(topics),
         headline=f"{introduction} {headline}".strip(),
-        premise=section.premise,
+        premise=f"{section.adjustment} {section.premise}".strip(),
         who=participants.who_was_analysed(lead),
         qualifier=status.CRUDE if lead.first.crude else "",
         detail=detail,
@@ -63,6 +76,44 @@ def opening(result: StudyResult, topics: Sequence[Topic], failures: Sequence[Fai
         ],
         not_run=not_run,
     )
+
+
+def _described(description: str) -> tuple[str, str]:
+    """The description's first sentence, if the first screen has room for it, and the rest."""
+    first, *rest = sentences_of(description.strip())
+    if len(first.split()) > _MOST_SETTING_WORDS:
+        return "", description
+    return first, " ".join(rest)
+
+
+def _departure(topics: Sequence[Topic]) -> str:
+    """For a finding under `inference: published`. Exact shares and simulations have no limits to depart in."""
+    lead = topics[0].first
+    settings = lead.result.settings
+    if settings.inference != "published" or lead.result.summary.exact or not settings.needs_data:
+        return ""
+    text = "This follows the paper’s own method, not the recommended one."
+    for topic in topics[1:]:
+        if _is_recommended_twin(topic, lead):
+            return f"{text} {_recommended(topic)}"
+    return text
+
+
+def _recommended(topic: Topic) -> str:
+    for measure in topic.first.section.measures:
+        if measure.row.quantity.endswith("difference"):
+            name, _, unit = uncapital(measure.heading).partition(", ")
+            size = f"{measures.cell(measure)} {unit}".strip()
+            return f"Under that (“{topic.title}”), the {name} is {size}."
+    return f"For that, see “{topic.title}”."
+
+
+def _is_recommended_twin(topic: Topic, lead: Part) -> bool:
+    """Whether it asks the lead's question of the same people, by the recommended method."""
+    question = {"method", "data", "outcome", "exposure", "covariates", "strata", "where"}
+    own = topic.first.result.settings
+    alike = own.model_dump(include=question) == lead.result.settings.model_dump(include=question)
+    return alike and own.inference == "recommended" and not topic.parallel
 
 
 def _told(topic: Topic, result: StudyResult) -> tuple[Section, str]:
@@ -121,11 +172,22 @@ def _spread(ratios: Sequence[tuple[Part, Measure]], total: int) -> str:
 
 
 def _marks(topics: Sequence[Topic]) -> list[Shared]:
-    parts = [part for topic in topics for part in topic.parts]
-    return [
-        Shared(scope_of([part for part in parts if part.status == kind], topics), [status.caution([kind])])
-        for kind in status.cautioned(part.status for part in parts)
-    ]
+    kinds = status.cautioned(part.status for topic in topics for part in topic.parts)
+    return [Shared("", [_mark(kind, topics)]) for kind in kinds]
+
+
+def _mark(kind: str, topics: Sequence[Topic]) -> str:
+    using = [topic for topic in topics if topic.first.status == kind]
+    if len(using) == len(topics):
+        return status.caution([kind])
+    if using[0] is topics[0]:
+        scope = scope_of([part for topic in using for part in topic.parts], topics)
+        return f"{status.caution([kind])} This holds for: {scope}."
+    titles = listed(f"“{topic.title}”" for topic in using)
+    return (
+        f"The main finding uses no {status.KINDS[kind].lower()}. Only {titles} {'does' if len(using) == 1 else 'do'}: "
+        f"that data is {status.CAUTIONS[kind]}."
+    )
 
 
 def _skipped(result: StudyResult) -> list[Shared]:

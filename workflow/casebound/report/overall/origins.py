@@ -29,7 +29,7 @@ def origins(topics: Sequence[Topic]) -> list[Origin]:
     for part in parts_of(topics):
         summary = part.result.summary
         name = summary.origin if _from_a_file(part) else capital(summary.origin)
-        found.setdefault((name, summary.status), []).append(part)
+        found.setdefault((name, part.status), []).append(part)
     return [Origin(scope_of(own, topics), name, kind, _told(own, topics)) for (name, kind), own in found.items()]
 
 

@@ -20,7 +20,7 @@ _MOST_OPEN_SAMPLES = 3
 
 
 def counted(topics: Sequence[Topic]) -> list[Topic]:
-    """The topics whose data counts people: not shares, a reported odds ratio or a Monte Carlo study."""
+    """The topics whose data counts people: not shares, a reconstruction, a reported odds ratio or a simulation."""
     kept = [replace(topic, parts=[part for part in topic.parts if _counts(part.result.summary)]) for topic in topics]
     return [topic for topic in kept if topic.parts]
 
@@ -76,6 +76,8 @@ def flow(topics: Sequence[Topic]) -> Table:
     header = ["Step", "Cases", controls, *(_GROUPS[group] for group in groups), "All"]
     note = "Each person who was left out is counted once, under the first reason that applies."
     notes = [note if dropped else "No one in the data was left out."]
+    if any(part.result.findings.imputation for part in parts):
+        notes.append("Where missing values were imputed, the people who lacked them count as analysed.")
     table = Table("flow", "The flow of people from the data to the analysis.", header, [], notes)
     table = for_each_sample(table, topics, _flow_of, lambda same: _flow_rows(same[0], groups))
     return replace(table, folded=len({_flow_of(part) for part in parts}) > _MOST_OPEN_SAMPLES)
@@ -110,7 +112,7 @@ def source_of(part: Part) -> tuple[str, str]:
 
 
 def _counts(summary: Summary) -> bool:
-    return bool(summary.cases) and not summary.exact
+    return bool(summary.cases) and not summary.exact and summary.status != "reconstructed"
 
 
 def _left_out(summary: Summary) -> list[Dropped]:
@@ -122,6 +124,8 @@ def _uncounted(part: Part) -> str:
     data = part.result.settings.data
     if part.result.summary.exact:
         return "Analysed: exact shares of cases and controls, so nothing here is sampling error."
+    if part.status == "reconstructed":
+        return "Analysed: counts that fit the printed results. They are not the study’s own numbers of people."
     if data and data.reported:
         return "Analysed: a published odds ratio, not the people behind it."
     return ""

@@ -52,7 +52,7 @@ _TOPICS = {
     "21": "Generalisability",
     "22": "Funding",
 }
-_REPLACED = {"12c"}
+_REPLACED = {"12c", "14b"}
 """The items for which a section's own answer, such as imputation, contradicts the general one."""
 REPORT = "This report"
 SHARED = "Both"

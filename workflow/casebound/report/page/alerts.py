@@ -27,7 +27,7 @@ def alerts_of(document: Document) -> Alerts:
     """Every warning gets its first sentence, in order, before any gets its second."""
     opening = document.opening
     spoken = [document.result.study.title, opening.headline, opening.premise, opening.who, opening.qualifier]
-    spoken += [f"{mark.scope} {mark.texts[0]}" for mark in opening.marks]
+    spoken += [opening.setting, opening.departure, *(mark.texts[0] for mark in opening.marks)]
     room = FIRST_SCREEN - _FIXED_WORDS - sum(map(_words, spoken))
 
     whole = [Shared(group.scope, [text]) for group in opening.warnings for text in group.texts]

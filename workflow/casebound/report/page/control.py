@@ -18,6 +18,7 @@ from casebound.report.blocks import Control, Reading, Values
 from casebound.report.parts import Part, Topic
 from casebound.report.wording import numbers
 from casebound.report.wording.text import printable
+from casebound.report.wording.words import uncapital
 
 Array = NDArray[np.float64]
 _FAR = 1e300
@@ -105,6 +106,7 @@ def _slider(topic: Topic, lines: Sequence[tuple[Part, Control]]) -> Slider:
             readings.append(_values(piece, first, stops))
     width = len(first.readings)
     labels = [numbers.share(stop) for stop in stops]
+    headings = [list(dict.fromkeys(one.readings[column].label for _, one in lines)) for column in range(width)]
     return Slider(
         topic=topic,
         start=(low, high),
@@ -114,14 +116,22 @@ def _slider(topic: Topic, lines: Sequence[tuple[Part, Control]]) -> Slider:
             piece if isinstance(piece, str) else numbers.between(*_ends(readings[piece], low, high))
             for piece in sentence
         ),
-        labels=[reading.label for reading in first.readings],
-        lines=[(_title(*line), texts[row * width : (row + 1) * width]) for row, line in enumerate(lines)],
+        labels=[_either(own) for own in headings],
+        lines=[(_title(*line, headings), texts[row * width : (row + 1) * width]) for row, line in enumerate(lines)],
         values={"grid": labels, "readings": readings, "sentence": sentence},
     )
 
 
-def _title(part: Part, control: Control) -> str:
-    return part.title if control.level is None else f"{part.title}: {control.level}"
+def _either(labels: Sequence[str]) -> str:
+    """One heading for a column whose lines differ in their last word: "Number needed to harm or treat"."""
+    return " or ".join([labels[0], *(label.split()[-1] for label in labels[1:])])
+
+
+def _title(part: Part, control: Control, headings: Sequence[Sequence[str]]) -> str:
+    """The analysis, and which of a column's several headings is its own."""
+    title = part.title if control.level is None else f"{part.title}: {control.level}"
+    own = [reading.label for reading, labels in zip(control.readings, headings, strict=True) if len(labels) > 1]
+    return title + "".join(f" ({uncapital(label)})" for label in own)
 
 
 def _values(reading: Reading, control: Control, stops: Array) -> dict[str, Any]:

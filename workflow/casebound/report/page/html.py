@@ -14,6 +14,7 @@ from casebound.report.exports.delimited import to_csv
 from casebound.report.figures.layout import NARROW, WIDE, lay_out
 from casebound.report.figures.svg import to_svg
 from casebound.report.overall import printed, strobe
+from casebound.report.overall.checks import checks_of
 from casebound.report.overall.origins import origins
 from casebound.report.page.alerts import alerts_of
 from casebound.report.page.control import sliders_of
@@ -99,7 +100,7 @@ def _filled(document: Document, provenance: Provenance, allowance: Allowance) ->
         unshown=len(document.exhibits) - len(views),
         sliders=sliders_of(topics)[: allowance.exhibits],
         assumptions=shared(topics, lambda part: part.section.assumptions),
-        diagnostics=shared(real, lambda part: part.section.diagnostics),
+        diagnostics=checks_of(real),
         most_claims=allowance.rows,
         printed=printed,
         origins=origins(topics),
@@ -111,7 +112,7 @@ def _filled(document: Document, provenance: Provenance, allowance: Allowance) ->
 def _views(document: Document, allowance: Allowance) -> dict[Exhibit, FigureView | TableView]:
     """The main exhibit and the tables about the study are always shown; of the rest, as many as are allowed."""
     views: dict[Exhibit, FigureView | TableView] = {}
-    noted: dict[str, str] = {}
+    noted: dict[str, set[str]] = {}
     left = {True: allowance.exhibits, False: allowance.exhibits}
     for exhibit in sorted(document.exhibits, key=lambda one: one.place.value):
         left[exhibit.is_figure] -= exhibit.place is not Place.STUDY
@@ -126,16 +127,16 @@ def _figure(exhibit: Exhibit[Figure]) -> FigureView:
     return FigureView(exhibit, wide, narrow)
 
 
-def _table(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, str]) -> TableView:
-    """`noted` says which table first had each note, and gains this table's."""
+def _table(exhibit: Exhibit[Table], allowance: Allowance, noted: dict[str, set[str]]) -> TableView:
+    """`noted` has the earlier tables' notes, and gains this one's. It points to a table only if all its notes hold."""
     whole = exhibit.block
     table = replace(whole, rows=whole.rows[: allowance.folded_rows if exhibit.folded else allowance.rows])
     groups = columns.groups(table)
     header = list(zip(table.header, columns.numeric(table), strict=True))[1 if groups else 0 :]
-    see = list(dict.fromkeys(noted[note] for note in table.notes if note in noted))
-    notes = [note for note in table.notes if note not in noted]
-    if not exhibit.folded and exhibit.place is not Place.TOPIC:
-        noted.update(dict.fromkeys(notes, exhibit.label))
+    see = [label for label, theirs in noted.items() if theirs <= set(table.notes)]
+    notes = [note for note in table.notes if not any(note in noted[label] for label in see)]
+    if notes and not see and not exhibit.folded and exhibit.place is not Place.TOPIC:
+        noted[exhibit.label] = set(notes)
     csv = to_csv(exhibit)
     download = f"data:text/csv;charset=utf-8;base64,{b64encode(csv).decode()}" if len(csv) <= allowance.download else ""
     hidden = len(whole.rows) - len(table.rows)

@@ -39,6 +39,8 @@ class IndexEntry:
     """How many analyses its data could not support."""
     older: str = ""
     """A sentence which says that other software made these results, where it did."""
+    setting: str = ""
+    """Who was studied."""
 
 
 def index_entry(result: StudyResult) -> IndexEntry:
@@ -61,7 +63,8 @@ def index_entry(result: StudyResult) -> IndexEntry:
         statuses=list(dict.fromkeys(part.status for topic in topics for part in topic.parts)),
         verdicts=printed.tally(printed.judged_claims(result)),
         skipped=sum(members[0] in result.skipped for members in reported),
-        premise=told.premise,
+        premise=f"{told.premise} {told.departure}".strip(),
+        setting=told.setting,
         failed=sum(all(member in result.failed for member in members) for members in reported),
     )
 

@@ -60,5 +60,5 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(with_code=_with_code, with_stress=_with_stress, as_cell=_as_cell, sentences=sentences_of)
-    environment.globals.update(version=__version__, status=status, meanings=verdicts.MEANINGS)
+    environment.globals.update(version=__version__, status=status, meanings=verdicts.MEANINGS, badges=verdicts.BADGES)
     return environment

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from casebound.core.estimate import Estimate
 from casebound.inference.bias.analysis import BiasFacts
+from casebound.inference.bias.parameters import GROUPS
 from casebound.inference.findings import AnalysisResult, Findings
 from casebound.report.blocks import Deferred, Figure, Forest, Measure, Section, Table
-from casebound.report.sections.reanalysis import headline, set_aside, words_for
+from casebound.report.sections.reanalysis import adjustment, headline, set_aside, words_for
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.quantities import format_of, label
 from casebound.report.wording.words import Vocabulary, capital, listed, uncapital
@@ -33,8 +34,9 @@ def corrected_section(uncorrected: Section, result: AnalysisResult) -> Section:
     methods, references = _methods(result.settings, facts, biases)
     return replace(
         uncorrected,
-        finding=[f"{corrected} Uncorrected, the ratio is {before}.", *_details(findings, words)],
+        finding=[f"{corrected} Uncorrected, the ratio is {before}.", *_details(result, words)],
         premise=f"{uncorrected.premise} The sizes of the biases are assumed, not estimated.".strip(),
+        adjustment=adjustment(uncorrected, result),
         assumptions=[*_assumptions(result.settings, words), *uncorrected.assumptions],
         methods=f"{uncorrected.methods} {methods}",
         references=[*uncorrected.references, *references],
@@ -49,19 +51,43 @@ def corrected_section(uncorrected: Section, result: AnalysisResult) -> Section:
     )
 
 
-def _details(findings: Findings, words: Vocabulary) -> list[str]:
+def _details(result: AnalysisResult, words: Vocabulary) -> list[str]:
+    findings = result.findings
     paragraphs = []
     difference = findings.find("risk_difference")
     if difference:
         paragraphs.append(f"{sentences.difference(difference, words)} {sentences.number_needed(difference, words)}")
-    tipping = [_tipping(row) for row in findings.estimates if row.quantity.startswith("tipping_")]
-    return [*paragraphs, " ".join([*tipping, "Each such tipping point is of that bias alone."])]
+    tipping = [_tipping(row, result) for row in findings.estimates if row.quantity.startswith("tipping_")]
+    return [*paragraphs, " ".join(tipping)] if tipping else paragraphs
 
 
-def _tipping(row: Estimate) -> str:
-    """A row's note describes its value, or says that there is none."""
-    note = row.note or ""
-    return note if row.estimate is None else f"{note.removesuffix('.')} is {numbers.number(row.estimate)}."
+def _tipping(row: Estimate, result: AnalysisResult) -> str:
+    """How much of one bias, alone, would bring the ratio to 1 or the difference to the threshold."""
+    facts: BiasFacts = result.findings.bias
+    value = numbers.number(row.estimate)
+    goal = "the difference to its threshold" if row.quantity.endswith("_threshold") else "the ratio to 1"
+    confounder = result.settings.confounder
+    if row.quantity.startswith("tipping_sensitivity"):
+        harmful = (facts.uncorrected.get(facts.ratio).bound_high or 0) > 1
+        varied, held = GROUPS if harmful else GROUPS[::-1]
+        bias = "Misclassification"
+        size = f"if the sensitivity were {value} in {varied}"
+        never = f"whatever the sensitivity in {varied}"
+        others = f", with that in {held} at its central value"
+    elif row.quantity.startswith("tipping_selection"):
+        bias = "Selection"
+        size = f"if the odds ratio of taking part were {value}"
+        never = "however strong"
+        others = ""
+    else:
+        is_worst_case = bool(confounder and confounder.outcome_ratio)
+        bias = "The confounder"
+        size = f"if both its ratios were {value}" if is_worst_case else f"if its odds ratio were {value}"
+        never = "however strong"
+        others = "" if is_worst_case else ", with its prevalences at their central values"
+    if row.estimate is None:
+        return f"{bias} alone cannot bring {goal}, {never}{others}."
+    return f"{bias} alone would bring {goal} {size}{others}."
 
 
 def _measures(findings: Findings, facts: BiasFacts, words: Vocabulary, biases: str) -> list[Measure]:

@@ -64,10 +64,12 @@ def is_adjusted(result: AnalysisResult) -> bool:
     return bool(settings.covariates or settings.modifier or (settings.strata and not settings.sets))
 
 
-def adjusted_for(result: AnalysisResult, words: Vocabulary, with_modifier: bool = True) -> str:
+def adjusted_for(
+    result: AnalysisResult, words: Vocabulary, with_modifier: bool = True, matching: str = "the matching"
+) -> str:
     """ "the matching, region and age", or nothing for a crude analysis."""
     settings = result.settings
-    held = ["the matching"] if is_matched(result) else []
+    held = [matching] if is_matched(result) else []
     held += map(words.column, settings.strata)
     held += [sentences.covariates([term], words) for term in settings.covariates]
     if settings.modifier and with_modifier:
@@ -127,8 +129,13 @@ def model_assumptions(result: AnalysisResult, words: Vocabulary) -> list[str]:
         lines.append(
             f"One {ratio_name(result, words)} is taken to hold at every value of what is adjusted for{within}."
         )
+    measure = words.risk if settings.scheme.controls_include_cases else "odds"
+    if settings.covariates:
+        lines.append(
+            f"The covariates’ terms are taken to add up on the scale of the log {measure}, and a number to act in a "
+            "straight line unless its term says otherwise."
+        )
     if settings.exposure and settings.exposure.contrast and not settings.exposure.spline:
-        measure = words.risk if settings.scheme.controls_include_cases else "odds"
         lines.append(f"The log {measure} is taken to change in a straight line with {words.exposure}.")
     return lines
 

@@ -7,7 +7,7 @@ from casebound.inference.findings import AnalysisResult, Findings
 from casebound.inference.imputation.analysis import ImputationFacts
 from casebound.inference.imputation.incomplete import EXPOSURE
 from casebound.report.blocks import Deferred, Measure, Section, Table
-from casebound.report.sections.reanalysis import headline, set_aside, words_for
+from casebound.report.sections.reanalysis import adjustment, headline, set_aside, words_for
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.quantities import format_of, label
 from casebound.report.wording.words import Vocabulary, capital, listed, uncapital
@@ -34,6 +34,7 @@ def imputed_section(complete: Section, result: AnalysisResult) -> Section:
             *_details(findings, facts, words),
         ],
         premise=f"{complete.premise} Values are taken to be missing at random.".strip(),
+        adjustment=adjustment(complete, result),
         assumptions=[_assumption(result.settings, words), *complete.assumptions],
         methods=f"{complete.methods} {methods}",
         references=[*complete.references, *references],

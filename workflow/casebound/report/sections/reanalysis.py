@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from casebound.core.estimate import Estimate
 from casebound.inference.findings import AnalysisResult, Findings
-from casebound.report.blocks import Figure, Table
+from casebound.report.blocks import Figure, Section, Table
+from casebound.report.sections.comparisons import adjusted_for
 from casebound.report.wording import sentences
 from casebound.report.wording.words import Vocabulary, uncapital, vocabulary
 
@@ -30,6 +31,12 @@ def headline(opening: str, findings: Findings, ratio: Estimate, words: Vocabular
         risks = uncapital(sentences.risks(exposed, unexposed, words))
         return f"{opening}: {risks} {sentences.short_ratio(ratio, words)}"
     return f"{opening}, {uncapital(sentences.ratio(ratio, words))}"
+
+
+def adjustment(section: Section, result: AnalysisResult) -> str:
+    """What the new results allow for. The method's own headline, which may have said so, is gone."""
+    held = adjusted_for(result, vocabulary(result))
+    return section.adjustment or (held and f"This allows for {held}.")
 
 
 def set_aside(exhibit: Exhibit, prefix: str) -> Exhibit:

@@ -25,8 +25,8 @@ _SUMMARIES = {
     "two_sided_coverage": "Coverage of the two-sided interval",
 }
 _EXPLANATION = (
-    "The bound is a typical odds ratio, whose logarithm is averaged over the covariates of cases or of controls. "
-    "Errors are in that logarithm, so a bias of 0.05 makes the bound about 5% too high."
+    "The log odds ratio is averaged over the covariates of cases or of controls, and gives the upper bound on the "
+    "causal risk ratio. A bias of 0.05 in it makes that bound about 5% too high."
 )
 
 
@@ -81,9 +81,10 @@ def _headline(settings: Settings, findings: Findings) -> str:
     error = max(row.mc_error or 0 for row in findings.rows("mean_bias"))
     bias = span(number(min(biases), error, digits=2), number(max(biases), error, digits=2))
     return (
-        f"In {count(settings.replicates)} simulated studies, the one-sided {share(settings.level)} confidence limit of "
-        f"the bound on the causal risk ratio held the true bound {coverage} of the time. The mean bias of the bound's "
-        f"logarithm was {bias}, over the estimators and over cases and controls."
+        f"In {count(settings.replicates)} simulated studies with a known truth, the upper {share(settings.level)} "
+        f"confidence limit lay above the true value {coverage} of the time; it should do so {share(settings.level)} of "
+        f"the time. On average the estimates missed the true mean log odds ratio by {bias}, where 0 is no bias. "
+        "Ranges are over the estimators, and over cases and controls."
     )
 
 

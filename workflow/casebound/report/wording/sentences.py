@@ -23,11 +23,12 @@ NOT_CAUSAL = (
 )
 
 
-def confidence(row: Estimate, show: Format = number, unit: str = "") -> str:
+def confidence(row: Estimate, show: Format = number, unit: str = "", named: bool = True) -> str:
     """ " (95% confidence limits 1.30 to 1.46)", with its leading space, or nothing where the row has no limits."""
     if row.conf_low is None and row.conf_high is None:
         return ""
-    return f" ({_level(row)}confidence limits {numbers.limits(row, show)}{unit})"
+    name = f"{_level(row)}confidence limits " if named else ""
+    return f" ({name}{numbers.limits(row, show)}{unit})"
 
 
 def value(row: Estimate, show: Format = number) -> str:
@@ -63,14 +64,13 @@ def risks(exposed: Estimate, unexposed: Estimate, words: Vocabulary, when: str =
     among = out_of(exposed, unexposed)
     show = partial(_people, among)
     first = numbers.in_people(exposed, among) + confidence(exposed, show)
-    second = numbers.in_people(unexposed, among) + confidence(unexposed, show)
-    if exposed.level and exposed.level == unexposed.level:
-        second = second.replace(f"{share(exposed.level)} confidence limits ", "")
+    same_level = bool(exposed.level) and exposed.level == unexposed.level
+    second = numbers.in_people(unexposed, among) + confidence(unexposed, show, named=not same_level)
     if words.standardised:
         held = f" and had {words.profile}," if words.profile else ""
         return (
-            f"{capital(words.when_exposed)}, like {words.exposed},{held} {risk} would be {first}; "
-            f"{words.when_unexposed}, like {words.unexposed}, it would be {second}."
+            f"{capital(words.when_exposed)}{words.like(words.exposed)},{held} {risk} would be {first}; "
+            f"{words.when_unexposed}{words.like(words.unexposed)}, it would be {second}."
         )
     if words.profile:
         return (
@@ -182,6 +182,8 @@ def _level(row: Estimate) -> str:
 
 def _counted(words: Vocabulary) -> str:
     """Among whom a difference counts its cases."""
+    if words.standardised and words.doses:
+        return f"{words.people}, if all had {words.doses[0]} rather than {words.doses[1]}"
     if words.standardised:
         return f"{words.people}, if all were exposed rather than none"
     return words.exposed

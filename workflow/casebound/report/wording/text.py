@@ -26,3 +26,19 @@ def without_numbers(text: str) -> str:
 def slug(text: str) -> str:
     """A short part of a file's name that every file system takes."""
     return re.sub(r"[^a-z0-9]+", "-", text.lower())[:40].strip("-")
+
+
+def without_advice(text: str) -> str:
+    """A caution or a note without its instructions for the study file, which name a key between backticks.
+
+    The first sentence says what was found, so it stays. So does a statement before the colon of an instruction.
+    """
+    first, *rest = sentences_of(text)
+    kept = [first.replace("`", "")]
+    for sentence in rest:
+        statement = sentence.partition(": ")[0]
+        if "`" not in sentence:
+            kept.append(sentence)
+        elif "`" not in statement and not statement.startswith("If "):
+            kept.append(f"{statement}.")
+    return " ".join(kept)

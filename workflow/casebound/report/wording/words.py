@@ -51,6 +51,8 @@ class Vocabulary:
     profile: str = ""
     """The covariate values at which the risks hold, to follow "people with"."""
 
+    doses: tuple[str, str] | None = None
+    """For a continuous exposure, what the exposed and the unexposed have: "alcohol at 40"."""
     dates: tuple[str, ...] = ()
     """The columns whose numbers are days since 1970."""
 
@@ -77,12 +79,20 @@ class Vocabulary:
     @property
     def when_exposed(self) -> str:
         """Follows a risk: "among smokers", or "if everyone were exposed" for a standardised one."""
+        if self.standardised and self.doses:
+            return f"if {self.everyone} had {self.doses[0]}"
         return f"if {self.everyone} were exposed" if self.standardised else f"among {self.exposed}"
 
     @property
     def when_unexposed(self) -> str:
         """The same for the reference group."""
+        if self.standardised and self.doses:
+            return f"if {self.everyone} had {self.doses[1]}"
         return f"if {self.everyone} were unexposed" if self.standardised else f"among {self.unexposed}"
+
+    def like(self, group: str) -> str:
+        """Follows "if everyone were exposed", to say what that means. A dose has said so already."""
+        return "" if self.doses else f", like {group}"
 
     def for_whom(self, *, standardised: bool = False, profile: str = "") -> "Vocabulary":
         """The same words, for risks that are standardised or hold at a profile. Sentences and labels then say so."""
@@ -120,8 +130,13 @@ def words_of(settings: Analysis, summary: Summary | None) -> Vocabulary:
     column = settings.outcome.column if settings.outcome else "case"
     outcome = _outcome(bare.column(column), coding.get("case", "")) if column else "the outcome"
     exposure, exposed, unexposed = _exposure(settings, coding, bare)
+    doses = None
+    if settings.exposure and settings.exposure.contrast:
+        low, high = (f"{given.exposure or exposure} at {plain(value)}" for value in settings.exposure.contrast)
+        doses = (high, low)
     return replace(
         bare,
+        doses=doses,
         outcome=given.outcome or outcome,
         exposure=given.exposure or exposure,
         exposed=given.exposed or exposed,

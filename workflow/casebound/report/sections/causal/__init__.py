@@ -26,6 +26,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         diagnostics=checks.checks(view),
         control=figures.control(view),
         premise=findings.premise(view),
+        adjustment=findings.adjustment(view),
         absolute=view.facts.has_risks,
         main=figures.CURVES if curves else main,
         measures=tables.measures(view),

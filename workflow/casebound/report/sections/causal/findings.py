@@ -3,11 +3,15 @@
 import math
 
 from casebound.core.estimate import Estimate
+from casebound.core.intervals import Interval
 from casebound.methods.causal.facts import Matching
 from casebound.report.sections.causal.view import DIFFERENCE, RATIO, View, exponentiated
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.numbers import number, percent, share
 from casebound.report.wording.words import capital, listed
+from casebound.study.terms import columns_of
+
+_POINTWISE = (Interval.BOOTSTRAP_POINTWISE, Interval.BOOTSTRAP_POINTWISE_ONE_SIDED)
 
 
 def paragraphs(view: View) -> list[str]:
@@ -34,11 +38,27 @@ def premise(view: View) -> str:
     low, high = facts.range
     highest_risk = ""
     if view.settings.highest_risk < 1:
-        highest_risk = f", if no unexposed person's {view.words.risk} is above {share(view.settings.highest_risk)}"
+        highest_risk = f" No unexposed person's {view.words.risk} may be above {share(view.settings.highest_risk)}."
+    subject = f"the prevalence of {view.words.outcome}"
     if not view.has_range:
-        return f"This holds at a prevalence of {share(low)}{highest_risk}."
+        return f"This takes {subject} to be {share(low)}.{highest_risk}"
     top = percent(high) if any(ceiling.cuts for ceiling in facts.ceilings) else share(high)
-    return f"This holds for any prevalence from {share(low)} to {top}{highest_risk}."
+    text = f"This takes {subject} to be {f'between {share(low)} and {top}' if low else f'at most {top}'}."
+    if view.settings.prevalence.kind == "unknown":
+        text = f"The prevalence may be anything from {share(low)} to {top}."
+    is_pointwise = view.difference is not None and view.difference.interval in _POINTWISE
+    if is_pointwise and not view.settings.scheme.controls_include_cases:
+        text += " The difference's limit is pointwise: it holds at one prevalence, not over the whole range."
+    return text + highest_risk
+
+
+def adjustment(view: View) -> str:
+    """The covariates, unless a profile names them."""
+    settings = view.settings
+    terms = [*settings.covariates, *(settings.exposure_covariates or []), *(settings.outcome_covariates or [])]
+    if not terms or view.words.profile:
+        return ""
+    return f"This allows for {listed(dict.fromkeys(map(view.words.column, columns_of(terms))))}."
 
 
 def _opening(view: View, text: str) -> str:
@@ -60,38 +80,35 @@ def _people(change: float, error: float | None, among: int) -> str:
     return number(round(abs(change), 14) * among, error and error * among, digits=2)
 
 
-def _denominator(view: View, difference: float) -> int:
-    """Among how many people to tell a difference: as many as the two risks, where those are told."""
-    if view.has_telling_risks:
-        return sentences.out_of(view.findings.get("risk_exposed"), view.findings.get("risk_unexposed"))
-    return numbers.denominator(abs(difference))
-
-
 def _bounds(view: View, ratio: Estimate) -> str:
-    """The assumptions, the bound on the difference, and that on the ratio."""
+    """The bound on the difference, that on the ratio, and then the assumptions."""
     words = view.words
-    against, does, end = ("lower", "raises", "upper") if view.side > 0 else ("raise", "lowers", "lower")
-    condition = (
-        f"if {words.exposure} cannot {against} anyone's {words.risk} of {words.outcome}, and {words.exposed} had no "
-        f"{'lower' if view.side > 0 else 'higher'} {words.risk} to begin with than {words.unexposed},"
-    )
-    limit_name = f"one-sided {share(view.settings.level)} confidence limit"
-    effect = f"{condition} it multiplies that {words.risk}"
-    if view.difference is not None:
-        far = view.far(view.difference)
-        among = _denominator(view, far.bound)
-        size = f"{numbers.between('0', _people(far.bound, None, among))} in {among:,}"
-        if far.limit is not None:
-            size += f" ({limit_name} {_people(far.limit, far.mc_error, among)})"
-            limit_name = f"{end} limit"
-        effect = f"{condition} it {does} that {words.risk} by {size}. It multiplies the {words.risk}"
+    harmful = view.side > 0
+    end = "upper" if harmful else "lower"
+    level = f"one-sided {share(view.settings.level)} confidence limit"
+    subject = f"the {words.risk} of {words.outcome}"
 
     far = view.far(ratio)
-    ends = ["1", "1" if math.isclose(far.bound, 1) else number(far.bound)]
-    size = f"{numbers.between(*ends[:: view.side])}{_average(view)}"
+    bound = "1" if math.isclose(far.bound, 1) else number(far.bound)
+    times = f"by {'at most' if harmful else 'no less than'} {bound}{_average(view)}"
     if far.limit is not None:
-        size += f" ({limit_name} {number(far.limit, far.mc_error)})"
-    return _opening(view, f"{effect} by {size}. There may be no effect at all.")
+        name = level if view.difference is None else f"{end} limit"
+        times += f" ({name} {number(far.limit, far.mc_error)})"
+    effect = f"{words.exposure} multiplies {subject} {times}, and perhaps has no effect at all."
+    if view.difference is not None:
+        far = view.far(view.difference)
+        size = f"{_people(far.bound, None, 100)} percentage points"
+        if far.limit is not None:
+            size += f" ({level} {_people(far.limit, far.mc_error, 100)})"
+        effect = (
+            f"{words.exposure} {'raises' if harmful else 'lowers'} {subject} by at most {size}, and perhaps not at "
+            f"all. It multiplies the {words.risk} {times}."
+        )
+    assumed = (
+        f"This assumes that it cannot {'lower' if harmful else 'raise'} anyone's {words.risk}, and that "
+        f"{words.exposed} had no {'lower' if harmful else 'higher'} {words.risk} to begin with than {words.unexposed}."
+    )
+    return _opening(view, f"{effect} {assumed}")
 
 
 def _contradicted(view: View) -> list[str]:
@@ -166,8 +183,8 @@ def _ignorable(view: View, ratio: Estimate) -> list[str]:
     among = sentences.out_of(exposed, unexposed)
     headline = (
         f"{condition}, the {words.risk} of {words.outcome} would be {numbers.in_people(exposed, among)} "
-        f"{counted.when_exposed}, like {words.exposed}, and {numbers.in_people(unexposed, among)} "
-        f"{counted.when_unexposed}, like {words.unexposed}. {capital(words.exposure)} multiplies it {times}."
+        f"{counted.when_exposed}{words.like(words.exposed)}, and {numbers.in_people(unexposed, among)} "
+        f"{counted.when_unexposed}{words.like(words.unexposed)}. {capital(words.exposure)} multiplies it {times}."
     )
     return [_opening(view, headline), sentences.difference(view.difference, counted, among)]
 

@@ -18,6 +18,7 @@ def section(result: AnalysisResult, study: StudyResult) -> Section:
         title=title(_kind(view), result, study, view.words),
         finding=Deferred(lambda: finding.paragraphs(view)),
         premise=finding.premise(view),
+        adjustment=finding.adjustment(view),
         assumptions=methods.assumptions(view),
         methods=paragraph,
         references=references,

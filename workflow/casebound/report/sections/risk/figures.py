@@ -1,5 +1,6 @@
 """People out of 1,000, risks and effects against prevalence, and the prevalence control."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -45,7 +46,8 @@ def control(view: View) -> Control | None:
         *(f"{whose} {words.risk} of {words.outcome} is then ", exposed, f" {words.when_exposed}{like}"),
         *(" and ", unexposed, f" {words.when_unexposed}."),
     ]
-    readings = [exposed, unexposed, difference, reading("nnt"), ratio]
+    needed = replace(reading("nnt"), label=_needed(curve, words))
+    readings = [exposed, unexposed, difference, needed, ratio]
     return Control(grid, (low, high), readings, sentence, level)
 
 

@@ -4,6 +4,7 @@ import math
 
 from casebound.core.estimate import Estimate
 from casebound.methods.risk.facts import Matching
+from casebound.report.sections.comparisons import adjusted_for
 from casebound.report.sections.risk.view import View
 from casebound.report.wording import numbers, sentences
 from casebound.report.wording.words import Vocabulary
@@ -41,13 +42,22 @@ def premise(view: View) -> str:
     return text
 
 
+def adjustment(view: View) -> str:
+    """What the finding allows for, where the headline does not name it in a profile."""
+    if not view.adjusted_for or (view.absolute and view.words.profile and not view.words.standardised):
+        return ""
+    if view.absolute and view.words.standardised:
+        return f"The {view.words.risks} are standardised for {view.adjusted_for}."
+    return f"This allows for {view.adjusted_for}."
+
+
 def whom(view: View) -> str:
     """To whom the risks apply, where there are covariates."""
     words = view.words
     if not view.has_risks:
         return view.adjusted_for and f"Adjusted for {view.adjusted_for}."
     if words.standardised:
-        varied = view.adjusted_for.replace("the matching", "matching groups")
+        varied = adjusted_for(view.result, words, matching="matching groups")
         mix = (
             f", with {words.population} mix of {varied}"
             if varied and view.facts.matching is not Matching.BOUNDED

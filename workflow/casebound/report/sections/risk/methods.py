@@ -10,7 +10,7 @@ from casebound.report.wording.words import capital, listed
 Cited = tuple[str, list[str]]
 """A sentence, and the keys of what it cites."""
 _DROPPED_ROWS = (
-    "People who lacked a covariate still counted with their known outcome and exposure, as in a two-stage sample "
+    "People who lacked a covariate still counted with what was known of them, as in a two-stage sample "
     "(Breslow and Cain 1988), so this model’s odds ratio may differ from that of the complete rows alone."
 )
 _DRAWN = {
@@ -40,7 +40,10 @@ def assumptions(view: View) -> list[str]:
         if not reported.controls:
             lines.append("The exposed share of controls is taken to have no sampling error.")
     if view.facts.represented:
-        lines.append("Whether a covariate is missing may depend on the outcome and the exposure, and on nothing else.")
+        lines.append(
+            "Complete rows stand for people who lack a covariate. So whether it is missing may depend on the outcome, "
+            "the exposure and the covariates that are known, but not on the missing value itself."
+        )
     return [*filter(None, lines), sentences.NOT_CAUSAL]
 
 
@@ -204,6 +207,12 @@ def _limits(view: View) -> str:
         return ""
     outer = "Outer confidence" if row.estimate is None else "Confidence"
     text = f"{outer} limits are percentiles of {numbers.count(row.draws)} {_DRAWN[row.interval]}."
+    if view.facts.standardised and view.facts.modelled and view.facts.matching is not Matching.BOUNDED:
+        text = (
+            f"{outer} limits are percentiles of {numbers.count(row.draws)} draws of the logits of the two standardised "
+            f"{view.words.risks}, from a normal approximation with a delta-method covariance"
+        )
+        text += "." if settings.inference == "published" else " that includes the sampling of the covariates."
     if settings.profiles_likelihood:
         text += " The draws were skewed to agree with the odds ratio's limits."
     if settings.prevalence.beta or settings.prevalence.outside:
