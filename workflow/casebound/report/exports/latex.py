@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from casebound.report.blocks import Table
 from casebound.report.exhibits import Exhibit
@@ -39,6 +39,8 @@ _SIZES = {"small": 1.0, "footnotesize": 0.92, "scriptsize": 0.86}
 """How wide text is in each size."""
 _PIECE = re.compile(r"\([−\d.,%]+ to [−\d.,%]+\)|[^ ]{1,16}")
 """What a line is not broken inside: a bracket of numbers, or a word, or part of a very long one."""
+_WORD = re.compile(r"[^ ]{1,16}")
+"""The same, in a table that fits the line only if its brackets are broken."""
 
 
 def to_latex(exhibit: Exhibit[Table]) -> str:
@@ -48,11 +50,13 @@ def to_latex(exhibit: Exhibit[Table]) -> str:
     skipped = 1 if runs else 0
     header = table.header[skipped:]
     rows = [row[skipped:] for row in table.rows]
-    body = [] if runs else [_row(row) for row in rows]
+    pieces = _PIECE if _SIZES["scriptsize"] * sum(_least(header, rows, _PIECE)) <= _room(header) else _WORD
+    as_row = partial(_row, pieces=pieces)
+    body = [] if runs else [as_row(row) for row in rows]
     for title, members in runs:
-        body += [r"\addlinespace", _across(len(header), f"\\textbf{{{escape(title)}}}") + "*", *map(_row, members)]
-    head = [r"\toprule", _row(header), r"\midrule"]
-    size, shares = _widths(header, rows)
+        body += [r"\addlinespace", _across(len(header), f"\\textbf{{{escape(title)}}}") + "*", *map(as_row, members)]
+    head = [r"\toprule", as_row(header), r"\midrule"]
+    size, shares = _widths(header, rows, pieces)
     lines = [
         f"{{\\{size}\\setlength{{\\LTcapwidth}}{{\\linewidth}}\\setlength{{\\tabcolsep}}{{{_PADDING}pt}}",
         r"\setlength{\LTpost}{2pt}",
@@ -74,16 +78,16 @@ def escape(text: str) -> str:
     return re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda run: f"\\ensuremath{{^{{{run[0].translate(_SUPERSCRIPTS)}}}}}", escaped)
 
 
-def _row(cells: Sequence[str]) -> str:
-    return " & ".join(map(_cell, cells)) + r" \\"
+def _row(cells: Sequence[str], pieces: re.Pattern[str]) -> str:
+    return " & ".join(_cell(cell, pieces) for cell in cells) + r" \\"
 
 
-def _cell(text: str) -> str:
+def _cell(text: str, pieces: re.Pattern[str]) -> str:
     def unbroken(piece: re.Match[str]) -> str:
         follows = piece.start() and text[piece.start() - 1] != " "
         return (r"\allowbreak{}" if follows else "") + escape(piece[0]).replace(" ", "~")
 
-    return _PIECE.sub(unbroken, text)
+    return pieces.sub(unbroken, text)
 
 
 def _across(columns: int, text: str) -> str:
@@ -98,18 +102,28 @@ def _width(text: str) -> float:
     return 7.6 * wide + 3.1 * narrow + 5.0 * (len(text) - wide - narrow)
 
 
-def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[str, list[float]]:
+def _least(header: Sequence[str], rows: Sequence[Sequence[str]], pieces: re.Pattern[str]) -> list[float]:
+    """The width of each column's longest piece."""
+    columns = zip(header, *rows, strict=True)
+    return [max((_width(piece) for cell in cells for piece in pieces.findall(cell)), default=5) for cells in columns]
+
+
+def _room(header: Sequence[str]) -> float:
+    return max(_LINE - 2 * _PADDING * (len(header) - 1), 1)
+
+
+def _widths(header: Sequence[str], rows: Sequence[Sequence[str]], pieces: re.Pattern[str]) -> tuple[str, list[float]]:
     """The largest size in which no cell wraps, or else in which every word fits, and each column's share of the line.
 
     Each column holds its longest word. The rest of the line goes to those whose cells would wrap.
     """
     columns = list(zip(header, *rows, strict=True))
-    least = [max((_width(piece) for cell in cells for piece in _PIECE.findall(cell)), default=5) for cells in columns]
+    least = _least(header, rows, pieces)
     wanted = [
         max(0.3 * _width(head), *(min(_width(cell), _LINE / 2) for cell in cells), low) - low + 1
         for (head, *cells), low in zip(columns, least, strict=True)
     ]
-    room = max(_LINE - 2 * _PADDING * (len(header) - 1), 1)
+    room = _room(header)
     needs = (sum(least) + sum(wanted), sum(least))
     size = next((name for need in needs for name, scale in _SIZES.items() if scale * need <= room), "scriptsize")
     spare = max(room / _SIZES[size] - sum(least), 0)

@@ -5,7 +5,7 @@ import re
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]+")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NUMBERS = re.compile(r"(?<!\w)(?:between )?[−>]?[\d∞][\d,.]*%?(?: (?:and|to) [−>]?[\d∞][\d,.]*%?)?")
-_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z])")
+_SENTENCE_END = re.compile(r"(?<=[.?!])(?<!\bvs\.)(?<!\bSt\.)(?<!\b[A-Z]\.)\s+(?=[A-Z`])")
 
 
 def printable(text: str) -> str:
