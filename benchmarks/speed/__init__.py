@@ -44,4 +44,4 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 def r_seconds(script: str, *arguments: object) -> float:
     """Run an R script of this folder, which times its own work, without start-up and reading, and prints it last."""
     command = ["Rscript", str(Path(__file__).with_name(script)), *map(str, arguments)]
-    return float(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()[-1])
+    return float(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()[-1])
