@@ -19,7 +19,7 @@ def cells(row: Comparison) -> list[str]:
 
 if __name__ == "__main__":
     if not shutil.which("Rscript"):
-        sys.exit("The peers run in R. On Debian: apt-get install r-cran-survival r-cran-mice r-cran-rmarkdown pandoc")
+        sys.exit("The peers run in R. On Debian: apt-get install r-cran-{survival,mice,nnet,rmarkdown} pandoc")
     rows: list[Comparison] = []
     for name in sys.argv[1:] or BENCHMARKS:
         print(f"Timing {name}", file=sys.stderr)
