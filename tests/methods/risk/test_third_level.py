@@ -102,6 +102,7 @@ def test_the_report_says_over_whom_risks_are_averaged_and_names_each_analysis_s_
     keys = {"method": "risk", "covariates": "old", "at": "population", "prevalence": PREVALENCE, "count": "n"}
     words = {"exposed": "current smokers", "unexposed": "never-smokers"}
     result = analyse({"outcome": "case", "exposure": TWO, "words": words, "analyses": analyses, **keys}, drawn())
-    main, former = (" ".join(section(one, result).finding) for one in result.analyses.values())
+    sections = [section(one, result) for one in result.analyses.values()]
+    main, former = (" ".join([*one.finding, one.adjustment]) for one in sections)
     assert "current smokers" in main and "the two groups' combined mix" in main
     assert "current smokers" not in former and "“former”" in former and "never-smokers" in former

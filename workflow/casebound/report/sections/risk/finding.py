@@ -47,7 +47,8 @@ def adjustment(view: View) -> str:
     if not view.adjusted_for or (view.absolute and view.words.profile and not view.words.standardised):
         return ""
     if view.absolute and view.words.standardised:
-        return f"The {view.words.risks} are standardised for {view.adjusted_for}."
+        mix = f"to {view.words.population} mix of" if view.words.two_groups_only else "for"
+        return f"The {view.words.risks} are standardised {mix} {view.adjusted_for}."
     return f"This allows for {view.adjusted_for}."
 
 
