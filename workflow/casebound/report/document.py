@@ -77,6 +77,8 @@ def compose(result: StudyResult) -> Document:
     if claims:
         statuses = [claim.status for claim in claims if claim.status not in ("", "stand-in")]
         rest.append(Exhibit(printed.claims_table(claims), statuses, Place.STUDY))
+    if topics and all(part.status == "invented" for part in parts_of(topics)):
+        rest = [replace(exhibit, statuses=["invented"]) for exhibit in rest]
     if counted:
         rest.append(_about_the_study(participants.flow(counted), counted))
     observed = [topic for topic in topics if topic.first.result.settings.needs_data]

@@ -92,7 +92,7 @@ def _departure(topics: Sequence[Topic]) -> str:
     settings = lead.result.settings
     if settings.inference != "published" or lead.result.summary.exact or not settings.needs_data:
         return ""
-    text = "This follows the paper’s own method, not the recommended one."
+    text = "This follows the paper’s own method."
     for topic in topics[1:]:
         if _is_recommended_twin(topic, lead):
             return f"{text} {_recommended(topic)}"
@@ -104,8 +104,8 @@ def _recommended(topic: Topic) -> str:
         if measure.row.quantity.endswith("difference"):
             name, _, unit = uncapital(measure.heading).partition(", ")
             size = f"{measures.cell(measure)} {unit}".strip()
-            return f"Under that (“{topic.title}”), the {name} is {size}."
-    return f"For that, see “{topic.title}”."
+            return f"The recommended analysis, “{topic.title}”, puts the {name} at {size}."
+    return f"For the recommended method, see “{topic.title}”."
 
 
 def _is_recommended_twin(topic: Topic, lead: Part) -> bool:

@@ -15,11 +15,13 @@ _RISKS = ("risk_exposed", "risk_unexposed", "risk_overall", "risk_ratio", "risk_
 _CUMULATIVE = tuple(f"cumulative_rate_{end}" for end in ("exposed", "unexposed", "overall", "ratio", "difference"))
 _RATES = ("rate_overall", "rate_exposed", "rate_unexposed", "rate_difference")
 _FRACTIONS = ("etiologic_fraction", "preventive_fraction")
-_FRACTIONS_NOTE = (
-    "The etiologic fraction is the share of all cases that goes with the exposure. Where the rate ratio is below 1, "
-    "the preventive fraction takes its place: the share of cases that would be expected without the exposure and did "
-    "not occur. Neither proves a cause."
-)
+_FRACTION_NOTES = {
+    "etiologic_fraction": "The etiologic fraction is the share of all cases that goes with the exposure.",
+    "preventive_fraction": (
+        "The preventive fraction, given where the exposure goes with a lower rate, is the share of cases that would be "
+        "expected without the exposure and did not occur."
+    ),
+}
 _OWN_RATIOS_NOTE = (
     "The pooled ratio takes the strata to share one ratio. The pooled fraction and the risks use each stratum's own, "
     "so they can be less certain."
@@ -119,7 +121,7 @@ def _ratios(view: View) -> Table:
     fractions = [name for name in _FRACTIONS if findings.rows(name)]
     notes = [_limits_note(view), _test(view)]
     if fractions:
-        notes.append(_FRACTIONS_NOTE)
+        notes += [*(_FRACTION_NOTES[name] for name in fractions), "A fraction proves no cause."]
     if fractions and view.stratum and view.facts.split is not Split.POOLED:
         notes.append(_OWN_RATIOS_NOTE)
     header = [capital(view.stratum) or "Stratum", "Exposed / unexposed cases", "Exposed / unexposed controls"]

@@ -52,7 +52,10 @@ def premise(view: View) -> str:
     if not population:
         return f"This {sentences.COMPARES_GROUPS}"
     rates = "rates from outside the study" if population.rate else "the population's count of new cases"
-    return f"This rests on {rates}, and {sentences.COMPARES_GROUPS}"
+    text = f"This rests on {rates}, and {sentences.COMPARES_GROUPS}"
+    if view.facts.split is Split.OWN and view.facts.sparse:
+        text += " One group has so few referents that the strata's own ratios tend to overstate its rates."
+    return text
 
 
 def assumptions(view: View) -> Iterator[str]:
