@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from casebound.data.flow import step_sentences
+from casebound.study.load import load_study
 from support.inputs import cells, people, refusal, sample_of, survey
 
 
@@ -112,3 +113,10 @@ def test_an_ordered_level_that_no_one_has_does_not_shift_the_scores():
 )
 def test_a_mistaken_recipe_says_what_is_wrong(derive, expected):
     assert expected in refusal(sample_of, survey(), derive=derive)
+
+
+def test_one_of_several_exposures_is_not_adjusted_for_the_number_from_which_it_was_cut():
+    keys = {"data": "people.csv", "method": "association", "outcome": "case", "covariates": ["bmi", "age"]}
+    keys |= {"derive": {"obese": {"cut": "bmi", "at": [30], "labels": ["no", "yes"]}}, "exposures": ["obese", "smoker"]}
+    adjusted_for = [[term.column for term in one.covariates] for one in load_study(keys).analyses.values()]
+    assert adjusted_for == [["age"], ["bmi", "age"]]

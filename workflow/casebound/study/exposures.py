@@ -21,7 +21,13 @@ def member_name(family: str, exposure: Exposure, taken: set[str]) -> str:
 
 def member_keys(family: Analysis, exposure: Exposure) -> dict[str, object]:
     """The family's keys with this exposure, and without the covariates, profile and words that it replaces."""
-    column = fold(exposure.column)
+    made_from = [{fold(name), *map(fold, derived.sources)} for name, derived in family.derive.items()]
+
+    def is_exposure(name: str) -> bool:
+        """A band of a number and that number are one variable."""
+        pair = {fold(name), fold(exposure.column)}
+        return len(pair) == 1 or pair in made_from
+
     keys: dict[str, object] = {name: getattr(family, name) for name in family.model_fields_set}
     keys["exposures"] = []
     keys["exposure"] = exposure
@@ -29,8 +35,8 @@ def member_keys(family: Analysis, exposure: Exposure) -> dict[str, object]:
     for name in ("covariates", "outcome_covariates", "exposure_covariates"):
         terms = getattr(family, name, None)
         if terms:
-            keys[name] = [term for term in terms if column not in map(fold, columns_of([term]))]
+            keys[name] = [term for term in terms if not any(map(is_exposure, columns_of([term])))]
     profile = keys.get("at")
     if isinstance(profile, dict):
-        keys["at"] = {name: value for name, value in profile.items() if fold(name) != column}
+        keys["at"] = {name: value for name, value in profile.items() if not is_exposure(name)}
     return keys

@@ -72,7 +72,7 @@ class Analysis(Keys):
     exposure: Exposure | None = None
     """Who is exposed."""
     exposures: Annotated[list[Exposure], OneOrMore] = Field([], max_length=200)
-    """In place of `exposure`: each in turn. One that is also a covariate adjusts the others, and not itself."""
+    """In place of `exposure`: each in turn. As a covariate, one adjusts the others, and not itself or its bands."""
     count: Text | None = None
     """A column that says how many people each row stands for."""
     id: Text | None = None
