@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.special import expit, logit
 
 from casebound import InputError, analyse
-from casebound.core.cautions.bias import ImpossibleDraws, RuledOut, RuledOutInStrata
+from casebound.core.cautions.bias import ImpossibleDraws, RatiosTakenAsOdds, RuledOut, RuledOutInStrata
 from casebound.core.distributions import trapezoid_quantile
 from support.classic import PEOPLE, association, bounds, counted, limits, risk, table
 from support.populations import expected_sample, findings, population, prevalence, risks, true_risks, with_missing
@@ -214,3 +214,23 @@ def test_a_tipping_point_is_found_where_the_far_end_of_its_search_would_put_a_ri
     found = analyse(study, rows).analyses["risk"].findings
     assert found.get("risk_ratio").estimate == approx(3 * 0.5)
     assert found.get("tipping_selection").estimate == approx(3)
+
+
+def test_a_range_for_a_confounder_holds_the_difference_that_no_confounder_gives():
+    rows = expected_sample(CELLS)
+    plain = findings(rows, **KEYS)
+    ranged = findings(rows, **KEYS, confounder={"odds_ratio": [0.1, 10], "exposed": 0.5, "unexposed": 0.5})
+    assert ranged.get("risk_difference").bound_high == approx(plain.get("risk_difference").estimate, rel=1e-5)
+
+
+@pytest.mark.parametrize(("overall", "warned"), [(0.2, True), (0.001, False)])
+def test_a_confounders_greatest_risk_ratio_draws_a_warning_where_the_outcome_is_common(overall, warned):
+    found = risk(RESINS, prevalence=overall, confounder={"outcome_ratio": 3, "exposure_ratio": 2})
+    factors = [caution.factor for caution in found.cautions if isinstance(caution, RatiosTakenAsOdds)]
+    assert factors == approx([3 * 2 / (3 + 2 - 1)] * warned)
+
+
+def test_groups_that_are_conditioned_on_are_not_given_intercepts_to_correct_them():
+    rows = pd.DataFrame(product(range(30), [0, 1], [0, 1]), columns=["district", "case", "exposed"]).assign(n=4)
+    with pytest.raises(InputError, match="many small strata or matching groups"):
+        findings(rows, "association", matched_on="district", misclassification={"sensitivity": 0.9})

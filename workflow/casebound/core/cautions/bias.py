@@ -44,3 +44,27 @@ class ImpossibleDraws(Caution):
             f"{self.impossible:,} of {self.draws:,} draws from the priors ({self.impossible / self.draws:.1%}) would "
             "leave a negative count, and are left out of the interval."
         )
+
+
+@dataclass(frozen=True)
+class RatiosTakenAsOdds(Caution):
+    """Ding & VanderWeele's factor divides the odds ratio, which is too little where the outcome is common."""
+
+    risk: float
+    factor: float
+
+    def text(self) -> str:
+        return (
+            f"`outcome_ratio` is taken as an odds ratio, and risks here reach {self.risk:.0%}. A confounder with a "
+            "risk ratio of that size could do more than these bounds and tipping points allow: it could divide or "
+            f"multiply the risk ratio itself by {self.factor:.3g}."
+        )
+
+
+@dataclass(frozen=True)
+class ConfounderAveragedOverAll(Caution):
+    def text(self) -> str:
+        return (
+            "The corrected risks set the values of `at` for everyone, and keep the confounder as common as it is in "
+            "the whole population. For the risks of the people who have those values, list the column under `strata`."
+        )

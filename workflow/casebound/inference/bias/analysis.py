@@ -7,7 +7,13 @@ import pandas as pd
 
 from casebound.core.arrays import Array, Mask
 from casebound.core.cautions import Caution
-from casebound.core.cautions.bias import ImpossibleDraws, RuledOut, RuledOutInStrata
+from casebound.core.cautions.bias import (
+    ConfounderAveragedOverAll,
+    ImpossibleDraws,
+    RatiosTakenAsOdds,
+    RuledOut,
+    RuledOutInStrata,
+)
 from casebound.core.cautions.risk import CommonRatioRejected
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
@@ -22,14 +28,17 @@ from casebound.inference.findings import Findings
 from casebound.inference.mixing import mixture, outermost
 from casebound.inference.people import Status
 from casebound.inference.run import Run
-from casebound.inference.sampling import Sampling
+from casebound.inference.sampling import Sampling, are_small
 from casebound.inference.unknowns import Unknown
+from casebound.models.contingency import stratum_codes
 from casebound.study.analyses.base import Analysis
 from casebound.study.corrections import BIASES
 
 PRIOR_DRAWS = 400
 """Each is a whole analysis, whose sampling error is then mixed in exactly, so few are needed."""
 _PAST_THE_EDGE = 1e-3
+_COMMON_RISK = 0.02
+_FEW_GROUPS = 10
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,7 @@ def correct(uncorrected: Findings, sample: Sample, settings: Analysis, run: Run,
         raise EstimationError("There is no odds ratio to correct for bias.")
     stated = Parameters.of(settings, PRIOR_DRAWS, run.stream("bias"))
     parameters, cautions = _within_the_data(stated, scenarios.expander)
-    places = extremes(parameters, lambda values: scenarios.under(parameters.scenario(values)).rows)
+    places = extremes(parameters, lambda values: scenarios.under(parameters.scenario(values)).rows, has_risks)
     rows = outermost([scenarios.under(parameters.scenario(values), precise=True).rows for values in places])
     has_priors = any(parameter.unknown.drawn is not None for parameter in parameters.each)
     if has_priors:
@@ -86,10 +95,33 @@ def correct(uncorrected: Findings, sample: Sample, settings: Analysis, run: Run,
     steps = _steps(parameters, scenarios, rows)
     tables = {f"{name}_uncorrected": table for name, table in uncorrected.tables.items()} | {"bias": _table(steps)}
     facts = BiasFacts(uncorrected, scenarios.ratio, steps, PRIOR_DRAWS * has_priors)
+    cautions += _of_confounded_risks(uncorrected, settings)
     # Misclassification makes recorded odds ratios differ between strata, where the true ones may not.
     refitted = [one for one in uncorrected.cautions if isinstance(one, CommonRatioRejected) and one.refitted]
     cautions += [one for one in uncorrected.cautions if not (settings.misclassification and one in refitted)]
     return replace(uncorrected, estimates=estimates, tables=tables, cautions=cautions, bias=facts)
+
+
+def _of_confounded_risks(uncorrected: Findings, settings: Analysis) -> list[Caution]:
+    keys = settings.confounder
+    risks = [row.bound_high or 0.0 for name in ("risk_exposed", "risk_unexposed") for row in uncorrected.rows(name)]
+    if not (keys and risks):
+        return []
+    found: list[Caution] = [ConfounderAveragedOverAll()] if getattr(settings, "profile", None) else []
+    if keys.outcome_ratio and keys.exposure_ratio and max(risks) >= _COMMON_RISK:
+        factor = Scenario().with_worst_confounder(keys.outcome_ratio, keys.exposure_ratio, 1).factor
+        found.append(RatiosTakenAsOdds(max(risks), factor))
+    return found
+
+
+def _needs_conditioning(sample: Sample, settings: Analysis, has_risks: bool) -> bool:
+    """Whether the method conditions on many small groups. Weighted rows cannot, and intercepts inflate the ratio."""
+    matched_on = list(getattr(settings, "matching_columns", ()))
+    prevalence = getattr(settings, "prevalence", None)
+    if has_risks and not (matched_on and prevalence and prevalence.kind != "by group"):
+        return False
+    group, labels = stratum_codes(sample.columns, list(dict.fromkeys([*settings.strata, *matched_on])))
+    return len(labels) > _FEW_GROUPS and are_small(group, sample) and not (settings.weights or settings.cluster)
 
 
 def _check_possible(sample: Sample, settings: Analysis, sampling: Sampling, has_risks: bool) -> None:
@@ -109,6 +141,9 @@ def _check_possible(sample: Sample, settings: Analysis, sampling: Sampling, has_
         "a reported odds ratio, which may be an adjusted one": bool(settings.data and settings.data.reported),
         "exact shares": sample.exact,
         "matched `sets`": bool(settings.sets),
+        "many small strata or matching groups, which `derive` can merge": _needs_conditioning(
+            sample, settings, has_risks
+        ),
         "`bias`": getattr(settings, "bias", "none") != "none",
         "people who are neither exposed nor unexposed": sample.summary.has_others,
         "a random sample's own prevalence where some exposures are missing": lost_prevalence,

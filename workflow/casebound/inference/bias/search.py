@@ -9,17 +9,18 @@ from casebound.inference.bias.parameters import Parameters, Values
 from casebound.inference.derived import Key, Rows
 
 _ENDS = (("bound_low", -1), ("bound_high", 1), ("conf_low", -1), ("conf_high", 1))
+_INSIDE = 7
 
 
-def extremes(parameters: Parameters, rows_at: Callable[[Values], Rows]) -> list[Values]:
+def extremes(parameters: Parameters, rows_at: Callable[[Values], Rows], has_risks: bool) -> list[Values]:
     """The values at which some row has its lowest or highest bound or limit.
 
     An odds ratio is monotone in each parameter, so its bounds lie at corners. Its limits, and risks, need not be, so
-    misclassification is searched on a grid. The search climbs from the centre for each end of each main row, and tries
-    every combination within one block of parameters at a time.
+    misclassification is searched on a grid, and for risks the confounder is too. The search climbs from the centre for
+    each end of each main row, and tries every combination within one block of parameters at a time.
     """
     seen = {parameters.centre: rows_at(parameters.centre)}
-    blocks = _blocks(parameters)
+    blocks = _blocks(parameters) + (_inside_confounder(parameters) if has_risks else [])
     main = [key for key in seen[parameters.centre] if key[1] is None]
     for key, (end, sign) in product(main, _ENDS):
         best = None
@@ -46,6 +47,18 @@ def _blocks(parameters: Parameters) -> list[dict[int, list[float]]]:
     for bias, grids in ranged.items():
         together = bias == "confounder" or (bias == "misclassification" and len(grids) <= 2)
         blocks += [grids] if together else [{position: grid} for position, grid in grids.items()]
+    return blocks
+
+
+def _inside_confounder(parameters: Parameters) -> list[dict[int, list[float]]]:
+    """A risk can peak where the confounder's odds ratio is 1, or where about half of the people have it."""
+    blocks = []
+    for position, parameter in enumerate(parameters.each):
+        low, high = parameter.unknown.low, parameter.unknown.high
+        if parameter.target == "confounder_ratio" and low < high:
+            blocks.append({position: [*np.geomspace(low, high, _INSIDE).tolist(), min(max(low, 1.0), high)]})
+        elif parameter.target == "confounder_prevalence" and low < high:
+            blocks.append({position: np.linspace(low, high, _INSIDE).tolist()})
     return blocks
 
 
