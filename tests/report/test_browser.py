@@ -91,7 +91,7 @@ def test_awkward_text_stays_text_and_fits_a_phone(visit):
     main = analysis(full_section(text), data, [text], description=text, words={"exposed": text})
     page = visit(html(study(text, main=main)), width=375)
     page.get_by_label("Highest prevalence").press("End")
-    for selector in ("h1", ".headline", ".sentence", "figcaption", "tbody th"):
+    for selector in ("h1", ".headline", ".sentence", "figcaption", "tbody th:visible"):
         assert AWKWARD[:-2] in page.locator(selector).first.inner_text()
     assert page.locator("img").count() == 0
     assert fits(page)
