@@ -90,7 +90,8 @@ def _bounds(view: View, ratio: Estimate) -> str:
 
     far = view.far(ratio)
     bound = "1" if math.isclose(far.bound, 1) else number(far.bound)
-    times = f"by {'at most' if harmful else 'no less than'} {bound}{_average(view)}"
+    factor = f"at most {bound}" if harmful else numbers.between(bound, "1")
+    times = f"by {factor}{_average(view)}"
     if far.limit is not None:
         name = level if view.difference is None else f"{end} limit"
         times += f" ({name} {number(far.limit, far.mc_error)})"
