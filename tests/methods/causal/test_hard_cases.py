@@ -172,7 +172,7 @@ def test_every_kind_of_result_reads_cleanly(design, assume, effect):
         if assume == "monotone" and effect > 0:
             assert "a large bound is not a large effect" in words
         if assume == "monotone-protective":
-            assert re.search(r"multiplies th\w+ risk by between 0\.\d+ and 1\b", words)
+            assert re.search(r"multiplies the risk( of asthma)? by between 0\.\d+ and 1\b", words)
             assert ("1, as a geometric mean (" in words) == (at == "population")
 
 
