@@ -80,6 +80,97 @@ def test_matched_pairs_are_imputed_from_their_partners():
     assert log_ratio(found) == approx(np.log(full.estimate), abs=1.5 * full.std_error)
 
 
+def pairs_of(random, score, **columns):
+    """Two people to a set, of whom one is the case with the conditional logistic chance."""
+    first = random.random(len(score)) < expit(score[:, 0] - score[:, 1])
+    columns |= {"case": np.column_stack([first, ~first]), "set": np.arange(len(score))[:, None]}
+    return pd.DataFrame({name: np.broadcast_to(one, score.shape).ravel() for name, one in columns.items()})
+
+
+def with_gaps(rows, column, share=0.4):
+    return rows.assign(**{column: rows[column].mask(np.random.default_rng(0).random(len(rows)) < share)})
+
+
+def test_partners_who_both_lack_a_dose_stay_as_alike_as_other_partners():
+    random = np.random.default_rng(3)
+    dose = 2 * random.standard_normal((8000, 1)) + random.standard_normal((8000, 2))
+    rows = with_gaps(pairs_of(random, 0.5 * dose, dose=dose), "dose", 0.5)
+    found = association(rows, exposure={"column": "dose", "contrast": [0, 1]}, sets="set", impute=4)
+    assert log_ratio(found) == approx(0.5, abs=0.07)
+
+
+def test_an_exposure_imputed_in_pairs_keeps_its_interaction():
+    random = np.random.default_rng(4)
+    older = random.integers(2, size=(15_000, 1))
+    exposed = 1.0 * (random.random((15_000, 2)) < expit(1.5 * random.standard_normal((15_000, 1))))
+    rows = with_gaps(pairs_of(random, np.log(5) * older * exposed, exposed=exposed, older=older), "exposed")
+    found = association(rows, sets="set", modifier="older", impute={"imputations": 4, "cycles": 6})
+    assert log_ratio(found, "interaction_ratio") == approx(np.log(5), abs=0.17)
+
+
+@pytest.mark.parametrize(
+    ("column", "keys", "refusal"),
+    [
+        ("older", {"modifier": "older"}, "cannot fill the modifier, older"),
+        ("dose", {"modifier": "older", "exposure": {"column": "dose", "contrast": [0, 1]}}, "differs within `sets`"),
+        ("area", {"covariates": "area", "sets": None, "cluster": "set"}, "area has one value for each cluster"),
+    ],
+)
+def test_gaps_that_other_members_cannot_predict_are_refused(column, keys, refusal):
+    random = np.random.default_rng(5)
+    exposed, older = random.integers(2, size=(2, 400, 2))
+    dose, area = random.standard_normal((400, 2)), random.standard_normal((400, 1))
+    rows = pairs_of(random, 0.5 * exposed, exposed=exposed, older=older, dose=dose, area=area)
+    with pytest.raises(InputError, match=refusal):
+        association(with_gaps(rows, column), **{"sets": "set", "impute": 2} | keys)
+
+
+BANDS = {
+    "high": {"cut": "dose", "at": [0.5], "labels": ["no", "yes"]},
+    "band": {"cut": "dose", "at": [-1, 0, 1]},
+    "both": {"cross": ["high", "sex"]},
+}
+
+
+def banded(people=20_000):
+    """A high dose has an odds ratio of 4. The exposure goes with the dose, and has one of 1."""
+    random = np.random.default_rng(6)
+    dose = random.standard_normal(people)
+    case = random.random(people) < expit(-1 + np.log(4) * (dose >= 0.5))
+    exposed = random.random(people) < expit(1.5 * dose)
+    rows = pd.DataFrame({"case": case, "exposed": exposed, "dose": dose, "sex": random.integers(2, size=people)})
+    return with_gaps(rows, "dose", 0.3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "using", "truth"),
+    [
+        ({"exposure": "high"}, ["dose"], 4),
+        ({"exposure": "high", "covariates": "dose"}, [], 4),
+        ({"covariates": ["dose", "high"]}, [], 1),
+        ({"covariates": ["band", "high"]}, [], 1),
+        ({"covariates": ["both", "dose"]}, [], 1),
+    ],
+)
+def test_columns_derived_from_one_source_are_filled_in_agreement(keys, using, truth):
+    found = association(banded(), derive=BANDS, impute={"imputations": 4, "cycles": 2, "using": using}, **keys)
+    assert log_ratio(found) == approx(np.log(truth), abs=0.12)
+
+
+def test_tied_columns_with_different_gaps_are_refused():
+    rows = banded(1000)
+    rows["sex"] = rows["sex"].mask(rows.index < 100)
+    with pytest.raises(InputError, match="`derive` ties both to dose"):
+        association(rows, derive=BANDS, covariates=["both", "dose"], impute=2)
+
+
+@pytest.mark.parametrize("covariate", ["dose", "high"])
+def test_gaps_are_not_filled_from_the_range_that_where_keeps(covariate):
+    where = {"dose": {"from": 0, "or_missing": True}}
+    with pytest.raises(InputError, match="Remove `or_missing`"):
+        association(banded(1000), derive=BANDS, covariates=covariate, where=where, impute=2)
+
+
 def test_an_imputed_exposure_keeps_its_interaction_and_a_third_group():
     cells = population(ratio=4, ratio_in_women=1.2, former=0.25)
     rows = with_missing(

@@ -9,6 +9,11 @@ def is_read_from(column: str, other: str, derive: dict[str, Derived]) -> bool:
     return _in_file(other, derive) <= _in_file(column, derive)
 
 
+def share_a_source(column: str, other: str, derive: dict[str, Derived]) -> bool:
+    """Whether some column of the file stands behind both."""
+    return bool(_in_file(column, derive) & _in_file(other, derive))
+
+
 def _in_file(name: str, derive: dict[str, Derived]) -> set[str]:
     names = {loose(name)}
     for made, derived in reversed(derive.items()):

@@ -3,15 +3,22 @@
 A column's predictors are the outcome, the other columns, every term of the analysis that does not hold the column
 itself, and the design: the matching groups and the sampling weights. In matched sets and clusters they also include
 the other members' values (Seaman & Keogh 2015), and never an indicator of the set.
+
+Columns that `derive` ties together are drawn as one block: the coarsest first, and each later one among the observed
+people who have the levels just drawn. None predicts another, which would hold the chain at its starting values.
 """
 
+from itertools import product
+
 import numpy as np
+import pandas as pd
 
 from casebound.core.arrays import Array, Index, Mask
 from casebound.core.errors import EstimationError
 from casebound.data.coding.terms import Basis
 from casebound.inference.imputation.draws import matched_means, multinomial_levels
 from casebound.inference.imputation.incomplete import EXPOSURE, Incomplete, Variable
+from casebound.inference.imputation.ties import refuse_in_units, refuse_selected_gaps, tied_variables
 from casebound.inference.sampling import sums_by
 from casebound.models.contingency import stratum_codes
 from casebound.models.splines import place_knots, restricted_cubic
@@ -21,6 +28,8 @@ from casebound.study.terms import Term, columns_of
 _FEWEST_APART = 10
 """Cases and controls are fitted apart only where each has this many observed people for each predictor."""
 _MOST_GROUPS = 200
+_MOST_TURNS = 6
+"""In a set with more gaps than this, some are drawn at once. Each is then a small part of the others' mean."""
 
 
 class Chain:
@@ -34,12 +43,19 @@ class Chain:
         for variable in self.incomplete:
             if variable.gaps.all():
                 raise EstimationError(f"{variable.name} has no values from which to impute. Remove it.")
+        self._tied = tied_variables(self.incomplete, settings)
+        self._order = self._in_drawing_order()
         self._scales = {
             one.name: (np.nanmean(one.values), np.nanstd(one.values) or 1.0) for one in incomplete.variables
         }
         self._design = self._design_columns()
         unit = settings.sets or settings.cluster
         self._unit = stratum_codes(incomplete.columns, [unit])[0] if unit else None
+        analysed = [variable for variable in self.incomplete if variable.name in incomplete.analysed]
+        refuse_selected_gaps(analysed, settings)
+        if self._unit is not None:
+            refuse_in_units(analysed, incomplete, self._unit, settings)
+        self._turns = {variable.name: self._turns_of(variable) for variable in self.incomplete}
         self._curved = [term for term in settings.covariates if not (term.column or term.factor)]
         """The terms that are more than one plain column."""
 
@@ -56,12 +72,42 @@ class Chain:
         bases = self._bases(filled)
         starts: dict[tuple[str, int], Array] = {}
         for _ in range(cycles if len(self.incomplete) > 1 or self._unit is not None else 1):
-            for variable in self.incomplete:
+            seeds = random.integers(2**63, size=len(self._order)) if self._unit is not None else None
+            for turn, (place, variable) in product(range(_MOST_TURNS), enumerate(self._order)):
+                due = self._turns[variable.name] == turn
+                if not due.any():
+                    continue
+                # A cycle's turns repeat one stream, so that they share one draw of the coefficients' error.
+                own = random if seeds is None else np.random.default_rng(seeds[place])
                 predictors = self._predictors(variable.name, blocks, filled, bases)
-                for part, rows in enumerate(self._parts(variable, predictors.shape[1])):
-                    self._draw(variable, predictors, rows, filled[variable.name], starts, part, random)
+                drawn = filled[variable.name].copy()
+                for part, rows in enumerate(self._parts(variable, predictors.shape[1], filled)):
+                    self._draw(variable, predictors, rows, drawn, starts, part, own)
+                filled[variable.name][due] = drawn[due]
                 blocks[variable.name] = self._columns(variable.name, filled[variable.name])
         return filled
+
+    def _turns_of(self, variable: Variable) -> Index:
+        """When in a cycle each gap is drawn, and -1 for an observed value.
+
+        The members of a set or cluster take turns. Drawn at once, each would follow the other's last value and not the
+        new one, and they would end less alike than observed members are.
+        """
+        turns = np.where(variable.gaps, 0, -1)
+        if self._unit is not None:
+            unit = self._unit[variable.gaps]
+            turns[variable.gaps] = pd.Series(unit).groupby(unit).cumcount().to_numpy() % _MOST_TURNS
+        return turns
+
+    def _in_drawing_order(self) -> list[Variable]:
+        """Tied variables follow one another, from the fewest levels to the most, and a number comes last."""
+        names = [variable.name for variable in self.incomplete]
+
+        def place(variable: Variable) -> tuple[int, float]:
+            tied = self._tied[variable.name]
+            return min(map(names.index, tied)), variable.levels or np.inf
+
+        return sorted(self.incomplete, key=place)
 
     def _draw(
         self,
@@ -91,17 +137,26 @@ class Chain:
         )
         values[gaps] = seen[drawn]
 
-    def _parts(self, variable: Variable, predictors: int) -> list[Mask]:
+    def _parts(self, variable: Variable, predictors: int, filled: dict[str, Array]) -> list[Mask]:
+        """The groups that are fitted apart. Each holds one combination of the tied variables drawn before this one."""
+        order = [one.name for one in self._order]
+        earlier = [filled[name] for name in order[: order.index(variable.name)] if name in self._tied[variable.name]]
+        if not earlier:
+            return self._by_outcome(variable, predictors, np.ones(len(variable.values), bool))
+        cell = np.unique(np.column_stack(earlier), axis=0, return_inverse=True)[1].ravel()
+        return [part for one in range(cell.max() + 1) for part in self._by_outcome(variable, predictors, cell == one)]
+
+    def _by_outcome(self, variable: Variable, predictors: int, rows: Mask) -> list[Mask]:
         """Cases and controls apart, where the analysis lets this column's effect bend or vary. Otherwise together.
 
         Imputing them together would force one straight effect on the filled values, and so hide a curve or an
         interaction.
         """
         case = self._data.case
-        observed = np.bincount(case, self._data.count * ~variable.gaps, 2)
-        if self._effect_varies(variable.name) and observed.min() >= _FEWEST_APART * predictors:
-            return [~case, case]
-        return [np.ones(len(case), bool)]
+        observed = np.bincount(case, self._data.count * (rows & ~variable.gaps), 2)
+        if any(map(self._effect_varies, self._tied[variable.name])) and observed.min() >= _FEWEST_APART * predictors:
+            return [rows & ~case, rows & case]
+        return [rows]
 
     def _effect_varies(self, name: str) -> bool:
         settings = self._settings
@@ -114,23 +169,41 @@ class Chain:
         self, name: str, blocks: dict[str, Array], filled: dict[str, Array], bases: list[tuple[Term, Basis]]
     ) -> Array:
         case = self._data.case[:, None] - 0.5
-        parts = [self._design, *(block for other, block in blocks.items() if other != name)]
+        tied = self._tied[name]
+        parts = [self._design, *(block for other, block in blocks.items() if other not in tied)]
         if bases:
             frame = self._data.frame(filled)
-            parts += [_scaled(basis.matrix(frame)) for term, basis in bases if name not in columns_of([term])]
+            parts += [_scaled(basis.matrix(frame)) for term, basis in bases if tied.isdisjoint(columns_of([term]))]
         spline = self._settings.exposure and self._settings.exposure.spline
-        if spline and name != EXPOSURE:
+        if spline and EXPOSURE not in tied:
             exposure = self._variables[EXPOSURE]
             knots = place_knots(exposure.values[~exposure.gaps], self._data.count[~exposure.gaps], spline, EXPOSURE)
             parts.append(_scaled(restricted_cubic(filled[EXPOSURE], knots)[:, 1:]))
         for first, second in self._products():
-            if name not in (first, second):
+            if tied.isdisjoint((first, second)):
                 parts.append(_product(blocks[first], blocks[second]))
-            else:
-                parts.append(case * blocks[second if name == first else first])
+            elif not tied.issuperset((first, second)):
+                parts.append(case * blocks[second if first in tied else first])
         if self._unit is not None:
             parts += self._of_other_members(np.hstack(list(blocks.values())), self._unit)
+            if self._settings.sets and self._settings.modifier:
+                parts += self._modified_in_sets(self._settings.modifier.column, blocks, self._unit)
         return np.hstack(parts)
+
+    def _modified_in_sets(self, modifier: str, blocks: dict[str, Array], unit: Index) -> list[Array]:
+        """How alike a set's members are depends on the odds ratio, and so on the modifier, which has no gaps here.
+
+        These are the other members' exposure times their own modifier and times this person's, and each of those and
+        the others' modifier times the outcome, since a case's partners are controls and a control's include the case.
+        """
+        level, levels = stratum_codes(self._data.columns, [modifier])
+        own = blocks[modifier] if modifier in blocks else _scaled(level[:, None] == np.arange(1, len(levels)))
+        exposure, crossed, theirs = (
+            self._of_other_members(columns, unit)[0]
+            for columns in (blocks[EXPOSURE], _product(blocks[EXPOSURE], own), own)
+        )
+        terms = np.hstack([crossed, _product(exposure, own)])
+        return [terms, (self._data.case[:, None] - 0.5) * np.hstack([terms, exposure, theirs])]
 
     def _products(self) -> list[tuple[str, str]]:
         """The pairs whose product the analysis holds. Each is predicted from the other's product with the outcome."""
