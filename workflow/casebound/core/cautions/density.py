@@ -256,7 +256,7 @@ class RowsRestored(Caution):
     def text(self) -> str:
         return (
             f"People who lack a covariate ({self.people:,.0f}) still count in the rates and risks, with their own "
-            "outcome and exposure. Their covariates are taken to be like those of others with the same two."
+            "outcome and exposure. Their covariates are taken to be like those of others who resemble them."
         )
 
 
@@ -266,6 +266,58 @@ class RatioCorrectedForLosses(Caution):
         return (
             "Dropping those who lack a covariate changes the unadjusted rate ratio by more than chance would. The "
             "adjusted ratio is corrected by the same factor, and so differs from that of the complete rows."
+        )
+
+
+@dataclass(frozen=True)
+class ExposuresFilled(Caution):
+    bears_on_finding: ClassVar[bool] = False
+    people: float
+
+    def text(self) -> str:
+        return (
+            f"People who lack their exposure ({self.people:,.0f}) still count in the rates and risks. It is taken to "
+            "be like that of others with the same outcome and similar covariates."
+        )
+
+
+@dataclass(frozen=True)
+class CorrectedByCovariates(Caution):
+    def text(self) -> str:
+        return (
+            "Who lacks a value depends on their other values, and differently in cases and controls. The model's "
+            "coefficients are corrected for that, and so differ from those of the complete rows. The results assume "
+            "that the gaps do not also depend on the missing values themselves."
+        )
+
+
+@dataclass(frozen=True)
+class ExposureMissingUnevenly(Withheld):
+    def reason(self) -> str:
+        return (
+            "The exposure is missing more often at some values of the covariates, and those who lack it may be "
+            "neither exposed nor unexposed."
+        )
+
+    def remedy(self) -> str:
+        return "Keep every level of the exposure, with `reference` in place of `exposed` and `unexposed`."
+
+
+@dataclass(frozen=True)
+class SetsNotSelected(Caution):
+    cases: float
+    columns: tuple[str, ...]
+    size_key: str
+
+    def text(self) -> str:
+        columns = listed(list(self.columns), quote="")
+        rescale = "multiply `at_risk`" if self.size_key == "at_risk" else "divide `sampling_fraction`"
+        return (
+            f"`where` leaves out the sets of {self.cases:,.0f} of the cases, by {columns}, "
+            "and the rates and risks count only the cases that it keeps. That is right for a subtype of the outcome, "
+            f"or for a matching stratum that `{self.size_key}` describes alone: name such a column under `strata`. If "
+            "the kept sets are a subsample, such as one assay batch, every rate and risk is too low: "
+            f"{rescale} by the share of the sets that is kept."
         )
 
 

@@ -89,6 +89,8 @@ class Results:
             cautions.append(told.UninformativeSets(self._common.sets_dropped))
         if self._fit.corrected_for_losses:
             cautions.append(told.RatioCorrectedForLosses())
+        if self._fit.corrected_by_covariates:
+            cautions.append(told.CorrectedByCovariates())
         if self._withheld:
             cautions.append(self._withheld)
         if self._cohort and self._heterogeneous:

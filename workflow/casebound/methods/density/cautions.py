@@ -4,17 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from casebound.core.cautions import Caution
 from casebound.core.cautions import density as told
-from casebound.data.sample import Summary
+from casebound.core.spelling import fold
+from casebound.data.sample import Reason, Sample, Summary
 from casebound.methods.density.clock import Clock, Schedule
 from casebound.methods.density.follow_up import FollowUp
+from casebound.methods.density.losses import gaps_follow
 from casebound.methods.density.numbers_at_risk import rises
 from casebound.methods.density.risk_sets import RiskSets
 from casebound.study.analyses.density import Settings
+from casebound.study.terms import columns_of
 
 _FEW_CASES = 10
+_FEW_GAPS = 10
 _HEAVY_TIES = 0.05
 _NEARLY_ALL = 4.0
 """A cumulative rate, which is a risk of 98%."""
@@ -41,6 +46,40 @@ def about_losses(sets: RiskSets, summary: Summary) -> Iterator[Caution]:
     of_other_subtypes = sum(one.cases for one in summary.dropped if not (one.reason.is_loss or one.controls))
     if np.sum(sets.cases + losses.cases + losses.other_cases == 0) > untimed + of_other_subtypes:
         yield told.SetsWithoutCase()
+
+
+def about_selection(summary: Summary, settings: Settings) -> Iterator[Caution]:
+    """Whole sets that `where` left out. Nothing is in doubt where it chose among the `strata`, or a span of time."""
+    settled = {fold(name) for name in (settings.time or "", *settings.strata)}
+    unselected = [
+        one
+        for one in summary.dropped
+        if one.reason in (Reason.NOT_SELECTED, Reason.NOT_SELECTABLE)
+        and one.cases
+        and one.controls
+        and fold(one.column) not in settled
+    ]
+    if unselected and settings.size_key:
+        columns = tuple(dict.fromkeys(one.column for one in unselected))
+        yield told.SetsNotSelected(sum(one.cases for one in unselected), columns, settings.size_key)
+
+
+def uneven_gaps(sample: Sample, settings: Settings) -> told.Withheld | None:
+    """Beside a third group, people who lack their exposure are not restored, so they must be like the others."""
+    left = sample.left_out
+    if left is None or not (settings.covariates and sample.summary.has_others):
+        return None
+    if left.count @ np.isnan(left.inside) < _FEW_GAPS:
+        return None
+    columns = pd.concat([sample.columns, left.columns], ignore_index=True)
+    case = np.concatenate([sample.case.astype(float), left.case])
+    count = np.concatenate([sample.count, left.count])
+    gap = np.concatenate([np.zeros(len(sample.case)), np.isnan(left.inside)])
+    covariates = pd.get_dummies(columns[list(columns_of(settings.covariates))], dtype=float).astype(float)
+    covariates = covariates.fillna(covariates.mean()).to_numpy()
+    strata = columns.groupby(settings.strata, dropna=False, observed=True).ngroup() if settings.strata else 0 * gap
+    stratum = np.asarray(strata, np.intp)
+    return told.ExposureMissingUnevenly() if gaps_follow(gap, covariates, case, count, stratum) else None
 
 
 def about_at(settings: Settings) -> Iterator[Caution]:

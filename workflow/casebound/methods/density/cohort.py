@@ -7,7 +7,7 @@ import numpy as np
 
 from casebound.core.arrays import Array
 from casebound.core.cautions import Caution
-from casebound.core.cautions.density import RowsRestored, TooManyStrata, Withheld
+from casebound.core.cautions.density import ExposuresFilled, RowsRestored, TooManyStrata, Withheld
 from casebound.core.errors import InputError
 from casebound.data.coding.terms import Profile
 from casebound.data.sample import Sample
@@ -23,7 +23,7 @@ from casebound.methods.density.model import Model
 from casebound.methods.density.numbers_at_risk import miscounted
 from casebound.methods.density.profiles import stratum_profiles
 from casebound.methods.density.recording import Recording, find_recording
-from casebound.methods.density.restored import completed_covariates, restore
+from casebound.methods.density.restored import Pattern, completions, find_patterns, restore
 from casebound.methods.density.risk_sets import MAX_STRATA, RiskSets, describe, set_columns
 from casebound.study.analyses.density import Settings
 
@@ -49,14 +49,15 @@ def follow_cohort(sample: Sample, model: Model, inference: Inference, settings: 
         return TooManyStrata(len(sets.strata), MAX_STRATA)
     times = np.sort(np.repeat(sets.time, np.ceil(sets.cases + sets.losses.cases).astype(np.int64)))
     recording, about_recording = find_recording(clock, times, settings)
-    for reason in (miscounted(sets, settings), *about_recording):
+    for reason in (miscounted(sets, settings), cautions.uneven_gaps(sample, settings), *about_recording):
         if isinstance(reason, Withheld):
             return reason
     schedule = find_schedule(clock, recording.interval(times)[1], settings)
 
     stratum_of_row = sets.stratum[sets.of_row[: len(sample.case)]]
     profiles, outside = stratum_profiles(sample, model.basis, stratum_of_row, sets.strata, settings)
-    designs = _centred_designs(everyone, len(sample.case), model, sets, profiles)
+    patterns = find_patterns(everyone, sample, settings)
+    designs = _centred_designs(everyone, patterns, model, inference.fit.coefficients, sets, profiles)
     events = find_events(everyone, sets, designs, inference.fit.coefficients).in_intervals(recording)
     left_out = {name for caution in outside for name in caution.strata}
     strata = [name for name in sets.strata if name not in left_out]
@@ -71,7 +72,8 @@ def follow_cohort(sample: Sample, model: Model, inference: Inference, settings: 
         deaths = _deaths(sample, sets, code, schedule, settings)
         follow_ups.append(FollowUp(name, sets, own, schedule, inference, ratio_columns, gaps, deaths))
 
-    restored = float(everyone.count[len(sample.case) :].sum())
+    restored = float(sum(everyone.count[each.rows].sum() for each in patterns if not each.lacks_exposure))
+    filled = float(everyone.count[np.isnan(everyone.exposure)].sum())
     about = [
         *outside,
         *cautions.about_at(settings),
@@ -80,6 +82,8 @@ def follow_cohort(sample: Sample, model: Model, inference: Inference, settings: 
         *cautions.about_times(clock, follow_ups, settings),
         *cautions.about_sizes(sets, settings),
         *([RowsRestored(restored)] if restored else []),
+        *([ExposuresFilled(filled)] if filled else []),
+        *cautions.about_selection(sample.summary, settings),
         *cautions.about_losses(sets, sample.summary),
         *cautions.about_fractions(follow_ups, settings),
         *cautions.about_cases(follow_ups, strata, schedule),
@@ -89,13 +93,17 @@ def follow_cohort(sample: Sample, model: Model, inference: Inference, settings: 
 
 
 def _centred_designs(
-    everyone: Sample, complete: int, model: Model, sets: RiskSets, profiles: list[Profile]
+    everyone: Sample,
+    patterns: list[Pattern],
+    model: Model,
+    coefficients: Array,
+    sets: RiskSets,
+    profiles: list[Profile],
 ) -> Iterator[Array]:
-    """The design less each stratum's profile, once for each way of filling in missing covariates."""
+    """The design less each stratum's profile, once for each way of filling in missing values."""
     stratum = sets.stratum[sets.of_row]
-    exposure = model.exposure_columns(everyone)
     at_profile = np.array([model.basis.row(profile) for profile in profiles])
-    for covariates in completed_covariates(everyone, complete, model.basis, stratum, sets.time[sets.of_row]):
+    for exposure, covariates in completions(everyone, patterns, model, coefficients, stratum, sets.time[sets.of_row]):
         yield np.column_stack([exposure, covariates - at_profile[stratum]])
 
 

@@ -9,8 +9,9 @@ from casebound.core.arrays import Array, Index
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Sample
 from casebound.inference.ratios.hypotheses import Test, TestName, wald_test
+from casebound.methods.density.losses import gaps_follow
 from casebound.methods.density.model import Model
-from casebound.methods.density.restored import restore
+from casebound.methods.density.restored import Pattern, find_patterns, only, restore, within_range
 from casebound.methods.density.risk_sets import MAX_STRATA, check_strata
 from casebound.models.conditional import ConditionalFit, fit_conditional
 from casebound.models.contingency import mantel_test, stratum_codes
@@ -30,6 +31,8 @@ class RateRatios(ConditionalFit):
 
     trend: Test | None = None
     corrected_for_losses: bool = False
+    corrected_by_covariates: bool = False
+    """Whether it is corrected for gaps that follow the covariates differently in cases and controls."""
     p_homogeneity: float = 1.0
     """Of the test that the strata share the rate ratios."""
     by_stratum: "RateRatios | None" = None
@@ -104,7 +107,7 @@ def _trend(model: Model, sample: Sample, everyone: Sample, settings: Settings) -
     scores = np.array(settings.exposure.trend_scores)
 
     def scored(people: Sample) -> Sample:
-        return replace(people, exposure=scores[people.exposure.astype(np.intp)], levels=())
+        return replace(people, exposure=np.interp(people.exposure, np.arange(len(scores)), scores), levels=())
 
     if not settings.covariates:
         statistic = mantel_test(
@@ -120,36 +123,96 @@ def _trend(model: Model, sample: Sample, everyone: Sample, settings: Settings) -
 def _corrected(fitted: RateRatios, model: Model, sample: Sample, everyone: Sample, settings: Settings) -> RateRatios:
     """Treat the complete rows as a second phase of sampling, after Breslow & Cain (1988).
 
-    Losses that depend on exposure alone, or on outcome alone, leave the rate ratio right. Those that depend on both
-    shift its log, with or without covariates, by the same amount. The fits without covariates measure that shift:
+    Losses that depend on a term alone, or on outcome alone, leave its coefficient right. Those that depend on both
+    shift it, with or without the other terms, by the same amount. Fits of the terms that the lost rows have measure it:
 
         b = b_complete + (c_everyone - c_complete),   V = V_complete - (W_complete - W_everyone)
 
     where c and W are their coefficients and covariances. It is applied only where it is beyond chance (Hausman's test),
-    so that otherwise the result is the ordinary conditional logit's.
+    so that otherwise the result is the ordinary conditional logit's. Each pattern of gaps is tried on the covariates
+    that it has. The patterns that do not follow those are then tried together, on the exposure alone: one that does
+    would change the unadjusted ratio through confounding, though the adjusted one is right.
     """
-    if everyone.count.sum() - sample.count.sum() < _FEWEST_LOST:
+    complete = len(sample.case)
+    exposure = np.arange(len(model.names) - len(model.basis.names))
+    remaining = ~np.isnan(everyone.exposure)
+    corrected: list[Pattern] = []
+    for pattern in find_patterns(everyone, sample, settings):
+        if any(pattern.lacks_all_of(other) for other in corrected):
+            remaining[pattern.rows] = False
+        elif pattern.basis.names and everyone.count[pattern.rows].sum() >= _FEWEST_LOST:
+            people = only(everyone, np.concatenate([np.arange(complete), pattern.rows]))
+            own = exposure[:0] if pattern.lacks_exposure else exposure
+            covariates = pattern.basis.matrix(within_range(people.columns, complete, pattern.basis))
+            design = np.column_stack([model.exposure_columns(people)[:, own], covariates])
+            places = np.append(own, [len(exposure) + model.basis.names.index(name) for name in pattern.basis.names])
+            shift = _shift(design, sample, people, settings)
+            if shift and shift.p_value(slice(len(own), None)) < PLAINLY_REJECTED:
+                fitted = replace(shift.applied(fitted, places), corrected_by_covariates=True)
+                remaining[pattern.rows] = False
+                corrected.append(pattern)
+            elif len(own) and _is_uneven(covariates, people, complete, settings):
+                remaining[pattern.rows] = False
+                if shift and shift.moves(slice(len(own))):
+                    fitted = replace(shift.applied(fitted, places), corrected_by_covariates=True)
+                    corrected.append(pattern)
+    if everyone.count[remaining].sum() - sample.count.sum() < _FEWEST_LOST:
         return fitted
-    columns = model.exposure_columns(sample)
-    size = columns.shape[1]
+    people = only(everyone, remaining)
+    shift = _shift(model.exposure_columns(people), sample, people, settings)
+    if not (shift and shift.moves(slice(None))):
+        return fitted
+    return replace(shift.applied(fitted, exposure), corrected_for_losses=True)
+
+
+def _is_uneven(covariates: Array, people: Sample, complete: int, settings: Settings) -> bool:
+    """Whether the rows after the first `complete` differ from those in these covariates."""
+    gap = (np.arange(len(people.case)) >= complete).astype(float)
+    stratum = stratum_codes(people.columns, settings.strata)[0]
+    return gaps_follow(gap, covariates, people.case.astype(float), people.count, stratum)
+
+
+@dataclass(frozen=True)
+class _Shift:
+    """What putting rows back does to the coefficients of the terms that they have."""
+
+    change: Array
+    gain: Array
+    """The fall in their covariance, which is also the covariance of the change."""
+    covariance: Array
+    """With the rows put back."""
+
+    def p_value(self, terms: slice) -> float:
+        """Hausman's test of these terms, on the scale of their standard errors."""
+        errors = np.sqrt(np.diag(self.covariance))[terms]
+        variances, axes = np.linalg.eigh(self.gain[terms, terms] / np.outer(errors, errors))
+        variances = np.maximum(variances, 0.02)  # noise can make a gain negative
+        return float(chdtrc(len(errors), np.sum((self.change[terms] / errors @ axes) ** 2 / variances)))
+
+    def moves(self, terms: slice) -> bool:
+        """Whether these terms change by enough to matter, and by more than chance would change them."""
+        return bool(np.abs(self.change[terms]).max() >= _LEAST_SHIFT and self.p_value(terms) < _BEYOND_CHANCE)
+
+    def applied(self, fitted: RateRatios, places: Index) -> RateRatios:
+        """The fit, with the shift in these of its coefficients."""
+        coefficients = fitted.coefficients.copy()
+        coefficients[places] += self.change
+        covariance = fitted.covariance.copy()
+        covariance[np.ix_(places, places)] -= self.gain
+        if np.linalg.eigvalsh(covariance)[0] <= 0:
+            covariance = fitted.covariance
+        return replace(fitted, coefficients=coefficients, covariance=covariance)
+
+
+def _shift(design: Array, sample: Sample, people: Sample, settings: Settings) -> _Shift | None:
+    """`design` has a row for each of `people`, of whom the complete `sample` come first."""
+    names = [f"term {index}" for index in range(design.shape[1])]
     try:
-        of_complete = _conditional(columns, sample, model.names[:size], settings)
-        of_everyone = _conditional(model.exposure_columns(everyone), everyone, model.names[:size], settings)
+        before = _conditional(design[: len(sample.case)], sample, names, settings)
+        after = _conditional(design, people, names, settings)
     except EstimationError:
-        return fitted
-    shift = of_everyone.coefficients - of_complete.coefficients
-    gain = of_complete.covariance - of_everyone.covariance
-    variances, axes = np.linalg.eigh(gain)
-    variances = np.maximum(variances, 0.02 * np.diag(of_everyone.covariance).min())  # noise can make a gain negative
-    chi_square = np.sum((shift @ axes) ** 2 / variances)
-    if np.abs(shift).max() < _LEAST_SHIFT or chdtrc(size, chi_square) >= _BEYOND_CHANCE:
-        return fitted
-    others = len(fitted.coefficients) - size
-    covariance = fitted.covariance - np.pad(gain, (0, others))
-    if np.linalg.eigvalsh(covariance)[0] <= 0:
-        covariance = fitted.covariance
-    coefficients = fitted.coefficients + np.pad(shift, (0, others))
-    return replace(fitted, coefficients=coefficients, covariance=covariance, corrected_for_losses=True)
+        return None
+    return _Shift(after.coefficients - before.coefficients, before.covariance - after.covariance, after.covariance)
 
 
 def _conditional(design: Array, sample: Sample, names: list[str], settings: Settings) -> RateRatios:

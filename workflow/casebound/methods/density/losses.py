@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
 from casebound.core.arrays import Array, Index, Mask
 from casebound.data.sample import LeftOut
 
+_BEYOND_CHANCE = 0.01
 _NEARBY = 50
 """A share of the cohort is taken from the sets that hold this many of the two groups' controls, before and after."""
 
@@ -78,6 +80,25 @@ def count_losses(left: LeftOut, places: Places, stratum: Index, cases: Array, co
         other_controls=by_set(well - well_inside) + per_control * (well - well_inside)[places.unnamed].sum(),
         untimed=by_stratum(ill_inside * ~placed) + per_case * ill_inside[places.stratum < 0].sum(),
     )
+
+
+def gaps_follow(gap: Array, covariates: Array, case: Array, count: Array, stratum: Index) -> bool:
+    """Whether who has a gap depends on the covariates beyond chance.
+
+    The score test is n R² of the gaps on the covariates within strata, summed over the cases and the controls.
+    """
+    chi_square, degrees = 0.0, 0
+    for rows in (case == 0, case == 1):
+        people = np.maximum(np.bincount(stratum[rows], count[rows]), 1e-12)
+        values = np.column_stack([gap, covariates])[rows]
+        means = np.column_stack([np.bincount(stratum[rows], count[rows] * each) / people for each in values.T])
+        centred = np.sqrt(count[rows, None]) * (values - means[stratum[rows]])
+        total = centred[:, 0] @ centred[:, 0]
+        if total > 1e-9:
+            slopes, _, rank, _ = np.linalg.lstsq(centred[:, 1:], centred[:, 0], rcond=1e-10)
+            chi_square += count[rows].sum() * np.sum((centred[:, 1:] @ slopes) ** 2) / total
+            degrees += int(rank)
+    return bool(degrees and chdtrc(degrees, chi_square) < _BEYOND_CHANCE)
 
 
 def share_inside(inside: Array, outside: Array, stratum: Index) -> Array:
