@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from casebound.core.cautions import density as told
 
@@ -29,15 +28,21 @@ def risk_sets(random, size):
 
 @pytest.fixture(scope="module")
 def frame():
-    return risk_sets(np.random.default_rng(11), 120_000)
+    return risk_sets(np.random.default_rng(1), 120_000)
 
 
 def blanked(frame, column, chance):
     return frame.assign(**{column: frame[column].mask(np.random.default_rng(2).random(len(frame)) < chance)})
 
 
-def cumulative(found):
-    return [found.get(f"cumulative_rate_{group}", time=8).estimate for group in ("unexposed", "exposed")]
+def is_near(row, truth):
+    """Within three standard errors, on the log scale."""
+    return abs(np.log(row.estimate / truth)) < 3 * np.log(row.conf_high / row.conf_low) / 3.92
+
+
+def has_true_rates(found):
+    unexposed, exposed = (found.get(f"cumulative_rate_{group}", time=8) for group in ("unexposed", "exposed"))
+    return is_near(unexposed, TRUTH) and is_near(exposed, TRUTH * EXPOSED)
 
 
 def cautions(found, kind):
@@ -48,8 +53,8 @@ def cautions(found, kind):
 @pytest.mark.parametrize("outcomes", [[0], [1], [0, 1]])
 def test_a_value_that_the_frail_often_lack_leaves_the_cohort_s_rates(frame, density, column, outcomes):
     found = density(blanked(frame, column, 0.6 * frame["frail"] * frame["case"].isin(outcomes)), **PROFILE)
-    assert cumulative(found) == approx([TRUTH, TRUTH * EXPOSED], rel=0.12)
-    assert found.get("rate_ratio").estimate == approx(EXPOSED, rel=0.12)
+    assert has_true_rates(found)
+    assert is_near(found.get("rate_ratio"), EXPOSED)
     assert cautions(found, told.CorrectedByCovariates) or len(outcomes) == 2
     assert not cautions(found, told.RatioCorrectedForLosses)
 
@@ -57,7 +62,7 @@ def test_a_value_that_the_frail_often_lack_leaves_the_cohort_s_rates(frame, dens
 def test_gaps_in_the_exposure_and_in_a_covariate_are_both_made_good(frame, density):
     gappy = blanked(frame, "exposed", 0.5 * frame["frail"] * (1 - frame["case"]))
     gappy["smoker"] = gappy["smoker"].mask(np.random.default_rng(3).random(len(frame)) < 0.4 * frame["frail"])
-    assert cumulative(density(gappy, **PROFILE)) == approx([TRUTH, TRUTH * EXPOSED], rel=0.12)
+    assert has_true_rates(density(gappy, **PROFILE))
 
 
 def test_uneven_gaps_beside_a_third_group_need_every_level(frame, density):
@@ -65,14 +70,14 @@ def test_uneven_gaps_beside_a_third_group_need_every_level(frame, density):
     three = frame.assign(exposed=frame["exposed"].map({0: "no", 1: "yes"}).mask(former, "former"))
     two = {"column": "exposed", "exposed": "yes", "unexposed": "no"}
     even = density(blanked(three, "exposed", 0.2), exposure=two, **PROFILE)
-    assert cumulative(even) == approx([TRUTH, TRUTH * EXPOSED], rel=0.12)
+    assert has_true_rates(even)
 
     uneven = blanked(three, "exposed", 0.5 * frame["frail"])
     withheld = density(uneven, exposure=two, **PROFILE)
     assert cautions(withheld, told.ExposureMissingUnevenly)
     assert not withheld.rows("risk_exposed")
     every = density(uneven, exposure={"column": "exposed", "order": ["no", "former", "yes"]}, **PROFILE)
-    assert every.rows("cumulative_rate_exposed")[-1].estimate == approx(TRUTH * EXPOSED, rel=0.12)
+    assert is_near(every.rows("cumulative_rate_exposed")[-1], TRUTH * EXPOSED)
 
 
 def test_a_subsample_of_the_sets_is_warned_of_and_the_remedy_gives_the_cohort_s_rates(frame, density):
@@ -82,7 +87,7 @@ def test_a_subsample_of_the_sets_is_warned_of_and_the_remedy_gives_the_cohort_s_
     assert caution.bears_on_finding
     assert caution.cases == batches.loc[batches["batch"] == "b", "set"].nunique()
     assert "multiply `at_risk`" in caution.text()
-    assert cumulative(found) == approx([TRUTH, TRUTH * EXPOSED], rel=0.12)
+    assert has_true_rates(found)
 
 
 @pytest.mark.parametrize("keys", [{"where": {"batch": "a"}, "strata": "batch"}, {"where": {"time": {"below": 8.5}}}])

@@ -277,7 +277,8 @@ class ExposuresFilled(Caution):
     def text(self) -> str:
         return (
             f"People who lack their exposure ({self.people:,.0f}) still count in the rates and risks. It is taken to "
-            "be like that of others with the same outcome and similar covariates."
+            "be like that of others with the same outcome and similar covariates. If they are many, the limits may be "
+            "too narrow."
         )
 
 

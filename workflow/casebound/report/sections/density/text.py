@@ -9,8 +9,8 @@ from casebound.report.wording.words import capital, listed
 
 _ROUNDED = {Rounding.COMPLETED: "down", Rounding.ROUNDED_UP: "up", Rounding.NEAREST: "to the nearest unit"}
 _RESTORED = (
-    "People who lacked a covariate kept their place in the baseline rate, which was averaged over values taken from "
-    "others of the same outcome and exposure."
+    "People who lacked a covariate or the exposure kept their place in the baseline rate, which was averaged over "
+    "values taken from others like them. The limits leave out the sampling error of those values."
 )
 
 
