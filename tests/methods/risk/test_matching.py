@@ -238,3 +238,8 @@ def test_bounds_warn_where_the_groups_have_different_odds_ratios():
     keys = {"matched_on": "sex", "covariates": ["band", "obese"], "prevalence": 0.1}
     assert BoundsNeedOneRatio in kinds(findings(expected_sample(population(ratio_in_women=1.2), "sex"), **keys))
     assert BoundsNeedOneRatio not in kinds(findings(expected_sample(CELLS, "sex"), **keys))
+
+
+def test_gaps_that_follow_the_outcome_and_the_matching_group_leave_the_odds_ratio_alone():
+    rows = with_missing(MATCHED, "obese", lambda rows: 0.6 * rows["case"] * (rows["band"] == 3))
+    assert findings(rows, prevalence=0.1, **KEYS).get("odds_ratio").estimate == approx(3, rel=1e-3)

@@ -7,6 +7,7 @@ from pytest import approx
 from scipy.special import expit
 
 from casebound import InputError
+from casebound.core.cautions.sampling import ExposureGapsUneven
 from support.classic import PEOPLE, limits
 from support.populations import expected_sample, findings, population, prevalence, risks, true_risks, with_missing
 
@@ -108,3 +109,10 @@ def test_a_random_sample_cannot_set_a_second_control_group_aside():
     rows = pd.DataFrame({"case": ["ill", "well", "other"] * 2, "exposed": [1, 1, 1, 0, 0, 0], "n": 100})
     with pytest.raises(InputError, match="leaving out 200 people"):
         findings(rows, design="random", outcome={"column": "case", "case": "ill", "control": "well"})
+
+
+@pytest.mark.parametrize("uneven", [0.0, 0.4])
+def test_an_exposure_that_is_missing_by_a_covariate_draws_a_warning(uneven):
+    rows = with_missing(expected_sample(population()), "exposed", lambda rows: 0.1 + uneven * rows["obese"])
+    found = findings(rows, covariates=["band", "sex", "obese"], prevalence=0.1)
+    assert (ExposureGapsUneven() in found.cautions) == bool(uneven)

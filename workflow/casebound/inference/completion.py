@@ -16,6 +16,7 @@ from casebound.inference.people import People, Status
 _EXPOSURE_BANDS = 5
 _MOST_PROPENSITY_CLASSES = 10
 _PEOPLE_PER_CLASS = 20
+_MANY_GAPS = 0.05
 _PREDICTS_ALPHA = 0.05
 
 
@@ -75,6 +76,22 @@ class Completion:
         """For each class: what dropping rows adds to the log odds of being a case."""
         controls, cases = np.log(self.inflation).reshape(-1, 2).T
         return controls - cases
+
+
+def exposure_gaps_are_uneven(people: People, covariates: Callable[[], Array], subcohort: bool) -> bool:
+    """Whether those who lack an exposure are many, and unlike the rest. No complete row can stand for them.
+
+    They are unlike the rest where covariates predict the gaps. A subcohort holds cases too, so there it is enough that
+    cases have gaps much more or less often than its other members.
+    """
+    unknown = people.status == Status.EXPOSURE_UNKNOWN
+    controls, cases = np.bincount(people.case, people.count * unknown, 2) / np.bincount(people.case, people.count, 2)
+    if max(controls, cases) < _MANY_GAPS:
+        return False
+    if subcohort and abs(cases - controls) >= 2 * _MANY_GAPS:
+        return True
+    in_cells = unknown | (people.status == Status.ANALYSED)
+    return bool(_propensity(people, in_cells, np.zeros(len(unknown), np.intp), covariates()).any())
 
 
 def _propensity(people: People, in_cells: Mask, exposure: Index, covariates: Array) -> Array:

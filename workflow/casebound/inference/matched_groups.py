@@ -14,6 +14,7 @@ from casebound.core.cautions.sampling import GroupsNotSampled
 from casebound.core.errors import EstimationError, InputError
 from casebound.core.spelling import listed
 from casebound.data.sample import Sample
+from casebound.inference.people import Status, everyone_sampled
 from casebound.inference.sampling import Sampling
 from casebound.inference.summariser import Bounds, Quantities
 from casebound.models.contingency import stratum_codes
@@ -149,7 +150,26 @@ def dropped_rows_shift(sample: Sample, settings: Matchable) -> Array:
     variance = (1 / complete - 1 / sampled).reshape(-1, 2).sum(axis=1)
     shift = offset[1:] - offset[0]
     covariance = variance[0] + np.diag(variance[1:] + 1e-12)
-    return shift * (chdtrc(levels - 1, shift @ np.linalg.solve(covariance, shift)) < _UNEVEN_GAPS)
+    if chdtrc(levels - 1, shift @ np.linalg.solve(covariance, shift)) >= _UNEVEN_GAPS:
+        return 0 * shift
+    # Gaps that follow the outcome and the matching group leave the same trace overall, but none within the groups.
+    return shift * (_shift_within_groups(sample, settings) @ shift >= shift @ shift / 2)
+
+
+def _shift_within_groups(sample: Sample, settings: Matchable) -> Array:
+    """Each level's Mantel-Haenszel log odds ratio among complete rows, less that among all with a known exposure."""
+    people, _ = everyone_sampled(sample, settings, [settings.sets] if settings.sets else settings.matching_columns)
+    shape = (people.group.max() + 1, len(sample.levels), 2)
+    log_ratios = []
+    for status in (Status.ANALYSED, Status.INCOMPLETE):
+        some = people.taken(people.status <= status)
+        cells = np.zeros(shape)
+        np.add.at(cells, (some.group, some.exposure.astype(np.intp), some.case * 1), some.count * some.weight)
+        reference, compared = cells[:, :1], cells[:, 1:]
+        size = np.maximum((reference + compared).sum(axis=2), 1e-300)
+        above, below = ((compared[..., y] * reference[..., 1 - y] / size).sum(axis=0) + 1e-9 for y in (1, 0))
+        log_ratios.append(np.log(above / below))
+    return np.asarray(log_ratios[0] - log_ratios[1])
 
 
 def risk_ratio_at(odds_ratio: Array, baseline: Array | float) -> Array:

@@ -80,14 +80,14 @@ def everyone_sampled(sample: Sample, settings: Analysis, matched_on: list[str]) 
     return people.followed_by(dropped.taken(usable)), labels
 
 
-def known_covariates(sample: Sample, settings: Analysis, people: People) -> Array:
-    """For each of `people`, the covariates that most incomplete people have, as columns with a mean of zero.
+def known_covariates(sample: Sample, settings: Analysis, people: People, status: Status = Status.INCOMPLETE) -> Array:
+    """For each of `people`, the covariates that most people of this `status` have, as columns with a mean of zero.
 
     A number comes with its square, and a factor as indicators. A gap is zero.
     """
     assert sample.left_out is not None
     of_sampling = (settings.weights, settings.cluster, settings.sets, settings.subcohort)
-    incomplete = people.count * (people.status == Status.INCOMPLETE)
+    incomplete = people.count * (people.status == status)
     columns = [np.empty((len(people.row), 0))]
     for name in sample.columns.columns.difference(list(filter(None, of_sampling))):
         is_factor = isinstance(sample.columns[name].dtype, pd.CategoricalDtype)

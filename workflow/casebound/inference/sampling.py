@@ -14,10 +14,10 @@ import numpy as np
 
 from casebound.core.arrays import Array, Index
 from casebound.core.cautions import Caution
-from casebound.core.cautions.sampling import DroppedRowsUsed, FewClusters, ThirdGroupCounted
+from casebound.core.cautions.sampling import DroppedRowsUsed, ExposureGapsUneven, FewClusters, ThirdGroupCounted
 from casebound.core.errors import EstimationError
 from casebound.data.sample import Reason, Sample
-from casebound.inference.completion import Completion
+from casebound.inference.completion import Completion, exposure_gaps_are_uneven
 from casebound.inference.people import People, Status, everyone_sampled, known_covariates
 from casebound.study.analyses.base import Analysis
 from casebound.study.designs import Scheme
@@ -49,6 +49,7 @@ class Sampling:
     """For each of `people`, where weights undo a matching: their group, which is still a stratum of the design."""
     origin: "Origin | None" = None
     """Where the rows are parts of real people's rows."""
+    uneven_exposure_gaps: bool = False
 
     @classmethod
     def of(
@@ -67,7 +68,11 @@ class Sampling:
         weighted = settings.weights is not None
         clustered = settings.cluster is not None
         origin = sample.origin if isinstance(sample, ExpandedSample) else None
-        return cls(settings.scheme, people, rows, groups, completion, weighted, clustered, sample.person, None, origin)
+        of_unknown = partial(known_covariates, sample, settings, people, Status.EXPOSURE_UNKNOWN)
+        uneven = len(people.case) > rows and exposure_gaps_are_uneven(people, of_unknown, sample.person is not None)
+        return cls(
+            settings.scheme, people, rows, groups, completion, weighted, clustered, sample.person, None, origin, uneven
+        )
 
     def unmatched(self) -> "Sampling":
         """The same people as one group, for weights that undo the matching."""
@@ -250,6 +255,8 @@ class Sampling:
         unrepresented = float(people.count[people.status == Status.INCOMPLETE].sum()) - self.represented
         if unrepresented or self.represented >= _NOTABLE_SHARE * people.count.sum():
             found.append(DroppedRowsUsed(self.represented, unrepresented))
+        if self.uneven_exposure_gaps:
+            found.append(ExposureGapsUneven())
         if self.clustered and len(self.cluster_stratum) < _FEW_CLUSTERS:
             found.append(FewClusters(len(self.cluster_stratum)))
         return found

@@ -41,6 +41,15 @@ class DroppedRowsUsed(Caution):
 
 
 @dataclass(frozen=True)
+class ExposureGapsUneven(Caution):
+    def text(self) -> str:
+        return (
+            "The people who lack an exposure are unlike the rest, and count for nothing here, so the risks may be off. "
+            "Where the design allows it, fill the gaps with `impute` in `risk`."
+        )
+
+
+@dataclass(frozen=True)
 class FewClusters(Caution):
     clusters: int
 
