@@ -232,3 +232,15 @@ def test_the_simulated_file_agrees_with_two_hundred_of_mices_imputations(externa
     assert log_ratio(found, "odds_ratio_complete_cases") == approx(0.200814, abs=1e-6)
     assert log_ratio(found) == approx(0.552, abs=0.025)
     assert found.get("odds_ratio").std_error == approx(0.172, rel=0.06)
+
+
+def test_sets_whose_gaps_follow_the_centre_keep_a_ratio_of_one_once_the_centre_is_named():
+    random = np.random.default_rng(1)
+    centre = np.repeat(random.integers(2, size=3000), 2)
+    case = np.tile([1, 0], 3000)
+    exposed = random.random(6000) < 0.15 + 0.45 * centre
+    seen = np.where(random.random(6000) < 0.6 * centre * (1 - case), np.nan, exposed)
+    rows = pd.DataFrame({"pair": np.arange(6000) // 2, "centre": centre, "case": case, "exposed": seen})
+    found = findings(rows, "association", sets="pair", matched_on="centre", impute={"imputations": 10, "cycles": 3})
+    row = found.get("odds_ratio")
+    assert abs(np.log(row.estimate)) < 3 * row.std_error < 0.3

@@ -39,3 +39,12 @@ class NotPooled(Caution):
             f"Some rows of {listed(self.quantities, quote='`')} are not given after imputation: in at least one "
             "completed sample they could not be estimated, or were 0 or infinite."
         )
+
+
+@dataclass(frozen=True)
+class MatchingFactorsUnnamed(Caution):
+    def text(self) -> str:
+        return (
+            "The imputation does not know what the sets were matched on. If gaps depend on that, such as on the "
+            "centre, the imputed results are biased. Name those columns under `matched_on`, or `using` in `impute`."
+        )

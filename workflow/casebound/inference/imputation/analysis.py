@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from casebound.core.cautions import Caution
-from casebound.core.cautions.imputation import FewImputations, NothingToImpute, NotPooled
+from casebound.core.cautions.imputation import FewImputations, MatchingFactorsUnnamed, NothingToImpute, NotPooled
 from casebound.core.errors import EstimationError
 from casebound.core.estimate import Estimate
 from casebound.data.sample import Sample
@@ -85,6 +85,8 @@ def impute(complete_cases: Findings, sample: Sample, settings: Analysis, run: Ru
     estimates += [replace(row, quantity=f"{row.quantity}_complete_cases") for row in complete_cases.estimates]
     information = {key: one.missing_information for key, one in pooled.items()}
     cautions = _cautions(each, keys.imputations, information[ratio], [key for key in primary[0] if key not in pooled])
+    if settings.sets and not settings.auxiliary_columns():
+        cautions.append(MatchingFactorsUnnamed())
     tables = {f"{name}_complete_cases": table for name, table in complete_cases.tables.items()}
     tables |= _pooled_coefficients(each, complete_degrees)
     tables["imputation"] = _information_table(pooled)

@@ -230,7 +230,11 @@ class Analysis(Keys):
         """The columns that only help `impute` to predict. A gap in one drops no row."""
         variables = [variable.column for variable in (self.outcome, self.exposure) if variable]
         used = {fold(name) for name in (*variables, *self.columns())}
-        return [name for name in self.impute.using if fold(name) not in used] if self.impute else []
+        if not self.impute:
+            return []
+        # Sets take the place of the matching groups in a fit, but gaps may still depend on those.
+        named = {fold(name): name for name in (*self.impute.using, *(getattr(self, "matched_on", None) or ()))}
+        return [name for folded, name in named.items() if folded not in used]
 
     def source_columns(self) -> list[str]:
         """The columns that the keys which shape the rows read from the file."""
