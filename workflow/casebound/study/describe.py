@@ -1,16 +1,16 @@
 """The key `describe`: the columns of the table that describes cases and controls."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
-from casebound.study.values import ColumnKind, Keys, Text
+from casebound.study.values import ColumnKeys, ColumnKind, Text
 
 Statistic = Literal["column", "mean", "median", "factor"]
 _CODED_AS: dict[Statistic, ColumnKind] = {"column": "auto", "mean": "number", "median": "number", "factor": "factor"}
 
 
-class Described(Keys):
+class Described(ColumnKeys):
     """A bare column name, or a mapping with one of these keys."""
 
     column: Text | None = None
@@ -21,11 +21,6 @@ class Described(Keys):
     """The median and quartiles of a column of numbers."""
     factor: Text | None = None
     """Counts and per cents of each value, even where the values are numbers."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"column": value} if isinstance(value, str | int) else value
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -1,15 +1,15 @@
 """The closed vocabulary of covariate terms. A term is never evaluated as code."""
 
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from casebound.study.values import ColumnKind, Keys, Text, Whole
+from casebound.study.values import ColumnKeys, ColumnKind, Text, Whole
 
 _KINDS = ("column", "linear", "factor", "spline", "polynomial", "log", "interaction", "second_order")
 
 
-class Term(Keys):
+class Term(ColumnKeys):
     """A bare column name, or a mapping with one of the keys that name a kind of term."""
 
     column: Text | None = None
@@ -34,11 +34,6 @@ class Term(Keys):
     """Products of these terms. List the terms themselves too."""
     second_order: list[Text] | None = Field(None, min_length=1, max_length=30)
     """These columns, their squares (unless they take two values or hold labels) and all their pairwise products."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"column": value} if isinstance(value, str | int) else value
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -162,3 +162,12 @@ Fraction = Annotated[float, Field(ge=0, le=1), BeforeValidator(_as_fraction)]
 OneOrMore = BeforeValidator(_as_list)
 NoneOrMore = BeforeValidator(_as_mapping)
 Labels = Annotated[list[Text], OneOrMore]
+
+
+class ColumnKeys(Keys):
+    """Keys for which a bare name stands for `{column: NAME}`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"column": value} if isinstance(value, str | int) else value

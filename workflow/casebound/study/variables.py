@@ -6,17 +6,12 @@ from pydantic import field_validator, model_validator
 
 from casebound.core.spelling import fold
 from casebound.study.document import UNANSWERED
-from casebound.study.values import Keys, Labels, Number, Text, Whole, as_number
+from casebound.study.values import ColumnKeys, Keys, Labels, Number, Text, Whole, as_number
 
 
-class Variable(Keys):
+class Variable(ColumnKeys):
     column: Text
     """The column's name. It may stand alone where the coding is self-evident."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"column": value} if isinstance(value, str | int) else value
 
 
 class Outcome(Variable):
