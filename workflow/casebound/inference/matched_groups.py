@@ -17,7 +17,7 @@ from casebound.data.sample import Sample
 from casebound.inference.people import Status, everyone_sampled
 from casebound.inference.sampling import Sampling
 from casebound.inference.summariser import Bounds, Quantities
-from casebound.models.contingency import stratum_codes
+from casebound.models.contingency import cochran_q, stratum_codes
 from casebound.study.analyses.matchable import PREVALENCE_TABLE, Matchable
 
 _BASELINE_GRID = 33
@@ -119,17 +119,14 @@ def weights_undo_matching(sampling: Sampling, group: Index) -> bool:
     # The squared coefficient of variation of the weights within a cell, pooled over the groups.
     variation = (size * (squares * size / total**2 - 1)).sum(axis=0) / np.maximum((size - 1).sum(axis=0), 1)
     precision = 1 / (np.maximum(variation, 1e-12) / size).sum(axis=1)
-    differ = chdtrc(both.sum() - 1, _spread(log_ratio, precision)) < _UNDONE
+    differ = chdtrc(both.sum() - 1, cochran_q(log_ratio, precision)) < _UNDONE
     # How unevenly the cases stand to the controls over the groups, as drawn and as weighted.
-    drawn, weighted = (_spread(np.diff(np.log(one), axis=1)[:, 0], 1 / (1 / size).sum(axis=1)) for one in (size, total))
+    of_counts = 1 / (1 / size).sum(axis=1)
+    drawn, weighted = (cochran_q(np.diff(np.log(one), axis=1)[:, 0], of_counts) for one in (size, total))
     controls, cases = (total / size).T
     by_group_alone = variation[0] < 1e-9 and np.ptp(np.log(controls)) > np.ptp(np.log(cases))
     inverse_chances = np.average(controls / cases, weights=size[:, 0]) >= _RAISED
     return bool(differ and weighted > drawn and (by_group_alone or inverse_chances))
-
-
-def _spread(values: Array, precision: Array) -> float:
-    return float(precision @ (values - np.average(values, weights=precision)) ** 2)
 
 
 def dropped_rows_shift(sample: Sample, settings: Matchable) -> Array:

@@ -194,6 +194,11 @@ def homogeneity_test(tables: Tables) -> ChiSquare | None:
     return ChiSquare(max(float(statistic), 0.0), len(exposed_cases) - 1)
 
 
+def cochran_q(values: Array, precision: Array) -> float:
+    """Σ w (v - mean)², about the mean that the precisions w weight (Cochran 1954)."""
+    return float(precision @ (values - np.average(values, weights=precision)) ** 2)
+
+
 def mantel_test(scores: Array, case: Mask, count: Array, strata: Index) -> ChiSquare | None:
     """Mantel's (1963) extension, U' V^-1 U, over strata or matched sets. statsmodels has it for one table only.
 

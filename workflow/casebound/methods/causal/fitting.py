@@ -18,6 +18,7 @@ from casebound.methods.causal.means import OUTCOME_GROUPS
 from casebound.methods.causal.patterns import Patterns
 from casebound.methods.causal.regressions import exposure_regressions, outcome_regression
 from casebound.methods.causal.terms import Terms
+from casebound.models.contingency import cochran_q
 from casebound.models.fit import Fit
 from casebound.study.analyses.causal import Settings
 
@@ -172,5 +173,4 @@ def _homogeneity_p_value(cells: Array) -> float:
     cells = cells[:, :, has_margins] + 0.5
     log_odds_ratio = np.log(cells[1, 1] * cells[0, 0] / (cells[1, 0] * cells[0, 1]))
     precision = 1 / (1 / cells).sum(axis=(0, 1))
-    statistic = precision @ (log_odds_ratio - np.average(log_odds_ratio, weights=precision)) ** 2
-    return float(chdtrc(len(precision) - 1, statistic))
+    return float(chdtrc(len(precision) - 1, cochran_q(log_odds_ratio, precision)))
